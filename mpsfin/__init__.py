@@ -1,0 +1,36 @@
+"""Option pricing with matrix product states and quantum amplitude estimation.
+
+The names in `__all__` are the public interface. Every submodule is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from mpsfin.base.checks import InputError
+from mpsfin.market.black import implied_vol
+from mpsfin.market.closed_form import closed_form
+from mpsfin.market.contracts import Asian, Barrier, European, Lookback
+from mpsfin.market.paths import Paths
+from mpsfin.market.pricing import price
+from mpsfin.market.processes.black_scholes import BlackScholes
+from mpsfin.market.processes.cev import CEV
+from mpsfin.market.processes.heston import Heston
+from mpsfin.market.processes.sabr import SABR
+from mpsfin.market.simulation import simulate
+
+__all__ = [
+    "CEV",
+    "SABR",
+    "Asian",
+    "Barrier",
+    "BlackScholes",
+    "European",
+    "Heston",
+    "InputError",
+    "Lookback",
+    "Paths",
+    "closed_form",
+    "implied_vol",
+    "price",
+    "simulate",
+]

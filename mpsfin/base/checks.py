@@ -1,0 +1,110 @@
+"""Checks on input. Each message names the value, what is allowed and the remedy."""
+
+import math
+import numbers
+import reprlib
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+
+from mpsfin.base.arrays import Floats
+
+MAX_SEED = 2**64 - 1
+
+
+class InputError(ValueError):
+    """A value that mpsfin cannot work with, or a job too large to start."""
+
+
+def refusal(name: str, value: object, allowed: str) -> InputError:
+    shown = value.item() if isinstance(value, np.generic) else value
+    return InputError(f"{name} = {reprlib.repr(shown)} is not allowed. Set {name} to {allowed}.")
+
+
+def real(name: str, value: Any, low: float, high: float, *, above: bool = False) -> float:
+    """`value` as a float in [low, high], or in (low, high] with `above`."""
+    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if not is_number or not low <= value <= high or (above and value == low):
+        start = f"above {low:g} and up to" if above else f"from {low:g} to"
+        raise refusal(name, value, f"a finite number {start} {high:g}")
+    return float(value)
+
+
+def positive(name: str, value: Any, high: float = 1e12) -> float:
+    return real(name, value, 0, high, above=True)
+
+
+def integer(name: str, value: Any, low: int, high: int) -> int:
+    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if not is_number or not low <= value <= high or value != math.floor(value):
+        raise refusal(name, value, f"a whole number from {low:,} to {high:,}")
+    return int(value)
+
+
+def seed(value: Any) -> int:
+    return integer("seed", value, 0, MAX_SEED)
+
+
+def flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise refusal(name, value, "True or False")
+    return bool(value)
+
+
+def choice(name: str, value: Any, options: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in options:
+        raise refusal(name, value, "one of " + ", ".join(map(repr, options)))
+    return value
+
+
+def instance(name: str, value: object, kind: type, wanted: str) -> None:
+    if not isinstance(value, kind):
+        raise InputError(f"{name} of type {type(value).__name__} is not allowed. Pass {wanted}.")
+
+
+def table(name: str, values: Any, columns: int | None = None) -> Floats:
+    """`values` as a non-empty table of finite numbers, none negative, stored column by column."""
+    remedy = "Pass a table of numbers with one row for each path and one column for each date."
+    try:
+        if np.iscomplexobj(values):
+            raise TypeError
+        array = np.asarray(values, dtype=float, order="F")
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(
+            f"{name} has rows of unequal length, or entries that are not real numbers. {remedy}"
+        ) from None
+    if array.ndim != 2 or array.size == 0:
+        raise InputError(f"{name} has shape {array.shape}: it is empty or not a table. {remedy}")
+    if columns is not None and array.shape[1] != columns:
+        raise InputError(f"{name} has {array.shape[1]} columns for {columns} dates. {remedy}")
+    if not (array.min() >= 0 and array.max() < math.inf):
+        row, column = np.argwhere(~(np.isfinite(array) & (array >= 0)))[0]
+        raise InputError(
+            f"{name}[{row}, {column}] = {array[row, column]} is not allowed. Every entry must be "
+            "finite and not negative: correct that path or leave it out."
+        )
+    return array
+
+
+def store(target: object, **checked: object) -> None:
+    """Put checked values into a frozen dataclass, from its `__post_init__`."""
+    for name, value in checked.items():
+        object.__setattr__(target, name, value)
+
+
+def size_text(n_bytes: float) -> str:
+    for unit in ("bytes", "kB", "MB", "GB", "TB"):
+        if n_bytes < 999.5:
+            return f"{n_bytes:.3g} {unit}"
+        n_bytes /= 1000
+    return f"{n_bytes:.3g} PB"
+
+
+def duration_text(seconds: float) -> str:
+    for unit, length in (("years", 31_557_600), ("days", 86_400), ("hours", 3600), ("minutes", 60)):
+        if seconds >= 2 * length:
+            return f"{seconds / length:,.0f} {unit}"
+    if seconds < 0.1:
+        return f"{seconds * 1000:.2g} ms"
+    return f"{seconds:.1f} s" if seconds < 10 else f"{seconds:.0f} s"

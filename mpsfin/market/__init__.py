@@ -1,0 +1,1 @@
+"""Internal: processes, paths, contracts and their classical prices."""

@@ -1,0 +1,150 @@
+"""Heston's model: dS = (r − q) S dt + √v S dW₁,  dv = κ (θ − v) dt + ξ √v dW₂,  dW₁ dW₂ = ρ dt."""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from scipy import special
+from scipy.special import exprel, ndtr
+
+from mpsfin.base.arrays import Complexes, Floats
+from mpsfin.market import black
+from mpsfin.market.fourier import lewis_time_values
+from mpsfin.market.processes.process import (
+    Process,
+    State,
+    Stepper,
+    correlated,
+    euler_price,
+    lognormal_price,
+)
+
+_NO_VOL_OF_VOL = 1e-8  # below it ρ / ξ loses more digits than ξ changes
+_PSI_SWITCH = 1.5  # Andersen's ψ_c
+_TINY = 1e-100
+
+
+@dataclass(frozen=True)
+class Heston(Process):
+    """`v0` and `theta` are variances, `kappa` the speed of reversion, `xi` the vol of variance."""
+
+    v0: float = 0.04
+    kappa: float = 1.0
+    theta: float = 0.04
+    xi: float = 2.0
+    rho: float = -0.7
+
+    ranges: ClassVar = {
+        "v0": (0, 25),
+        "kappa": (0, 100),
+        "theta": (0, 25),
+        "xi": (0, 20),
+        "rho": (-1, 1),
+    }
+
+    @property
+    def feller(self) -> bool:
+        """Whether 2κθ ≥ ξ², which keeps the variance away from zero."""
+        return 2 * self.kappa * self.theta >= self.xi**2 * (1 - 1e-12)
+
+    def stepper(self, scheme: str, h: float, horizon: float) -> Stepper:
+        if scheme == "euler":
+            step = self._euler_step
+        else:
+            step = self._certain_variance_step if self.xi < _NO_VOL_OF_VOL else self._qe_step
+        return Stepper((1.0, self.v0), 2, lambda state, draws, _: step(state, draws, h))
+
+    def fewest_substeps(self, scheme: str, dt: float) -> int:
+        """QE's correction needs E[exp(A v)], which a long step with ρ > 0 can make infinite.
+
+        It is finite for every v if A ξ² (1 − e^(−κh)) / κ < 1.2. Half of that keeps the
+        variance of a step's return finite too.
+        """
+        if scheme == "euler" or self.xi < _NO_VOL_OF_VOL:
+            return 1
+        substeps = 1
+        while self._qe_exponent(h := dt / substeps) * self.xi**2 * self._memory(h) >= 0.6:
+            substeps += 1 + substeps // 8
+        return substeps
+
+    def time_values(self, strikes: Floats, maturity: float) -> Floats:
+        forward = self.forward(maturity)
+        variance = self._mean_integral(self.v0, maturity)
+        if self.xi < _NO_VOL_OF_VOL or variance == 0:
+            return black.time_value(forward, strikes, math.sqrt(variance))
+        return lewis_time_values(lambda u: self._log_characteristic(u, maturity), forward, strikes)
+
+    def _memory(self, h: float) -> float:
+        """(1 − e^(−κh)) / κ, also at κ = 0."""
+        return float(h * exprel(-self.kappa * h))
+
+    def _mean_integral(self, variance: Floats | float, h: float) -> Floats | float:
+        """E ∫ v dt over h years."""
+        memory = self._memory(h)
+        return variance * memory + self.theta * (h - memory)
+
+    def _mean_variance(self, variance: Floats, h: float) -> Floats:
+        return variance * math.exp(-self.kappa * h) + self.theta * self.kappa * self._memory(h)
+
+    def _euler_step(self, state: State, draws: Floats, h: float) -> State:
+        """The scheme of Kobayashi, Suimon and Miyamoto: a negative variance is reflected."""
+        price, variance = state
+        normal, independent = draws
+        deviation = np.sqrt(variance * h)
+        shock = self.xi * deviation * correlated(self.rho, normal, independent)
+        next_variance = np.abs(variance + self.kappa * (self.theta - variance) * h + shock)
+        # With κh > 2 the recursion diverges; the cap only keeps it inside floating point.
+        return euler_price(price, price * deviation * normal), np.minimum(next_variance, 1e6)
+
+    def _certain_variance_step(self, state: State, draws: Floats, h: float) -> State:
+        price, variance = state
+        integral = self._mean_integral(variance, h)
+        return lognormal_price(price, integral, draws[0]), self._mean_variance(variance, h)
+
+    def _qe_exponent(self, h: float) -> float:
+        """Andersen's A = K₂ + K₄ / 2, with γ₁ = γ₂ = 1/2."""
+        return self.rho / self.xi * (1 + self.kappa * h / 2) - self.rho**2 * h / 4
+
+    def _qe_step(self, state: State, draws: Floats, h: float) -> State:
+        """Andersen (2008): the quadratic-exponential step with the martingale correction."""
+        price, variance = state
+        exponent, memory = self._qe_exponent(h), self._memory(h)
+        mean = np.maximum(self._mean_variance(variance, h), _TINY)
+        spread = self.xi**2 * memory * (mean - self.theta * self.kappa * memory / 2)
+        psi = spread / mean**2
+
+        # Far from zero: v' = a (b + Z)².
+        inverse = 2 / np.minimum(psi, _PSI_SWITCH)
+        b_squared = inverse - 1 + np.sqrt(inverse * (inverse - 1))
+        a = mean / (1 + b_squared)
+        quadratic = a * (np.sqrt(b_squared) + draws[0]) ** 2
+        # Near zero: v' is 0, or else exponential with mean `tail`.
+        survival = 2 / (np.maximum(psi, _PSI_SWITCH) + 1)
+        tail = mean / survival
+        exponential = tail * np.log(np.maximum(survival / ndtr(-draws[0]), 1))
+
+        near_zero = psi > _PSI_SWITCH
+        next_variance = np.where(near_zero, exponential, quadratic)
+        pull = exponent * np.where(near_zero, tail, 2 * a)
+        log_moment = np.where(  # log E[exp(A v')]
+            near_zero,
+            np.log1p(survival * pull / (1 - pull)),
+            (b_squared * pull / (1 - pull) - np.log1p(-pull)) / 2,
+        )
+        price = price * np.exp(exponent * next_variance - log_moment)
+        independent_variance = (1 - self.rho**2) * h * (variance + next_variance) / 2
+        return lognormal_price(price, independent_variance, draws[1]), next_variance
+
+    def _log_characteristic(self, u: Floats, maturity: float) -> Complexes:
+        """log E[(S / F)^(iu + 1/2)], in a form with no branch jump and no division by ξ."""
+        xi, rho = self.xi, self.rho
+        w = u**2 + 0.25
+        b0 = self.kappa - rho * xi / 2
+        b = b0 - 1j * rho * xi * u
+        d = np.sqrt(b0**2 + xi**2 * (0.25 + (1 - rho**2) * u**2) - 2j * b0 * rho * xi * u)
+        memory = -special.expm1(-d * maturity) / d
+        root = -w / (b + d)  # (b − d) / ξ²
+        y = xi**2 * root * memory / 2
+        from_theta = self.kappa * self.theta * root * (maturity - memory * special.log1p(y) / y)
+        return from_theta - self.v0 * w * memory / (2 * (1 + y))

@@ -1,0 +1,83 @@
+"""What every process provides: a time step and a European price."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import ClassVar, Self
+
+import numpy as np
+
+from mpsfin.base import checks
+from mpsfin.base.arrays import Floats
+
+SCHEMES = ("qe", "euler")
+State = tuple[Floats, ...]
+
+
+@dataclass(frozen=True)
+class Stepper:
+    """One time step for many paths.
+
+    The first entry of a state is the price divided by its forward, a martingale that starts at 1,
+    so rates add no stepping error. `advance` takes the state, `draws` rows of standard normals and
+    the time at the start of the step.
+    """
+
+    start: tuple[float, ...]
+    draws: int
+    advance: Callable[[State, Floats, float], State]
+
+
+@dataclass(frozen=True)
+class Process(ABC):
+    """A risk-neutral price process. Rates are yearly and continuously compounded."""
+
+    s0: float = 100.0
+    rate: float = field(default=0.0, kw_only=True)
+    dividend: float = field(default=0.0, kw_only=True)
+
+    # The allowed range of each of the process's own parameters.
+    ranges: ClassVar[dict[str, tuple[float, float]]]
+    closed_form_is_exact: ClassVar[bool] = True
+
+    def __post_init__(self) -> None:
+        checks.store(self, s0=checks.positive("s0", self.s0))
+        for name, (low, high) in {"rate": (-1, 1), "dividend": (-1, 1), **self.ranges}.items():
+            checks.store(self, **{name: checks.real(name, getattr(self, name), low, high)})
+
+    def forward(self, time: float) -> float:
+        return self.s0 * math.exp((self.rate - self.dividend) * time)
+
+    def fewest_substeps(self, scheme: str, dt: float) -> int:
+        """The fewest steps into which `dt` must be cut for the scheme to be defined."""
+        return 1
+
+    def seen_at(self, time: float, horizon: float) -> Self:
+        """The process whose closed form at `time` fits paths that were simulated to `horizon`."""
+        return self
+
+    @abstractmethod
+    def stepper(self, scheme: str, h: float, horizon: float) -> Stepper:
+        """Steps of h years, for paths that end at `horizon`."""
+
+    @abstractmethod
+    def time_values(self, strikes: Floats, maturity: float) -> Floats:
+        """Undiscounted prices of the out-of-the-money Europeans at these positive strikes."""
+
+
+def euler_price(price: Floats, change: Floats) -> Floats:
+    """Euler's step can cross zero; the path is then absorbed there."""
+    return np.where(price > 0, np.maximum(price + change, 0.0), 0.0)
+
+
+def lognormal_price(price: Floats, variance: Floats | float, normal: Floats) -> Floats:
+    return price * np.exp(np.sqrt(variance) * normal - variance / 2)
+
+
+def correlated(rho: float, normal: Floats, independent: Floats) -> Floats:
+    return rho * normal + math.sqrt(1 - rho**2) * independent
+
+
+def check_process(process: object) -> None:
+    checks.instance("process", process, Process, "a Heston, BlackScholes, CEV or SABR process")

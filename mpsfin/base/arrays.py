@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.floating[Any]]
+Floats = NDArray[Any]  # single or double precision
 Ints = NDArray[np.integer[Any]]
 Complexes = NDArray[np.complexfloating[Any, Any]]
 

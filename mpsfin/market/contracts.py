@@ -89,9 +89,9 @@ class Lookback(Option):
 class Barrier(Option):
     """A European that knocks in or out if a date's price reaches the barrier. No rebate."""
 
-    strike: float
-    barrier: float
-    knock: str
+    strike: float = 100.0
+    barrier: float = 105.0
+    knock: str = "up-and-out"
 
     def __init__(
         self,

@@ -74,7 +74,7 @@ class Paths:
             dividend=checks.real("dividend", self.dividend, -1, 1),
         )
         values = checks.table("values", self.values)
-        check_size(*values.shape, self.dt)
+        check_size(len(values), values.shape[1], self.dt)
         if values.flags.writeable or not values.flags.owndata:
             values = frozen(values.copy(order="F"))
         checks.store(self, values=values)

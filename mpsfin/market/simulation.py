@@ -1,10 +1,9 @@
 """Simulate any process on equally spaced dates."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from mpsfin.base import checks
+from mpsfin.base.progress import Report, silent
 from mpsfin.base.randomness import MAX_SOBOL_DIMENSIONS, SAMPLERS, Stream, batch_count, normals
 from mpsfin.market.paths import (
     MAX_DATES,
@@ -32,7 +31,7 @@ def simulate(
     substeps: int = 1,
     sampler: str = "sobol",
     *,
-    on_progress: Callable[[float], object] | None = None,
+    on_progress: Report = silent,
 ) -> Paths:
     """n paths observed every `dt` years, with `substeps` time steps from one date to the next.
 
@@ -61,8 +60,7 @@ def simulate(
             if (step + 1) % substeps == 0:
                 date = step // substeps
                 values[rows, date] = state[0] * process.forward((date + 1) * dt)
-        if on_progress is not None:
-            on_progress(rows.stop / n)
+        on_progress(rows.stop / n)
     market = Market(process.s0, dt, process.rate, process.dividend)
     return paths_in(market, values, batch_count(n, sampler))
 

@@ -17,6 +17,9 @@ class BlackScholes(Process):
 
     ranges: ClassVar = {"sigma": (0, 5)}
 
+    def is_exact(self, scheme: str) -> bool:
+        return scheme == "qe"
+
     def stepper(self, scheme: str, h: float, horizon: float) -> Stepper:
         def advance(state: State, draws: Floats, time: float) -> State:
             price, normal = state[0], draws[0]

@@ -25,6 +25,9 @@ class CEV(Process):
 
     ranges: ClassVar = {"sigma": (0, 1e6), "beta": (0, 1)}
 
+    def is_exact(self, scheme: str) -> bool:
+        return scheme == "qe"
+
     def stepper(self, scheme: str, h: float, horizon: float) -> Stepper:
         transition = CevTransition(self.beta)
 

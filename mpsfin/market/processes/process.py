@@ -49,6 +49,10 @@ class Process(ABC):
     def forward(self, time: float) -> float:
         return self.s0 * math.exp((self.rate - self.dividend) * time)
 
+    def is_exact(self, scheme: str) -> bool:
+        """Whether the scheme draws from the true law, whatever the step."""
+        return False
+
     def fewest_substeps(self, scheme: str, dt: float) -> int:
         """The fewest steps into which `dt` must be cut for the scheme to be defined."""
         return 1

@@ -1,0 +1,18 @@
+"""Long work reports the share that is done. To stop the work, raise from the callback."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+_Partial = TypeVar("_Partial")
+
+Report = Callable[[float], object]
+Publish = Callable[[_Partial], object]  # takes the result so far
+
+
+def silent(news: object) -> None:
+    """The report of a caller who is not watching."""
+
+
+def part(report: Report, start: float, stop: float) -> Report:
+    """A report for the stretch of the work from `start` to `stop`."""
+    return lambda done: report(start + done * (stop - start))

@@ -1,0 +1,1 @@
+"""Internal: encodings, the matrix product state, its training and its sampler."""

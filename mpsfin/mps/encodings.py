@@ -1,0 +1,94 @@
+"""Prices into integer codes, and back. Inside this package codes are (dates, paths) arrays."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mpsfin.base.arrays import Floats, Ints, frozen
+from mpsfin.mps.quantisers import even_grid, lloyd_max, midpoints, spread_apart
+
+ENCODINGS = ("returns", "levels", "paper")
+
+
+@dataclass(frozen=True, eq=False)
+class Encoding:
+    """For each date, 2**m rising `points` and the `edges` between their cells.
+
+    Under "levels" and "paper" a point is a price. Under "returns" it is the date's gross return,
+    price over previous price. Where paths are absorbed, point 0 is a return of exactly 0, and a
+    path that is already at zero has code 0.
+    """
+
+    name: str
+    s0: float
+    points: Floats
+    edges: Floats
+
+    def __post_init__(self) -> None:
+        frozen(self.points)
+        frozen(self.edges)
+
+    @property
+    def compounds(self) -> bool:
+        return self.name == "returns"
+
+    @property
+    def is_calibrated(self) -> bool:
+        """The paper's grid stays exactly as published."""
+        return self.name != "paper"
+
+    def encode(self, values: Floats) -> Ints:
+        codes = np.empty(values.shape[::-1], np.uint8)
+        for date, edges in enumerate(self.edges):
+            quantity = gross_returns(values, date, self.s0) if self.compounds else values[:, date]
+            codes[date] = np.searchsorted(edges, quantity, side="right")
+        return codes
+
+    def decode(self, codes: Ints) -> Floats:
+        values = np.empty(codes.shape[::-1], order="F")
+        for date, points in enumerate(self.points):
+            values[:, date] = points.take(codes[date])
+            if self.compounds:
+                values[:, date] *= values[:, date - 1] if date else self.s0
+        return values
+
+    def moved_to(self, points: Floats) -> "Encoding":
+        """New points in the same cells; an edge gives way only where a point would cross it."""
+        low, gaps = points[:, :-1], np.diff(points)
+        edges = np.clip(self.edges, low + 0.01 * gaps, low + 0.99 * gaps)
+        return replace(
+            self, points=points, edges=np.where(low == 0, np.minimum(self.edges, edges), edges)
+        )
+
+
+def gross_returns(values: Floats, date: int, s0: float) -> Floats:
+    if date == 0:
+        return values[:, 0] / s0
+    before = values[:, date - 1]
+    return np.divide(values[:, date], before, out=np.zeros(len(values)), where=before > 0)
+
+
+def make_encoding(name: str, values: Floats, s0: float, m: int) -> Encoding:
+    size, dates = 2**m, values.shape[1]
+    if name == "paper":
+        # As published: one grid from the lowest price to the highest, and rounding down.
+        points = np.tile(
+            spread_apart(np.linspace(values.min(), values.max(), size), s0), (dates, 1)
+        )
+        return Encoding(name, s0, points, points[:, 1:])
+    if name == "levels":
+        # One grid for all dates: with a grid for each, a flat path would seem to move.
+        pooled = values[:: max(1, values.size // 2**20)].ravel()
+        points = np.tile(even_grid(np.append(pooled, values.min()), size, s0), (dates, 1))
+        return Encoding(name, s0, points, midpoints(points))
+    points = np.array([_return_points(values, date, s0, size) for date in range(dates)])
+    edges = np.sqrt(points[:, 1:] * points[:, :-1])
+    return Encoding(name, s0, points, np.maximum(edges, np.finfo(float).tiny))
+
+
+def _return_points(values: Floats, date: int, s0: float, size: int) -> Floats:
+    returns = gross_returns(values, date, s0)
+    alive = returns > 0
+    absorbs = not alive.all()
+    logs = np.log(returns[alive]) if alive.any() else np.zeros(1)
+    return np.concatenate([np.zeros(int(absorbs)), np.exp(lloyd_max(logs, size - absorbs))])

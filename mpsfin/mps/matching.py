@@ -1,0 +1,66 @@
+"""The last step of training: a small move that brings the model's probes to the data's.
+
+At a few bond dimensions, the most likely MPS is a little short of skew, and on long paths that
+costs a barrier price two percent. Thousandths of a nat buy it back.
+"""
+
+from functools import reduce
+
+import numpy as np
+
+from mpsfin.base.arrays import Floats
+from mpsfin.mps import network
+from mpsfin.mps.probes import Probes, multipliers
+
+# The price of lost fidelity, in squared misfit of the probes. Each is tried until one step pays.
+_STIFFNESSES = (1e-4, 1e-3, 1e-2)
+
+
+def match_probes(tensors: network.Tensors, probes: Probes, target: Floats) -> list[Floats]:
+    """One Gauss-Newton step at fixed bonds, or none if none helps."""
+    rights = network.right_canonical(tensors)
+    misfit = target - probes.of_state(rights)
+    lefts, slopes = _tangent_slopes(rights, probes)
+    gram = reduce(np.add, (slope @ slope.T for slope in slopes))
+    for stiffness in _STIFFNESSES:
+        pulls = multipliers(gram, misfit, stiffness)
+        changes = [(pulls @ slope).reshape(left.shape) for slope, left in zip(slopes, lefts)]
+        trial = _moved(lefts, changes, rights)
+        lost = 1 - abs(network.overlap(rights, trial)) ** 2
+        if np.sum((target - probes.of_state(trial)) ** 2) + stiffness * lost < misfit @ misfit:
+            return trial
+    return rights
+
+
+def _tangent_slopes(rights: list[Floats], probes: Probes) -> tuple[list[Floats], list[Floats]]:
+    """The left canonical form, and the probes' slopes along changes orthogonal to its tensors.
+
+    Such changes keep the norm and are orthogonal to each other, so their size is lost fidelity.
+    """
+    lefts, centres = [], [rights[0]]
+    for following in rights[1:]:
+        left, rest = network.left_isometry(centres[-1])
+        lefts.append(left)
+        centres.append(network.merge(rest, following))
+    lefts.append(centres[-1])
+
+    slopes = []
+    for date, slope in probes.slopes(lefts, centres, rights):
+        isometry = lefts[date].reshape(-1, lefts[date].shape[2])
+        slope = slope.reshape(-1, *isometry.shape)
+        slopes.append((slope - isometry @ (isometry.T @ slope)).reshape(len(slope), -1))
+    return lefts, slopes[::-1]
+
+
+def _moved(lefts: list[Floats], changes: list[Floats], rights: list[Floats]) -> list[Floats]:
+    """The state plus all its changes is an MPS of twice the bond, which is cut back."""
+    changes = [*changes[:-1], changes[-1] + lefts[-1]]
+    doubled = [
+        np.concatenate(
+            [np.concatenate([left, change], 2), np.concatenate([0 * right, right], 2)], axis=0
+        )
+        for left, change, right in zip(lefts, changes, rights, strict=True)
+    ]
+    doubled[0] = doubled[0][:1]
+    doubled[-1] = doubled[-1][:, :, 1:]
+    return network.compress(doubled, lambda bond, _: rights[bond].shape[2])[0]

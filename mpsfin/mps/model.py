@@ -1,0 +1,92 @@
+"""A trained model: an MPS over codes, and the encoding that turns codes into prices."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mpsfin.base import checks
+from mpsfin.base.arrays import Floats, Ints, frozen
+from mpsfin.base.randomness import SAMPLERS, Stream
+from mpsfin.base.threads import one_blas_thread
+from mpsfin.market.paths import MAX_PRICES, Market, PathLaw, Paths, Scenarios, check_size, paths_in
+from mpsfin.mps import network, sampling
+from mpsfin.mps.calibration import date_moments
+from mpsfin.mps.encodings import Encoding
+from mpsfin.mps.recipe import Recipe
+from mpsfin.mps.training import Step
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """`tensors[j]` has legs (left, 2**m, right). They are right canonical, with norm 1."""
+
+    tensors: tuple[Floats, ...] = field(repr=False)
+    codebook: Encoding = field(repr=False)
+    market: Market
+    recipe: Recipe
+    history: tuple[Step, ...] = field(default=(), repr=False)
+
+    def __post_init__(self) -> None:
+        checks.store(self, tensors=tuple(frozen(np.array(t, order="C")) for t in self.tensors))
+
+    @property
+    def dates(self) -> int:
+        return len(self.tensors)
+
+    @property
+    def m(self) -> int:
+        return self.recipe.m
+
+    @property
+    def encoding(self) -> str:
+        return self.codebook.name
+
+    @property
+    def maturity(self) -> float:
+        return self.dates * self.market.dt
+
+    @property
+    def bond_dims(self) -> tuple[int, ...]:
+        """The dimensions of the dates − 1 inner bonds."""
+        return network.bond_dims(self.tensors)
+
+    def encode(self, values: ArrayLike) -> Ints:
+        """Prices (n, dates) into codes (n, dates)."""
+        return self.codebook.encode(checks.table("values", values, self.dates)).T.astype(np.int64)
+
+    def decode(self, codes: ArrayLike) -> Floats:
+        """Codes (n, dates) into prices (n, dates)."""
+        table = checks.table("codes", codes, self.dates)
+        wrong = (table >= 2**self.m) | (table != np.floor(table))
+        if wrong.any():
+            raise checks.refusal("code", table[wrong][0], f"a whole number up to {2**self.m - 1}")
+        return self.codebook.decode(table.T.astype(np.uint8))
+
+    @one_blas_thread()
+    def sample(self, n: int, seed: int = 0, sampler: str = "sobol") -> Paths:
+        """n exact draws from the model's law."""
+        n = checks.integer("n", n, 1, MAX_PRICES)
+        check_size(n, self.dates, self.market.dt)
+        checks.choice("sampler", sampler, SAMPLERS)
+        drawn = sampling.draw(self.tensors, n, checks.seed(seed), Stream.SAMPLING, sampler)
+        return paths_in(self.market, self.codebook.decode(drawn.codes), drawn.batches)
+
+    @one_blas_thread()
+    def scenarios(self, n: int | None = None, seed: int = 0) -> Scenarios:
+        """What prices are averaged over: all paths where they can be listed, else a sample."""
+        if n is not None:
+            return self.sample(n, seed)
+        if not sampling.can_list(self.tensors):
+            return self.sample(sampling.affordable_paths(self.tensors), seed)
+        listed = sampling.list_paths(self.tensors)
+        return PathLaw(self.codebook.decode(listed.codes), listed.weights, self.market)
+
+    def moments(self, seed: int = 0) -> Floats:
+        """Each date's mean price and mean absolute deviation, (dates, 2)."""
+        drawn = sampling.law(self.tensors, seed, Stream.CALIBRATION)
+        return date_moments(self.codebook.decode(drawn.codes), drawn.probabilities)
+
+
+def check_model(model: object) -> None:
+    checks.instance("model", model, Model, "a model from fit")

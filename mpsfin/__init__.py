@@ -17,6 +17,11 @@ from mpsfin.market.processes.cev import CEV
 from mpsfin.market.processes.heston import Heston
 from mpsfin.market.processes.sabr import SABR
 from mpsfin.market.simulation import simulate
+from mpsfin.mps.fitting import fit
+
+if TYPE_CHECKING:
+    from mpsfin.quantum.compiler import to_circuit
+    from mpsfin.quantum.estimation import qae
 
 __all__ = [
     "CEV",
@@ -30,7 +35,23 @@ __all__ = [
     "Lookback",
     "Paths",
     "closed_form",
+    "fit",
     "implied_vol",
     "price",
+    "qae",
     "simulate",
+    "to_circuit",
 ]
+
+# These import Qiskit, so they are loaded on first use.
+_QUANTUM = {"qae": "mpsfin.quantum.estimation", "to_circuit": "mpsfin.quantum.compiler"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _QUANTUM:
+        raise AttributeError(f"module 'mpsfin' has no attribute {name!r}")
+    return getattr(import_module(_QUANTUM[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

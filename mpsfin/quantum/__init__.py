@@ -1,0 +1,1 @@
+"""Internal: loader circuits, payoff oracles and amplitude estimation on Aer."""

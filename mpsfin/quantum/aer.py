@@ -1,0 +1,29 @@
+"""Run circuits on Aer."""
+
+from typing import Any
+
+import numpy as np
+from qiskit import QuantumCircuit
+from qiskit_aer import AerSimulator
+
+from mpsfin.base.arrays import Complexes
+
+
+def run(circuit: QuantumCircuit, method: str, **options: Any) -> Any:
+    """One job. Aer has a single worker and cannot cancel, so callers keep their jobs short."""
+    result = AerSimulator(method=method).run(circuit, **options).result()
+    if not result.success:
+        raise RuntimeError(f"Aer could not run the circuit: {result.status}")
+    return result
+
+
+def unitary(circuit: QuantumCircuit) -> Complexes:
+    saved = circuit.copy()
+    saved.save_unitary()
+    return np.asarray(run(saved, "unitary").get_unitary())
+
+
+def statevector(circuit: QuantumCircuit) -> Complexes:
+    saved = circuit.copy()
+    saved.save_statevector()
+    return np.asarray(run(saved, "statevector", fusion_enable=False).get_statevector())

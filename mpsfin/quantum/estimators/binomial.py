@@ -1,0 +1,26 @@
+"""Shots drawn from their exact law, for studies that need thousands of runs.
+
+A test checks that Aer's shots follow this law. `qae` never uses it.
+"""
+
+import math
+
+import numpy as np
+
+from mpsfin.base.arrays import Ints
+from mpsfin.base.randomness import Stream, generator
+from mpsfin.quantum.estimators.canonical import outcome_chance
+
+
+class BinomialShots:
+    def __init__(self, amplitude: float, seed: int) -> None:
+        self._angle = math.asin(math.sqrt(min(amplitude, 1.0)))
+        self._rng = generator(seed, Stream.SHOTS)
+
+    def ones(self, power: int, shots: int) -> int:
+        return int(self._rng.binomial(shots, math.sin((2 * power + 1) * self._angle) ** 2))
+
+    def phases(self, evaluation_qubits: int, shots: int, shift: float = 0.0) -> Ints:
+        outcomes = 2**evaluation_qubits
+        chances = outcome_chance(np.arange(outcomes) - shift, outcomes, self._angle)
+        return self._rng.multinomial(shots, chances / chances.sum())

@@ -1,0 +1,102 @@
+"""What the estimators share: their goal, their source of shots and their record of a round.
+
+The amplitude is a = sin²θ. After k Grover steps a shot shows 1 with probability sin²(Mθ), where
+M = 2k + 1 is also the number of loader calls in that shot.
+"""
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import Protocol
+
+from scipy.special import ndtri
+
+from mpsfin.base.arrays import Ints
+
+# A last round of few shots at a high power spends the fewest calls, but a deep circuit is slow to
+# simulate and fragile on hardware. This many shots is the balance that all plans aim at.
+FINAL_SHOTS = 64
+MOST_SHOTS = 2**20
+MOST_ROUNDS = 60
+
+
+class Shots(Protocol):
+    def ones(self, power: int, shots: int) -> int:
+        """How many of `shots` fresh shots show 1 after `power` Grover steps."""
+
+    def phases(self, evaluation_qubits: int, shots: int, shift: float = 0.0) -> Ints:
+        """The counts of each outcome of phase estimation, with `shift` cells added to the phase."""
+
+
+@dataclass(frozen=True)
+class Round:
+    """One batch of shots, and the estimate from all batches so far.
+
+    A round of phase estimation has its `phase_counts`, and `power` Grover steps in each shot.
+    """
+
+    power: int
+    shots: int
+    ones: int | None
+    value: float
+    interval: tuple[float, float]
+    phase_counts: tuple[int, ...] = field(default=(), repr=False)
+    phase_shift: float = field(default=0.0, repr=False)
+
+    @property
+    def loader_calls(self) -> int:
+        return self.shots * (2 * self.power + 1)
+
+    @classmethod
+    def from_angles(
+        cls, power: int, shots: int, ones: int | None, angles: tuple[float, float, float]
+    ) -> "Round":
+        low, best, high = (math.sin(angle) ** 2 for angle in angles)
+        return cls(power, shots, ones, best, (low, high))
+
+    def priced(self, scale: float, bias: float) -> "Round":
+        low, high = self.interval
+        return replace(self, value=self.value * scale, interval=(low * scale, high * scale + bias))
+
+
+@dataclass(frozen=True)
+class Goal:
+    """When to stop, in units of amplitude. The truth may lie up to `bias` above the amplitude."""
+
+    relative: float
+    confidence: float = 0.95
+    absolute: float = 0.0
+    worthless: float = 1e-6
+    bias: float = 0.0
+    max_power: int = 10_000
+
+    def is_worthless(self, last: Round) -> bool:
+        return last.interval[1] + self.bias <= self.worthless
+
+    def is_met(self, last: Round) -> bool:
+        low, high = last.interval
+        error = max(high + self.bias - last.value, last.value - low)
+        return error <= max(self.relative * last.value, self.absolute) or self.is_worthless(last)
+
+    def angle_tolerance(self, angle: float) -> float:
+        """The error in θ that would meet the goal if θ were `angle`."""
+        amplitude = math.sin(angle) ** 2
+        wanted = max(self.relative * amplitude, self.absolute)
+        allowed = max(wanted - self.bias, wanted / 4, (self.worthless - self.bias - amplitude) / 4)
+        ends = (
+            math.asin(math.sqrt(min(max(a, 0), 1)))
+            for a in (amplitude - allowed, amplitude + allowed)
+        )
+        below, above = (abs(end - angle) for end in ends)
+        if amplitude + allowed >= 1:
+            return max(below / 2, 1e-12)
+        return max(min(below, above) if amplitude > allowed else above, 1e-12)
+
+    def planned_power(self, amplitude: float) -> int:
+        """About the highest Grover power that a run will reach."""
+        tolerance = self.angle_tolerance(math.asin(math.sqrt(min(amplitude, 1))))
+        multiple = z_score(0.6 * (1 - self.confidence)) / (2 * tolerance * math.sqrt(FINAL_SHOTS))
+        return min(self.max_power, int(multiple // 2))
+
+
+def z_score(alpha: float) -> float:
+    return float(-ndtri(alpha / 2))

@@ -1,0 +1,72 @@
+"""Split an MPS of dates into an MPS of qubits, and join it again.
+
+Date j sits on qubits j·m … j·m + m − 1. Read in that order, first qubit highest, they spell a
+*word*, and `code_of_word[word]` is the date's code. Qiskit prints bit strings with qubit 0 last.
+
+    qubit   0  1  2 │ 3  4  5        count key "110001"
+    bit     1  0  0 │ 0  1  1        words 4 and 3
+"""
+
+from functools import reduce
+
+import numpy as np
+
+from mpsfin.base.arrays import Floats, Ints
+from mpsfin.mps import network
+
+_ROUNDING = 1e-9  # singular values below it change the state by less than 1e-18
+
+
+def labellings(m: int) -> list[Ints]:
+    """Candidates for `code_of_word`: binary or Gray code, with the coarsest bit first or last.
+
+    For returns the Gray code, coarsest bit last, usually truncates best: its last two bits are the
+    size and the sign of the move, which is what the next date needs to know.
+    """
+    codes = np.arange(2**m)
+    words = [codes, codes ^ (codes >> 1)]
+    words += [sum(((word >> bit) & 1) << (m - 1 - bit) for bit in range(m)) for word in words]
+    return [np.argsort(word) for word in words]
+
+
+def split_dates(tensors: network.Tensors, code_of_word: Ints, chi: int | None) -> list[Floats]:
+    """One site for each qubit, with bonds cut to `chi`. The dates must be right canonical."""
+    chain, carried = [], np.ones((1, 1))
+    for tensor in tensors:
+        rest = network.merge(carried, tensor[:, code_of_word])
+        for _ in range(len(code_of_word).bit_length() - 1):
+            site, rest, _ = network.split(
+                rest.reshape(len(rest), 2, -1),
+                lambda values: network.rank(values[:chi], _ROUNDING),
+            )
+            chain.append(site)
+        carried = rest
+    chain[-1] = chain[-1] * carried
+    # A cut can leave the bonds before it wider than they now need to be.
+    return network.compress(chain, lambda _, values: network.rank(values, _ROUNDING))[0]
+
+
+def join_words(chain: network.Tensors, m: int) -> list[Floats]:
+    """One site for each date, indexed by word."""
+    dates = (reduce(network.merge, chain[first : first + m]) for first in range(0, len(chain), m))
+    return [date.reshape(len(date), 2**m, -1) for date in dates]
+
+
+def join_dates(chain: network.Tensors, code_of_word: Ints) -> list[Floats]:
+    m = len(code_of_word).bit_length() - 1
+    return [date[:, np.argsort(code_of_word)] for date in join_words(chain, m)]
+
+
+def exact_bonds(tensors: network.Tensors, chi: int | None = None) -> list[int]:
+    """The most that each bond between qubits can need, the two ends included. Nothing is split."""
+    m = tensors[0].shape[1].bit_length() - 1
+    bonds = [
+        min(left * 2**bit, right * 2 ** (m - bit))
+        for left, _, right in (tensor.shape for tensor in tensors)
+        for bit in range(m)
+    ]
+    return [min(bond, chi or bond) for bond in [*bonds, 1]]
+
+
+def bond_qubits(bond: int) -> int:
+    return (bond - 1).bit_length()

@@ -1,0 +1,37 @@
+"""What simulating Grover circuits costs on two cores. The constants are fitted to the benchmark."""
+
+from mpsfin.base import checks
+
+MAX_QUBITS = 22
+COMFORTABLE_QUBITS = 21
+_BYTES_AN_AMPLITUDE = 500  # Aer's copies of the state, and Qiskit's of the two tables
+_SECONDS_A_JOB = 0.004
+_SECONDS_A_TABLE_ENTRY = 5e-7
+_SECONDS_AN_AMPLITUDE_AND_BLOCK = 2e-8
+
+
+def memory(qubits: int) -> float:
+    return _BYTES_AN_AMPLITUDE * 2.0 ** min(qubits, 1000)
+
+
+def check_width(dates: int, m: int, extra: int, limit: int = MAX_QUBITS) -> None:
+    qubits = dates * m + extra
+    if qubits > limit:
+        fitting_m = (limit - extra) // dates
+        remedy = f"m = {fitting_m}, or " if fitting_m >= 1 else ""
+        raise checks.InputError(
+            f"{dates} dates at m = {m} make a circuit of {qubits} qubits, whose Grover "
+            f"steps need about {checks.size_text(memory(qubits))} of memory; the limit is {limit} "
+            f"qubits. Fit the model with {remedy}at most {max((limit - extra) // m, 1)} dates."
+        )
+
+
+def run_seconds(width: int, blocks: int, steps: int, evaluation_qubits: int = 0) -> float:
+    def step(qubits: int, tables: int) -> float:
+        gates = _SECONDS_AN_AMPLITUDE_AND_BLOCK * blocks * 2**qubits
+        return _SECONDS_A_JOB + tables * _SECONDS_A_TABLE_ENTRY * 2**width + gates
+
+    if evaluation_qubits == 0:
+        return (steps + 6) * step(width, 1)  # about six rounds are read out
+    added = range(1, evaluation_qubits + 1)
+    return sum((2 ** (evaluation_qubits - k) + 1) * step(width + k, 2) for k in added)

@@ -28,12 +28,16 @@ Build = Callable[[], QuantumCircuit]
 
 @dataclass(frozen=True)
 class Oracle:
-    """Builders of R, R† and R† Z R. The ancilla follows the data; any work qubits follow it."""
+    """Builders of R, R† and R† Z R. The ancilla follows the data; any other qubits follow it.
+
+    The first `dice` of those are left entangled by R; the rest are work qubits, returned to zero.
+    """
 
     ancilla: int
     forward: Build
     backward: Build
     reflection: Build
+    dice: int = 0
 
 
 class Grover:
@@ -55,9 +59,10 @@ class Grover:
             circuit.compose(self.oracle.backward(), inplace=True, copy=False)
             circuit.z(control)
         circuit.compose(self.prepare.inverse(), inplace=True)
-        circuit.x(range(ancilla + 1))
-        circuit.mcp(np.pi, [*range(ancilla), *controls], ancilla)
-        circuit.x(range(ancilla + 1))
+        reflected = range(ancilla + 1 + self.oracle.dice)
+        circuit.x(reflected)
+        circuit.mcp(np.pi, [*reflected[1:], *controls], 0)
+        circuit.x(reflected)
         circuit.compose(self.prepare, inplace=True)
         return circuit
 

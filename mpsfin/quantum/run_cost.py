@@ -3,11 +3,13 @@
 from mpsfin.base import checks
 
 MAX_QUBITS = 22
+MAX_ARITHMETIC_QUBITS = 24
 COMFORTABLE_QUBITS = 21
 _BYTES_AN_AMPLITUDE = 500  # Aer's copies of the state, and Qiskit's of the two tables
+_SECONDS_AN_AMPLITUDE_AND_GATE = 6e-10
 _SECONDS_A_JOB = 0.004
-_SECONDS_A_TABLE_ENTRY = 5e-7
-_SECONDS_AN_AMPLITUDE_AND_BLOCK = 2e-8
+_SECONDS_A_TABLE_ENTRY = 3.5e-7
+_SECONDS_AN_AMPLITUDE_AND_BLOCK = 1.6e-8
 
 
 def memory(qubits: int) -> float:
@@ -35,3 +37,8 @@ def run_seconds(width: int, blocks: int, steps: int, evaluation_qubits: int = 0)
         return (steps + 6) * step(width, 1)  # about six rounds are read out
     added = range(1, evaluation_qubits + 1)
     return sum((2 ** (evaluation_qubits - k) + 1) * step(width + k, 2) for k in added)
+
+
+def arithmetic_seconds(qubits: int, computing_gates: int, steps: int) -> float:
+    a_step = 2 * computing_gates * _SECONDS_AN_AMPLITUDE_AND_GATE * 2.0 ** min(qubits, 100)
+    return (steps + 6) * a_step

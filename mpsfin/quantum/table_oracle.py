@@ -7,6 +7,7 @@ elementary gates the table costs twice as much with every qubit that it reads.
 import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.circuit import Gate
+from qiskit.circuit.library import DiagonalGate
 
 from mpsfin.base.arrays import Floats
 from mpsfin.quantum.grover import Oracle
@@ -18,6 +19,9 @@ class _Diagonal(Gate):
     def __init__(self, phases: Floats) -> None:
         super().__init__("diagonal", len(phases).bit_length() - 1, [])
         self._params = np.exp(1j * phases).tolist()
+
+    def _define(self) -> None:
+        self.definition = DiagonalGate(self._params).definition
 
 
 def read_qubits(shares: Floats) -> list[int]:

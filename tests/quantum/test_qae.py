@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import mpsfin as mf
-from mpsfin.quantum.estimation import METHODS
 from mpsfin.quantum.grover import AerShots
+from mpsfin.quantum.planning import METHODS
 from mpsfin.quantum.table_oracle import read_qubits
 from tests.helpers import EVERY_KIND, model_of, random_tensors
 

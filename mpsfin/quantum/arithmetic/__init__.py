@@ -1,0 +1,1 @@
+"""Internal: the payoff oracle as reversible arithmetic, whose size is linear in the dates."""

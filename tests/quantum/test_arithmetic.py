@@ -1,0 +1,115 @@
+import numpy as np
+import pytest
+
+import mpsfin as mf
+from mpsfin.quantum.arithmetic.builder import Builder, runs_of
+from mpsfin.quantum.arithmetic.classical import Bits
+from mpsfin.quantum.arithmetic.oracle import arithmetic_oracle
+from mpsfin.quantum.resources import oracle_cost
+from tests.helpers import EVERY_KIND, FOUR
+
+SCALE = 8.0
+
+
+@pytest.fixture(scope="module", params=["returns", "levels"])
+def loader(request):
+    paths = mf.simulate(mf.Heston(rate=0.05), n=2**14)
+    return mf.to_circuit(mf.fit(paths, encoding=request.param))
+
+
+def sampled(loader, n=4000):
+    paths = loader.loaded.sample(n, seed=3)
+    return paths, np.argsort(loader.code_of_word)[loader.loaded.encode(paths.values).T]
+
+
+def exact_payoffs(option, paths, scale=SCALE):
+    return np.minimum(
+        option.payoff(paths.values, paths.s0) * paths.market.discount(paths.dates), scale
+    )
+
+
+def test_building_blocks_on_every_input():
+    builder = Builder(7)
+    a, b, table = [0, 1, 2], [3, 4, 5], [5, 5, 0, 7, 7, 7, 2, 1]
+    greater, at_least, looked_up = builder.take(1), builder.take(1), builder.take(3)
+    builder.flag_greater(a, b, *greater)
+    builder.flag_at_least(a, 5, *at_least)
+    builder.look_up(a, runs_of(table), looked_up)
+    builder.add(a, [*b, 6], -1)
+    x, y = np.indices((8, 8)).reshape(2, -1)
+    bits = Bits(builder.qubits, 64)
+    bits.write(a, x)
+    bits.write(b, y)
+    bits.run(builder.gates)
+    assert np.array_equal(bits.read(greater), x > y)
+    assert np.array_equal(bits.read(at_least), x >= 5)
+    assert np.array_equal(bits.read(looked_up), np.array(table)[x])
+    assert np.array_equal(bits.read([*b, 6]), (y - x) % 16)
+
+
+@pytest.mark.parametrize(
+    "option", [*EVERY_KIND, mf.European(0), mf.European(500), mf.Barrier(100, 1)]
+)
+def test_the_qiskit_circuit_gives_the_payoff_and_cleans_up(loader, option):
+    oracle, (paths, words) = arithmetic_oracle(option, loader, SCALE, 14), sampled(loader)
+    computed = oracle.payoffs(words)
+    wrong = np.abs(computed - exact_payoffs(option, paths)) > 0.01
+    assert wrong.mean() <= (0.002 if isinstance(option, mf.Barrier) else 0)  # a path on the barrier
+
+    dice = np.random.default_rng(0).integers(2 ** len(oracle.dice), size=paths.n)
+    bits, circuit = oracle.loaded_with(words), oracle.circuit
+    bits.write(oracle.dice, dice)
+    assert circuit.count_ops().keys() == {"h", "x", "cx", "ccx"}
+    bits.run([circuit.find_bit(q).index for q in g.qubits] for g in circuit.data if g.name != "h")
+    assert np.array_equal(
+        bits.read([oracle.ancilla]), dice < np.rint(computed / SCALE * 2 ** len(oracle.dice))
+    )
+    assert bits.are_zero(range(oracle.ancilla + 1 + len(oracle.dice), oracle.qubits))
+    assert np.array_equal([bits.read(word) for word in oracle.words], words)
+    assert np.array_equal(bits.read(oracle.dice), dice)
+
+
+def test_rounding_shrinks_with_the_bits(loader):
+    paths, words = sampled(loader)
+    errors = [
+        np.abs(
+            arithmetic_oracle(FOUR[1], loader, SCALE, bits).payoffs(words)
+            - exact_payoffs(FOUR[1], paths)
+        ).mean()
+        for bits in (6, 10, 14)
+    ]
+    assert errors[0] > 6 * errors[1] > 36 * errors[2]
+
+
+def test_absorbed_paths_pay_the_strike():
+    loader = mf.to_circuit(mf.fit(mf.simulate(mf.CEV(sigma=12), 3, 0.5, 2**13)))
+    option, (paths, words) = mf.Asian(100, "put"), sampled(loader)
+    computed = arithmetic_oracle(option, loader, 100, 16).payoffs(words)
+    assert computed == pytest.approx(exact_payoffs(option, paths, 100), abs=0.5)
+
+
+@pytest.mark.parametrize("encoding", ["returns", "levels"])
+def test_gates_grow_linearly_from_2_to_50_dates(encoding):
+    def toffolis_a_date(dates):
+        paths = mf.simulate(mf.BlackScholes(), dates, n=2**10)
+        loader = mf.to_circuit(mf.fit(paths, m=3, d_max=1, encoding=encoding))
+        oracles = (arithmetic_oracle(option, loader, SCALE, 10) for option in FOUR[1:])
+        return np.array([oracle_cost(oracle).toffolis for oracle in oracles]) / dates
+
+    assert (toffolis_a_date(50) < 2.2 * toffolis_a_date(2)).all()
+
+
+@pytest.mark.parametrize(("encoding", "option"), [("returns", FOUR[0]), ("levels", FOUR[1])])
+def test_a_whole_run_on_aer(encoding, option):
+    loader = mf.to_circuit(mf.fit(mf.simulate(mf.Heston(), 2, n=2**10), m=1, encoding=encoding))
+    result = mf.qae(option, loader, 0.05, confidence=0.99, oracle="arithmetic", bits=2)
+    law = loader.scenarios()
+    words = np.argsort(loader.code_of_word)[loader.loaded.encode(law.values).T]
+    rounded = law.mean(arithmetic_oracle(option, loader, result.scale, 2).payoffs(words)).value
+    assert max(done.power for done in result.rounds) > 0
+    assert 0 < result.interval[0] <= rounded <= result.interval[1]
+
+
+def test_a_wide_arithmetic_run_is_refused(small_model):
+    with pytest.raises(mf.InputError, match=r"qubits.*oracle='table'"):
+        mf.qae(FOUR[1], mf.to_circuit(small_model), oracle="arithmetic")

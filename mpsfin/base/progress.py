@@ -16,3 +16,12 @@ def silent(news: object) -> None:
 def part(report: Report, start: float, stop: float) -> Report:
     """A report for the stretch of the work from `start` to `stop`."""
     return lambda done: report(start + done * (stop - start))
+
+
+def steady(report: Report, done: float) -> Callable[[object], None]:
+    """A callback for work whose own progress is unknown, so that it can still be stopped."""
+
+    def still_working(_: object) -> None:
+        report(done)
+
+    return still_working

@@ -97,6 +97,10 @@ class Paths:
     def market(self) -> Market:
         return Market(self.s0, self.dt, self.rate, self.dividend)
 
+    @property
+    def probabilities(self) -> Floats:
+        return np.full(self.n, 1 / self.n)
+
     def scenarios(self, n: int | None = None, seed: int = 0) -> "Paths":
         return self
 

@@ -66,13 +66,18 @@ class Request:
         """The fewest qubits beside the loader's: the ancilla, and any evaluation qubits."""
         return 1 + ((self.evaluation_qubits or 1) if self.method == "canonical" else 0)
 
-    def plan(self, payoffs: Floats, weights: Floats, loader: Loader) -> Plan:
-        s0, width = loader.loaded.market.s0, loader.qubits + 1
+    def aim(self, payoffs: Floats, weights: Floats, s0: float) -> tuple[PayoffScale, Goal]:
         error = max(self.rel_error * float(weights @ payoffs), self.abs_error)
         scaling = choose_scale(payoffs, weights, error, s0)
         errors = (self.abs_error, WORTHLESS * s0, scaling.bias)
         absolute, worthless, bias = (amount / scaling.scale for amount in errors)
-        goal = Goal(self.rel_error, self.confidence, absolute, worthless, bias, self.max_power)
+        return scaling, Goal(
+            self.rel_error, self.confidence, absolute, worthless, bias, self.max_power
+        )
+
+    def plan(self, payoffs: Floats, weights: Floats, loader: Loader) -> Plan:
+        scaling, goal = self.aim(payoffs, weights, loader.loaded.market.s0)
+        width = loader.qubits + 1
         steps, count = goal.planned_power(scaling.amplitude) + 1, 0
         if self.method == "canonical":
             room = min(run_cost.COMFORTABLE_QUBITS - width, (self.max_power + 1).bit_length() - 1)

@@ -65,6 +65,7 @@ class Bill:
 
     qubits: int
     loader_calls: int
+    deepest_power: int
     toffolis: int
     t_count: int
     t_depth: int
@@ -100,13 +101,15 @@ def parts_of(loader: Loader, oracle: ArithmeticOracle) -> Parts:
 
 
 def bill(parts: Parts, rounds: Sequence[Round]) -> Bill:
-    deepest = parts.shot(max(done.power for done in rounds))
+    power = max(done.power for done in rounds)
+    deepest = parts.shot(power)
     accuracy = _SYNTHESIS_SHARE / max(deepest.rotations, 1)
     per_rotation = math.ceil(T_A_BIT_OF_ACCURACY * math.log2(1 / accuracy))
     total = sum((parts.shot(done.power) * done.shots for done in rounds), Cost())
     return Bill(
         parts.qubits,
         sum(done.loader_calls for done in rounds),
+        power,
         total.toffolis,
         total.t_count(per_rotation),
         total.t_depth(per_rotation),

@@ -108,16 +108,19 @@ def arithmetic_oracle(option: Option, loader: Loader, scale: float, bits: int) -
     dice = builder.take(dice_width)
     words = [list(range(j * model.m, (j + 1) * model.m))[::-1] for j in range(model.dates)]
     points = model.codebook.points[:, loader.code_of_word]
+    # What each counted date must reach for the contract to break even.
+    terms = model.dates if isinstance(option, Asian) else 1
+    anchor = s0 if option.strike is None else s0 + (option.strike - s0) * fixings / terms
     track: Track
     if model.codebook.compounds:
         counts = np.array([np.bincount(codes, minlength=2**model.m) for codes in drawn.codes])
         shares = counts[:, loader.code_of_word] / _WINDOW_PATHS
-        track = ReturnTrack(builder, words, unit, points, s0, shares, window)
+        track = ReturnTrack(builder, words, unit, anchor, points, s0, shares, window)
     else:
-        track = LevelTrack(builder, words, unit, points, s0)
+        track = LevelTrack(builder, words, unit, anchor, points, s0)
 
     contract = _Contract(builder, track, option, model.dates, s0)
-    accumulator = contract.open_accumulator(fixings, unit, dice_width)
+    accumulator = contract.open_accumulator(terms, anchor, unit, dice_width)
     alive = contract.accumulate()
     builder.add(dice, accumulator)
     return ArithmeticOracle(
@@ -134,16 +137,14 @@ class _Contract:
         self._builder, self._track, self._option = builder, track, option
         self._dates, self._s0 = dates, s0
 
-    def open_accumulator(self, fixings: int, unit: float, dice_width: int) -> Register:
+    def open_accumulator(self, terms: int, anchor: float, unit: float, dice_width: int) -> Register:
         """Start it with the strike, and make it wide enough for every outcome."""
         option, track = self._option, self._track
-        terms, strike = (self._dates if isinstance(option, Asian) else 1), 0
-        most = terms * track.highest
+        most, strike = terms * track.highest, 0
         if option.strike is not None:
-            known = (fixings - terms) * self._s0 + terms * track.floor
             # Beyond these ends the payoff is 0 or the scale whatever the path.
             ends = -(2**dice_width), most + 2**dice_width
-            strike = int(np.clip(round((fixings * option.strike - known) / unit), *ends))
+            strike = int(np.clip(round(terms * (anchor - track.floor) / unit), *ends))
         gaps = (
             (-most, most)
             if option.strike is None

@@ -2,7 +2,8 @@
 
 A *track* is a register that rises with the price: the price itself for level encodings, and the
 running sum of log returns for the returns encoding. Extremes and barriers need only the track.
-Prices come out as whole numbers of `unit` above `floor`.
+Prices come out as whole numbers of `unit` above `floor`. The floor is placed so that one price,
+the `anchor`, is met exactly: a rounded strike would bias every path alike.
 """
 
 import math
@@ -22,8 +23,13 @@ class Track(ABC):
     floor: float
     highest: int  # the largest whole-number price
 
-    def __init__(self, builder: Builder, words: list[Register], unit: float) -> None:
-        self._builder, self._words, self._unit = builder, words, unit
+    def __init__(self, builder: Builder, words: list[Register], unit: float, anchor: float) -> None:
+        self._builder, self._words, self._unit, self._anchor = builder, words, unit, anchor
+
+    def _set_floor(self, lowest: float) -> None:
+        self.floor = self._anchor - self._unit * math.ceil(
+            (self._anchor - lowest) / self._unit - 0.5
+        )
 
     @abstractmethod
     def level(self, price: float) -> float:
@@ -39,11 +45,16 @@ class Track(ABC):
 
 class LevelTrack(Track):
     def __init__(
-        self, builder: Builder, words: list[Register], unit: float, points: Floats, s0: float
+        self,
+        builder: Builder,
+        words: list[Register],
+        unit: float,
+        anchor: float,
+        points: Floats,
+        s0: float,
     ) -> None:
-        super().__init__(builder, words, unit)
-        # The spot is a whole number of units, as floating lookbacks need.
-        self.floor = s0 - unit * max(math.ceil((s0 - points.min()) / unit - 0.5), 0)
+        super().__init__(builder, words, unit, anchor)
+        self._set_floor(min(points.min(), s0))
         self._tables = np.rint((points - self.floor) / unit).astype(int)
         self.highest = max(int(self._tables.max()), round(self.level(s0)), 1)
         self.width = self.highest.bit_length()
@@ -72,12 +83,13 @@ class ReturnTrack(Track):
         builder: Builder,
         words: list[Register],
         unit: float,
+        anchor: float,
         points: Floats,
         s0: float,
         shares: Floats,
         window: tuple[float, float],
     ) -> None:
-        super().__init__(builder, words, unit)
+        super().__init__(builder, words, unit, anchor)
         self._s0, self._step = s0, min(unit / s0, 0.25)
         nothing = self._step / 4  # a return that leaves less than one unit stands for absorption
         self._tables = _rounded(np.log(np.maximum(points, nothing)) / self._step, shares)
@@ -111,7 +123,7 @@ class ReturnTrack(Track):
             (np.arange(first, stop + 2) * segment - self._origin) * self._step
         )
         sag = knots[:-1] * (segment * self._step) ** 2 / 12 * (self._fine > 0)  # its mean
-        self.floor = float(knots[0] - sag[0])
+        self._set_floor(knots[0] - sag[0])
         bases = np.rint((knots[:-1] - sag - self.floor) / self._unit).astype(int)
         slopes = np.rint(
             np.outer(2 ** np.arange(self._fine), np.diff(knots)) / segment / self._unit

@@ -40,8 +40,8 @@ def iterative(source: Shots, goal: Goal) -> Iterator[Round]:
         allowed = min(1.15 * ideal, 2 * goal.max_power + 1)
         previous, multiple = multiple, _largest_multiple(low, high, max(multiple, 1), allowed)
 
-        ends = multiple * np.linspace(low, high, 7)
-        enough = _enough_shots(np.sin(ends) ** 2, multiple * tolerance, _FINAL_SHARE * alpha_left)
+        likely = multiple * np.linspace(low, high, 9)[3:6]
+        enough = _enough_shots(np.sin(likely) ** 2, multiple * tolerance, _FINAL_SHARE * alpha_left)
         if enough <= _MOST_FINAL_SHOTS or multiple == previous >= allowed / 2:
             shots, share = enough, _FINAL_SHARE
         else:

@@ -1,0 +1,1 @@
+"""Internal: computations that join several stages."""

@@ -1,0 +1,112 @@
+"""The error budget: from the true price to the circuit's, one cause at a time."""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+from mpsfin.base.progress import Report, silent
+from mpsfin.market.closed_form import closed_form
+from mpsfin.market.contracts import European, Option
+from mpsfin.market.paths import Estimate, Paths, Scenarios, paths_in
+from mpsfin.market.pricing import discounted_payoffs, price
+from mpsfin.mps.calibration import calibrate, date_moments
+from mpsfin.mps.encodings import make_encoding
+from mpsfin.mps.sampling import CodeSet
+from mpsfin.studies.payoff_circuits import PayoffCircuit
+from mpsfin.studies.settings import Simulation, Source
+
+_FINER = 8
+_MOST_FINE_STEPS = 2000
+_SIGNIFICANT = 2  # standard errors
+REMEDIES = {
+    "Time stepping": "more substeps, or the QE scheme",
+    "Training sample": "more paths, or Sobol numbers",
+    "Grid": "a larger m, or the returns encoding",
+    "Fit": "more paths, or a larger D_max if that is what limits the bonds",
+    "Circuit truncation": "a larger χ on the Circuit page",
+    "Oracle rounding": "more bits of precision on the QAE page",
+}
+
+
+@dataclass(frozen=True)
+class Budget:
+    """`origin` says what stands for the true price."""
+
+    origin: str
+    start: Estimate
+    steps: dict[str, Estimate]
+
+    @property
+    def total(self) -> float:
+        return sum(step.value for step in self.steps.values())
+
+    def is_noise(self, name: str) -> bool:
+        return abs(self.steps[name].value) <= _SIGNIFICANT * self.steps[name].stderr
+
+    @property
+    def largest(self) -> str:
+        return max(self.steps, key=lambda name: abs(self.steps[name].value))
+
+
+def fine_paths(source: Source, report: Report = silent) -> Paths | None:
+    """The best scheme on much shorter steps; None where the reference has no stepping error."""
+    if not isinstance(source, Simulation) or source.process.is_exact(source.scheme):
+        return None
+    substeps = max(min(_FINER * source.substeps, _MOST_FINE_STEPS // source.dates), source.substeps)
+    exact = source.process.is_exact("qe")
+    fine = replace(source, scheme="qe", substeps=1 if exact else substeps).fresh(1)
+    return replace(fine, n=max(fine.n, 2**16)).training(report)
+
+
+def on_the_grid(encoding: str, m: int, paths: Paths) -> Paths:
+    """The training paths as a perfect fit would give them back."""
+    codebook = make_encoding(encoding, paths.values, paths.s0, m)
+    codes = codebook.encode(paths.values)
+    if codebook.is_calibrated:
+        codebook = calibrate(codebook, CodeSet(codes), date_moments(paths.values))
+    return paths_in(paths.market, codebook.decode(codes), paths.batches)
+
+
+def true_price(
+    option: Option, source: Source, fine: Paths | None, reference: Paths
+) -> tuple[str, Estimate]:
+    """The best that is known, and where it comes from."""
+    process = source.process
+    if process is not None and process.closed_form_is_exact and isinstance(option, European):
+        return "the closed form", Estimate(closed_form(option, process, reference.maturity), 0)
+    if fine is not None:
+        return "paths with finer steps", price(option, fine)
+    return "the reference paths", price(option, reference)
+
+
+def state_error(option: Option, true: tuple[str, Estimate], loaded: Scenarios) -> Estimate:
+    return price(option, loaded).relative_to(true[1])
+
+
+def error_budget(
+    option: Option,
+    source: Source,
+    fine: Paths | None,
+    reference: Paths,
+    training: Paths,
+    gridded: Paths,
+    model: Scenarios,
+    circuit: Scenarios,
+    oracle: PayoffCircuit,
+) -> Budget:
+    stages = [price(option, paths) for paths in (reference, training, gridded, model, circuit)]
+    origin, true = true_price(option, source, fine, reference)
+    if fine is None:
+        stages[0] = true  # nothing is stepped, so the reference's own noise has no place here
+
+    stepping, sample, _, fit, truncation = (b.minus(a) for a, b in pairwise([true, *stages]))
+    # The same paths before and after rounding: most of their noise cancels.
+    grid = training.mean(discounted_payoffs(option, gridded) - discounted_payoffs(option, training))
+    steps = (
+        Estimate(0, 0) if fine is None else stepping,
+        sample,
+        grid,
+        fit,
+        truncation,
+        oracle.rounding,
+    )
+    return Budget(origin, true, dict(zip(REMEDIES, steps, strict=True)))

@@ -1,0 +1,129 @@
+"""Error against cost, measured for amplitude estimation, plain Monte Carlo and Sobol points."""
+
+import math
+import time
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mpsfin.base import checks
+from mpsfin.base.progress import Report, part, silent
+from mpsfin.base.randomness import SCRAMBLES, Stream, child_seed
+from mpsfin.market.contracts import Option
+from mpsfin.market.paths import Paths, Scenarios
+from mpsfin.market.pricing import discounted_payoffs, price
+from mpsfin.quantum.estimators.binomial import BinomialShots
+from mpsfin.quantum.estimators.iterative import iterative
+from mpsfin.quantum.estimators.rounds import z_score
+from mpsfin.quantum.payoff_scale import WORTHLESS
+from mpsfin.quantum.planning import Request
+from mpsfin.studies.payoff_circuits import aim
+from mpsfin.studies.runs import Run
+from mpsfin.studies.settings import Simulation
+
+QAE_REPEATS, CLASSICAL_REPEATS = 60, 2 * SCRAMBLES
+_TARGETS = (0.1, 0.03, 0.01, 0.003, 0.001, 0.0003)
+_MEDIAN_OF_NORMAL = z_score(0.5)
+_MOST_STEPS = 2**22
+
+
+@dataclass(frozen=True)
+class Series:
+    """Median relative errors at these costs, and the power law fitted to them.
+
+    The median, because the few runs that QAE's confidence allows to fail can be far off.
+    """
+
+    calls: tuple[float, ...]
+    errors: tuple[float, ...]
+    seconds_a_call: float = math.nan
+
+    @property
+    def slope(self) -> float:
+        return self._fit[0]
+
+    @property
+    def _fit(self) -> tuple[float, float]:
+        slope, height = np.polyfit(np.log(self.calls), np.log(np.maximum(self.errors, 1e-16)), 1)
+        return float(slope), float(height)
+
+    def error_at(self, calls: float) -> float:
+        slope, height = self._fit
+        return math.exp(height + slope * math.log(calls))
+
+    def calls_for(self, rel_error: float, confidence: float) -> float:
+        slope, height = self._fit
+        wanted = math.log(rel_error * _MEDIAN_OF_NORMAL / z_score(1 - confidence))
+        return max(math.exp(min((wanted - height) / min(slope, -0.1), 100)), 1)
+
+    def overtakes(self, other: "Series") -> float | None:
+        """The cost beyond which this line lies below the other; None if it never will."""
+        (slope, height), (other_slope, other_height) = self._fit, other._fit
+        if slope > other_slope - 0.02:
+            return None
+        return math.exp(np.clip((other_height - height) / (slope - other_slope), 0, 100))
+
+
+@dataclass(frozen=True)
+class Convergence:
+    qae: Series
+    random: Series
+    sobol: Series
+
+
+def convergence(
+    option: Option, run: Run, loaded: Scenarios, report: Report = silent
+) -> Convergence:
+    value = price(option, loaded).value
+    if (
+        value <= 10 * WORTHLESS * loaded.market.s0
+        or np.ptp(discounted_payoffs(option, loaded)) == 0
+    ):
+        raise checks.InputError(
+            f"This contract is worth {value:.2g}, with next to no uncertainty, so it has no "
+            "relative error to follow. Move the strike towards the spot."
+        )
+    calls, errors = [], []
+    for index, target in enumerate(_TARGETS):
+        report(0.4 * index / len(_TARGETS))
+        scaling, goal = aim(option, loaded, Request(target, max_power=10**6))
+        runs = [
+            list(iterative(BinomialShots(scaling.amplitude, index * QAE_REPEATS + k), goal))
+            for k in range(QAE_REPEATS)
+        ]
+        calls.append(float(np.mean([sum(r.loader_calls for r in rounds) for rounds in runs])))
+        misses = [rounds[-1].value * scaling.scale / value - 1 for rounds in runs]
+        errors.append(float(np.median(np.abs(misses))))
+    random, sobol = (
+        _classical(option, run, sampler, value, part(report, start, start + 0.3))
+        for sampler, start in (("random", 0.4), ("sobol", 0.7))
+    )
+    return Convergence(Series(tuple(calls), tuple(errors)), random, sobol)
+
+
+def _classical(option: Option, run: Run, sampler: str, value: float, report: Report) -> Series:
+    """On the process itself where there is one, as a quant would; else on the MPS."""
+    source = run.settings.source
+    steps = source.dates * (source.substeps if isinstance(source, Simulation) else 1)
+    top = int(np.clip((_MOST_STEPS // steps // SCRAMBLES).bit_length() - 1, 10, 14))
+    sizes = [2**k for k in range(top % 2 + 6, top + 1, 2)]
+
+    def draw(n: int, repeat: int) -> Paths:
+        seed = child_seed(n, Stream.REPETITION, repeat)
+        if isinstance(source, Simulation):
+            return replace(source, n=n, seed=seed, sampler=sampler).training()
+        return run.model.sample(n, seed, sampler)
+
+    errors = []
+    for n in sizes:
+        report(n / sizes[-1] / 2)
+        started = time.perf_counter()
+        payoffs = [
+            discounted_payoffs(option, draw(n * SCRAMBLES, k))
+            for k in range(CLASSICAL_REPEATS // SCRAMBLES)
+        ]
+        seconds = time.perf_counter() - started
+        errors.append(
+            _MEDIAN_OF_NORMAL * float(np.reshape(payoffs, (-1, n)).mean(axis=1).std(ddof=1)) / value
+        )
+    return Series(tuple(sizes), tuple(errors), seconds / (sizes[-1] * CLASSICAL_REPEATS))

@@ -1,0 +1,1 @@
+"""Internal: reproduce and examine the paper of Kobayashi, Suimon and Miyamoto."""

@@ -1,0 +1,118 @@
+"""Run the paper's two tables again: with its recipe, and with the recommended one."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from mpsfin.base.progress import Publish, Report, silent, steady
+from mpsfin.base.randomness import Stream, child_seed
+from mpsfin.market.black import implied_vol
+from mpsfin.market.contracts import Asian, European
+from mpsfin.market.paths import Estimate, Paths, Scenarios, paths_in
+from mpsfin.market.pricing import price
+from mpsfin.mps.fitting import fit
+from mpsfin.mps.model import Model
+from mpsfin.mps.recipe import Recipe
+from mpsfin.studies.distributions import Marginal, marginals
+from mpsfin.studies.paper.published import COLUMNS, FIGURE_DATES, PUBLISHED, PUBLISHED_RUNS, Setting
+from mpsfin.studies.presets import PAPER_RECIPE, PAPER_SIMULATION
+from mpsfin.studies.settings import Simulation
+from mpsfin.studies.terms import Terms
+
+QUICK_RUNS = 2
+SECONDS_A_RUN = 18
+RERUN, RECOMMENDED = "Run again", "Recommended"
+_HELD_OUT_PATHS = 2000
+
+Measured = dict[str, float]
+
+
+@dataclass(frozen=True)
+class Reproduction:
+    """One `Measured` for each finished run. Every run has its own paths, model and samples."""
+
+    runs: dict[tuple[str, Setting], tuple[Measured, ...]] = field(default_factory=dict)
+    histograms: dict[Setting, tuple[Marginal, ...]] = field(default_factory=dict)
+
+    def with_run(self, recipe: str, setting: Setting, measured: Measured) -> "Reproduction":
+        earlier = self.runs.get((recipe, setting), ())
+        return replace(self, runs={**self.runs, (recipe, setting): (*earlier, measured)})
+
+    def mean(self, recipe: str, setting: Setting, name: str) -> Estimate:
+        return over_runs([run[name] for run in self.runs.get((recipe, setting), ())])
+
+    def table(
+        self, settings: tuple[Setting, ...], with_spot: bool = False
+    ) -> list[tuple[str, str, int, list[Estimate]]]:
+        """Rows of (setting, source, runs, cells in the order of COLUMNS)."""
+        names = [f"{c} with spot" if c == "Asian" and with_spot else c for c in COLUMNS]
+        rows = []
+        for setting in settings:
+            label = "Heston" if setting is None else "m = {}, D = {}".format(*setting)
+            rows.append((label, "Published", PUBLISHED_RUNS, list(PUBLISHED[setting].values())))
+            for recipe in (RERUN, RECOMMENDED):
+                cells = [self.mean(recipe, setting, name) for name in names]
+                rows.append((label, recipe, len(self.runs.get((recipe, setting), ())), cells))
+        return rows
+
+
+def over_runs(values: list[float]) -> Estimate:
+    mean = float(np.mean(values)) if values else math.nan
+    return Estimate(
+        mean, float(np.std(values, ddof=1)) / len(values) ** 0.5 if values[1:] else math.nan
+    )
+
+
+def measure(paths: Scenarios) -> Measured:
+    prices = {name.capitalize(): price(o, paths).value for name, o in Terms().options().items()}
+    return {
+        **prices,
+        "Asian with spot": price(Asian(include_spot=True), paths).value,
+        "Implied volatility": implied_vol(
+            prices["European"], European(), 100, PAPER_SIMULATION.maturity
+        ),
+    }
+
+
+def paper_paths(run: int) -> tuple[Paths, Paths]:
+    """The paper trains on all its paths, so the held-out ones are extra."""
+    extra = replace(PAPER_SIMULATION, n=_HELD_OUT_PATHS, seed=child_seed(run, Stream.HELD_OUT))
+    return replace(PAPER_SIMULATION, seed=run).training(), extra.training()
+
+
+def paper_model(run: int, on_step: Callable[[object], None], **changes: float) -> Model:
+    paths, held_out = paper_paths(run)
+    recipe = replace(PAPER_RECIPE, seed=run, **changes)  # type: ignore[arg-type]
+    return fit(paths, **vars(recipe), held_out=held_out, on_step=on_step)
+
+
+def reproduce(
+    runs: int, report: Report = silent, publish: Publish[Reproduction] = silent
+) -> Reproduction:
+    found = Reproduction()
+    for run in range(runs):
+        paths, ours = paper_paths(run)[0], Simulation(scheme="euler", seed=run).training()
+        found = found.with_run(RERUN, None, measure(paths)).with_run(
+            RECOMMENDED, None, measure(ours)
+        )
+        for index, setting in enumerate(filter(None, PUBLISHED)):
+            m, d_max = setting
+            done = (run + index / (len(PUBLISHED) - 1)) / runs
+            model = paper_model(run, steady(report, done), m=m, d_max=d_max)
+            sampled, last = model.sample(paths.n, run, "random"), model.history[-1]
+            floored = paths_in(paths.market, model.decode(model.encode(paths.values)))
+            extras = {
+                "Loss": last.loss,
+                "Held-out loss": last.held_out_loss,
+                "Floored European": measure(floored)["European"],
+            }
+            found = found.with_run(RERUN, setting, {**measure(sampled), **extras})
+            if run == 0:
+                drawn = marginals(FIGURE_DATES, ours, sampled)
+                found = replace(found, histograms={**found.histograms, setting: drawn})
+            recommended = fit(ours, **vars(Recipe(m, d_max, seed=run)))
+            found = found.with_run(RECOMMENDED, setting, measure(recommended.scenarios(seed=run)))
+            publish(found)
+    return found

@@ -1,0 +1,101 @@
+"""Train a model from settings, and say what the training shows."""
+
+import math
+import time
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from mpsfin.base.progress import Publish, Report, part, silent
+from mpsfin.base.threads import one_blas_thread
+from mpsfin.market.paths import PathSource, Scenarios
+from mpsfin.mps.fitting import Checkpoint, checkpoints
+from mpsfin.mps.model import Model
+from mpsfin.mps.training import Step
+from mpsfin.studies.settings import Settings
+
+_PATHS_A_CELL = 8  # fewer than this for each pair of codes, and the grid is finer than the data
+_OVERFIT_A_DATE = 0.04  # nats
+
+History = tuple[Step, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """`seconds` is None for a model that was not trained to the end here."""
+
+    settings: Settings
+    model: Model
+    seconds: float | None
+
+    def scenarios(self, n: int | None = None, seed: int = 0) -> Scenarios:
+        return self.model.scenarios(n, seed)
+
+
+@one_blas_thread()
+def train(
+    settings: Settings, report: Report = silent, publish: Publish[Checkpoint] = silent
+) -> Run:
+    source, recipe = settings.source, settings.recipe
+    simulating = source.seconds / max(settings.seconds, 1e-9)
+    paths = source.training(part(report, 0, simulating))
+    started, training = time.perf_counter(), part(report, simulating, 1)
+    for checkpoint in checkpoints(paths, recipe, source.held_out()):
+        step = checkpoint.history[-1]
+        sweeps = 2 * (recipe.epochs or max(2, step.epoch)) + recipe.closing_sweeps
+        publish(checkpoint)
+        training(min(step.index / (sweeps * (source.dates - 1) + 2), 0.99))
+    model = checkpoint.model()
+    return Run(settings, model, time.perf_counter() - started)
+
+
+def train_twin(settings: Settings, report: Report = silent) -> Run:
+    """`train`, as a job of its own: it must not displace the training of the visitor's model."""
+    return train(settings, report)
+
+
+def finish_early(settings: Settings, checkpoint: Checkpoint) -> Run:
+    return Run(settings, checkpoint.model(), None)
+
+
+def scenarios_of(source: PathSource) -> Scenarios:
+    return source.scenarios()
+
+
+def latest_cuts(history: History) -> dict[int, Step]:
+    """For each bond, the last step that cut it."""
+    return {step.bond: step for step in history if step.limit and step.bond is not None}
+
+
+def parameter_count(bond_dims: tuple[int, ...], m: int) -> int:
+    bonds = np.array([1, *bond_dims, 1])
+    return int(2**m * bonds[:-1] @ bonds[1:])
+
+
+def binding_limit(history: History) -> str | None:
+    """What set the bonds: D_max if it held any back, else whatever set most of them."""
+    limits = Counter(step.limit for step in latest_cuts(history).values())
+    return "d_max" if "d_max" in limits else next((name for name, _ in limits.most_common()), None)
+
+
+def supported_m(n: float) -> int:
+    return max(1, int(math.log(max(n / _PATHS_A_CELL, 1), 4)))
+
+
+def warnings_about(run: Run) -> list[str]:
+    """Where the settings ask more than the paths can give."""
+    m, n, last = run.model.m, run.settings.source.n, run.model.history[-1]
+    found = []
+    if m > supported_m(n):
+        found.append(
+            f"m = {m} is too fine for {n:,} paths: two dates have {4**m:,} pairs of codes to fill. "
+            f"Use m = {supported_m(n)}, or at least {_PATHS_A_CELL * 4**m:,} paths."
+        )
+    # The second term is the sampling noise of the held-out loss.
+    if (gap := last.held_out_loss - last.loss) > run.model.dates * (_OVERFIT_A_DATE + 6 / n**0.5):
+        found.append(
+            f"Overfitted: the held-out loss is {gap:.2f} nats above the training loss. "
+            "Use more paths, a smaller m, or only the bonds that the data support."
+        )
+    return found

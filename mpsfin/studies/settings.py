@@ -1,0 +1,131 @@
+"""Everything that decides a trained model: where its paths come from, and the recipe."""
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import Protocol
+
+from mpsfin.base import checks
+from mpsfin.base.progress import Report, silent
+from mpsfin.base.randomness import Stream, child_seed
+from mpsfin.market.black import implied_vol
+from mpsfin.market.closed_form import closed_form
+from mpsfin.market.contracts import European
+from mpsfin.market.paths import Market, Paths
+from mpsfin.market.processes.heston import Heston
+from mpsfin.market.processes.process import Process
+from mpsfin.market.simulation import simulate
+from mpsfin.mps.recipe import Recipe
+
+_SECONDS_A_STEP = 8e-8
+_REFERENCE_STEPS = 2**23
+
+
+class Source(Protocol):
+    """Paths to train on, and others to judge by. It is hashable, so that results can be shared."""
+
+    @property
+    def process(self) -> Process | None: ...
+    @property
+    def market(self) -> Market: ...
+    @property
+    def dates(self) -> int: ...
+    @property
+    def n(self) -> int: ...
+    @property
+    def seconds(self) -> float:
+        """About how long `training` takes."""
+
+    @property
+    def spread(self) -> float:
+        """The typical size of the log return up to the last date."""
+
+    def training(self, report: Report = silent) -> Paths: ...
+    def held_out(self) -> Paths | None:
+        """None leaves it to the fit to hold some of the training paths out."""
+
+    def reference(self, report: Report = silent) -> Paths: ...
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """The arguments of `simulate`."""
+
+    process: Process = field(default_factory=Heston)
+    dates: int = 5
+    dt: float = 1 / 250
+    n: int = 2**17
+    seed: int = 0
+    scheme: str = "qe"
+    substeps: int = 1
+    sampler: str = "sobol"
+
+    @property
+    def market(self) -> Market:
+        return Market(self.process.s0, self.dt, self.process.rate, self.process.dividend)
+
+    @property
+    def maturity(self) -> float:
+        return self.dates * self.dt
+
+    @property
+    def seconds(self) -> float:
+        substeps = max(self.substeps, self.process.fewest_substeps(self.scheme, self.dt))
+        return self.n * self.dates * substeps * _SECONDS_A_STEP
+
+    @property
+    def spread(self) -> float:
+        process, option = self.process, European(self.process.forward(self.maturity))
+        value = closed_form(option, process, self.maturity)
+        vol = implied_vol(value, option, process.s0, self.maturity, process.rate, process.dividend)
+        return 0.0 if math.isnan(vol) else vol * math.sqrt(self.maturity)
+
+    def training(self, report: Report = silent) -> Paths:
+        return simulate(**vars(self), on_progress=report)
+
+    def held_out(self) -> None:
+        return None
+
+    def fresh(self, index: int = 0) -> "Simulation":
+        """The same law from independent Sobol points, as many as take about a second."""
+        n = 2 ** min(max((_REFERENCE_STEPS // (self.dates * self.substeps)).bit_length(), 14), 19)
+        seed = child_seed(self.seed, Stream.REFERENCE, index)
+        return replace(self, n=n, seed=seed, sampler="sobol")
+
+    def reference(self, report: Report = silent) -> Paths:
+        return self.fresh().training(report)
+
+
+@dataclass(frozen=True)
+class Settings:
+    source: Source = field(default_factory=Simulation)
+    recipe: Recipe = field(default_factory=Recipe)
+
+    def with_recipe(self, **changes: object) -> "Settings":
+        return replace(self, recipe=replace(self.recipe, **changes))  # type: ignore[arg-type]
+
+    @property
+    def seconds(self) -> float:
+        """About how long simulation and training take."""
+        source, recipe = self.source, self.recipe
+        epochs = (recipe.epochs or 3) + recipe.closing_sweeps / 2
+        return source.seconds + epochs * recipe.epoch_seconds(source.n, source.dates)
+
+    def check_cost(self, max_seconds: float, max_bytes: float) -> None:
+        source = self.source
+        self.recipe.check_memory(source.n, source.dates, max_bytes)
+        if self.seconds > max_seconds:
+            raise checks.InputError(
+                f"Training on {source.n:,} paths of {source.dates} dates at m = {self.recipe.m} "
+                f"and D_max = {self.recipe.d_max} would take about "
+                f"{checks.duration_text(self.seconds)}; the limit is "
+                f"{checks.duration_text(max_seconds)}. Use fewer paths, dates, substeps or epochs, "
+                "or a smaller D_max."
+            )
+
+
+def reference_paths(source: Source, report: Report = silent) -> Paths:
+    return source.reference(report)
+
+
+def training_paths(source: Source, report: Report = silent) -> Paths:
+    return source.training(report)

@@ -1,0 +1,1 @@
+"""Internal: the dashboard's shell, sidebar, background jobs and figures."""

@@ -1,0 +1,108 @@
+"""Widgets for the fields. Each shows the session's value and writes a change back to it."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import streamlit as st
+
+from mpsfin.ui import state
+from mpsfin.ui.fields import Field
+from mpsfin.ui.work import independently
+
+Handler = Callable[[Any], None]
+
+
+def bound(name: str, value: Any, handler: Handler) -> dict[str, Any]:
+    """The arguments that make a widget show `value` and give a new one to `handler`."""
+    key = f"control-{name}"
+    st.session_state[key] = value
+    return {"key": key, "on_change": lambda: handler(st.session_state[key])}
+
+
+def _arguments(
+    name: str, suffix: str, handler: Handler | None = None, automatic: Any = None
+) -> tuple[Field, dict[str, Any]]:
+    values = state.values()
+    field = values.field(name)
+
+    def store(value: Any) -> None:
+        state.change(**{name: field.default if value in (None, automatic) else value})
+
+    shown = automatic if values[name] is None else values[name]
+    return field, {"help": field.help, **bound(name + suffix, shown, handler or store)}
+
+
+def control(name: str, automatic: Any = None, **look: Any) -> Any:
+    """A box to type in, a list or a switch, as suits the field. Returns the value.
+
+    `automatic` is what an automatic setting comes to, if that is known.
+    """
+    field, arguments = _arguments(name, "", automatic=automatic)
+    if field.kind is bool:
+        st.toggle(field.label, **arguments, **look)
+    elif field.options:
+        st.selectbox(
+            field.label, field.options, format_func=field.options.__getitem__, **arguments, **look
+        )
+    else:
+        step = field.step or (field.slider[2] if field.slider else 1)
+        st.number_input(
+            field.label,
+            field.kind(field.low),
+            field.kind(field.high),
+            None if field.default is None else "min",
+            field.kind(step),
+            "%d" if field.kind is int else "%.6g",
+            **{"placeholder": "auto", **arguments, **look},
+        )
+    return state.values()[name]
+
+
+def buttons(name: str, **look: Any) -> Any:
+    field, arguments = _arguments(name, "-buttons")
+    st.segmented_control(
+        field.label,
+        list(field.options),
+        format_func=field.options.__getitem__,
+        required=True,
+        **arguments,
+        **look,
+    )
+    return state.values()[name]
+
+
+def slider(name: str, unit: float = 1.0, handler: Handler | None = None) -> Any:
+    """The range grows to hold a value from a preset or a link."""
+    field, arguments = _arguments(name, "-slider", handler)
+    assert field.slider is not None
+    low, high, step = (field.kind(float(f"{end * unit:.2g}")) for end in field.slider)
+    value = state.values()[name]
+    if value > high:
+        high = field.kind(min(max(2 * high, 1.5 * value), field.high))
+    shown = "%d" if field.kind is int else "%.4g"
+    st.slider(
+        field.label,
+        min(low, value),
+        min(high, field.kind(field.high)),
+        step=step,
+        format=shown,
+        **arguments,
+    )
+    return value
+
+
+def row(*names: str) -> None:
+    for column, name in zip(
+        st.columns(len(names), vertical_alignment="bottom"), names, strict=True
+    ):
+        with column:
+            control(name)
+
+
+def tabs(name: str, contents: Mapping[str, Callable[[], None]]) -> None:
+    """Only the open tab is computed."""
+    opened = st.tabs(list(contents), key=f"tabs-{name}", on_change="rerun")
+    for tab, draw in zip(opened, contents.values(), strict=True):
+        if tab.open:
+            with tab, independently():
+                draw()

@@ -1,0 +1,132 @@
+"""The tasks that follow from this visitor's settings, shared by all pages."""
+
+from contextlib import suppress
+from typing import Any
+
+import streamlit as st
+
+from mpsfin.base.checks import InputError
+from mpsfin.market.contracts import Option
+from mpsfin.market.paths import Estimate, Paths, Scenarios
+from mpsfin.mps.model import Model
+from mpsfin.quantum.compiler import check_compile_time, compile_seconds
+from mpsfin.quantum.loader import Loader
+from mpsfin.quantum.planning import Request
+from mpsfin.studies import budget, runs
+from mpsfin.studies.circuits import compile_loader, loaders_by_dates, models_by_dates
+from mpsfin.studies.payoff_circuits import PayoffCircuit, build_payoff_circuit
+from mpsfin.studies.runs import Run
+from mpsfin.studies.settings import Settings, reference_paths, training_paths
+from mpsfin.studies.terms import Terms, usual_barrier
+from mpsfin.ui import state, work
+from mpsfin.ui.limits import LIMITS
+from mpsfin.ui.tasks import Task
+from mpsfin.ui.visitor import visitor
+
+_COMPILE_SECONDS = 60
+
+
+def settings() -> Settings:
+    values = state.values()
+    return Settings(values.simulation(), values.recipe())
+
+
+def training(chosen: Settings) -> Task[Run]:
+    chosen.check_cost(LIMITS.max_seconds, LIMITS.max_memory_mb * 1e6)
+    return Task(runs.train, chosen, seconds=chosen.seconds)
+
+
+def keep_training() -> None:
+    """Let go of work for earlier settings, and train the present ones on whatever page is open."""
+    chosen, me = settings(), visitor()
+    earlier = st.session_state.get("settings", chosen)
+    st.session_state.settings = chosen
+    if earlier != chosen:
+        stale = [earlier] if earlier.source == chosen.source else [earlier, earlier.source]
+        me.forget(lambda task: any(value in stale for value in task.inputs()))
+    work.new_run()
+    with suppress(InputError):  # the pages that need the model show the refusal
+        work.start(training(chosen))
+
+
+def run_task() -> Task[Run]:
+    """The model of the sidebar's settings, or as far as its training got before it was stopped."""
+    task, me = training(settings()), visitor()
+    if me.has_stopped(task) and (checkpoint := me.stopped[task.function][1]) is not None:
+        return Task(runs.finish_early, settings(), checkpoint)
+    return task
+
+
+def run(live: work.Draw | None = None) -> Run:
+    found = work.need(run_task(), "Training the MPS", live)
+    if run_task() != (whole := training(settings())):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.warning(
+                f"Training was stopped at step {found.model.history[-1].index}. "
+                "All results come from that unfinished model."
+            )
+            st.button("Train to the end", on_click=visitor().retry, args=(whole,))
+    return found
+
+
+def reference() -> Task[Paths]:
+    return Task(reference_paths, settings().source, seconds=2)
+
+
+def twin(narrow: Settings) -> Task[Run]:
+    return Task(runs.train_twin, narrow, seconds=training(narrow).seconds)
+
+
+def true_price(option: Option) -> Task[tuple[str, Estimate]]:
+    return Task(budget.true_price, option, settings().source, fine(), reference())
+
+
+def by_dates() -> tuple[Task[tuple[Model, ...]], Task[tuple[Loader, ...]]]:
+    chi, tolerance = circuit_choice()
+    models = Task(models_by_dates, settings(), seconds=15)
+    return models, Task(loaders_by_dates, models, min(chi or 8, 8), tolerance, seconds=9)
+
+
+def fine() -> Task[Paths | None]:
+    return Task(budget.fine_paths, settings().source, seconds=5)
+
+
+def training_sample() -> Task[Paths]:
+    source = settings().source
+    return Task(training_paths, source, seconds=source.seconds)
+
+
+def scenarios(of: Task[Any]) -> Task[Scenarios]:
+    return Task(runs.scenarios_of, of)
+
+
+def circuit_choice() -> tuple[int | None, float]:
+    values = state.values()
+    return None if values["chi"] == "exact" else values["chi"], values["tolerance"]
+
+
+def loader(of: Task[Run] | None = None) -> Task[Loader]:
+    of, (chi, tolerance) = of or run_task(), circuit_choice()
+    model = work.need(of, "Training the MPS").model
+    check_compile_time(model, chi, min(_COMPILE_SECONDS, LIMITS.max_seconds))
+    return Task(compile_loader, of, chi, tolerance, seconds=2 * compile_seconds(model, chi))
+
+
+def request() -> Request:
+    values = state.values()
+    return Request(values["rel_error"], values["confidence"], values["method"])
+
+
+def payoff_circuit(option: Option) -> Task[PayoffCircuit]:
+    compiled, values = loader(), state.values()
+    arguments = (option, compiled, scenarios(compiled), values["rel_error"], values["bits"])
+    return Task(build_payoff_circuit, *arguments, seconds=0.1 * settings().source.dates)
+
+
+def terms() -> Terms:
+    values, source = state.values(), settings().source
+    return Terms(
+        source.market.s0 if values["strike"] is None else values["strike"],
+        values["barrier"] or usual_barrier(source, values["knock"]),
+        *(values[name] for name in ("kind", "knock", "include_spot", "floating")),
+    )

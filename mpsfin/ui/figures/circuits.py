@@ -1,0 +1,201 @@
+"""The staircase, the frontier, the device's map, growth and noise."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from mpsfin.quantum.devices import Transpiled
+from mpsfin.quantum.loader import Loader
+from mpsfin.studies.circuits import Accuracy, FrontierPoint, GrowthPoint
+from mpsfin.studies.terms import CONTRACTS
+from mpsfin.ui import text
+from mpsfin.ui.figures import base
+from mpsfin.ui.figures.base import CIRCUIT, EXACT, MPS, PUBLISHED, REFERENCE, Figure, axis, figure
+
+QUBITS_A_PAGE = 24
+_LEAST_ERROR = 1e-4
+
+
+def staircase(loader: Loader, page: int) -> Figure:
+    m = loader.loaded.m
+    blocks = [b for b in loader.blocks[page * QUBITS_A_PAGE :][:QUBITS_A_PAGE] if b.circuit.size()]
+    first = page * QUBITS_A_PAGE
+    stop = max([min(first + QUBITS_A_PAGE, loader.qubits), *(b.first + b.width for b in blocks)])
+    wire = {
+        "type": "line",
+        "x0": -0.7,
+        "x1": len(blocks),
+        "layer": "below",
+        "line": {"color": base.faded(REFERENCE, 0.6), "width": 1},
+    }
+    shapes = [{**wire, "y0": q, "y1": q} for q in range(first, stop)]
+    boxes = base.bars(
+        "",
+        range(len(blocks)),
+        [block.width - 0.3 for block in blocks],
+        CIRCUIT,
+        base=[block.first - 0.35 for block in blocks],
+        width=0.82,
+        text=[block.cx_count for block in blocks],
+        textposition="inside",
+        insidetextanchor="middle",
+        textangle=0,
+        textfont={"color": "#1c2430"},
+        hovertext=[f"Qubits {b.first} to {b.first + b.width - 1}: {b.cx_count} CX" for b in blocks],
+        hoverinfo="text",
+    )
+    starts = [q for q in range(first, stop) if q % m == 0]
+    y = axis(
+        "Qubits",
+        range=[stop - 0.4, first - 0.6],
+        tickvals=starts,
+        ticktext=[f"Date {q // m + 1}" for q in starts],
+        showgrid=False,
+    )
+    x = axis(
+        "Blocks in order, each with its CX count",
+        showticklabels=False,
+        range=[-0.7, len(blocks) - 0.3],
+    )
+    return figure([boxes], x, y, 380, shapes=shapes, showlegend=False)
+
+
+def _percents(errors: Sequence[float]) -> list[float]:
+    return (100 * np.maximum(errors, _LEAST_ERROR)).tolist()
+
+
+def frontier(points: Sequence[FrontierPoint], cx: int, chosen: Accuracy) -> Figure:
+    independent, *others = points
+    others.sort(key=lambda point: point.cx)
+    counts = [max(point.cx, 1) for point in others]
+    labels = [f"χ = {p.chi}" if p.tolerance == 0 else "" for p in others]
+    pair = (
+        [max(independent.cx, 1)] * 2,
+        _percents([independent.accuracy.worst_money, independent.accuracy.worst_wing]),
+    )
+    money = _percents([point.accuracy.worst_money for point in others])
+    traces = [
+        base.joined(
+            "At the money", counts, money, CIRCUIT, text=labels, textposition="bottom center"
+        ),
+        base.joined(
+            "Wings", counts, _percents([p.accuracy.worst_wing for p in others]), CIRCUIT, 1
+        ),
+        base.points("Independent dates", *pair, REFERENCE, ["circle", "square"], 9),
+        base.points(
+            "Your choice",
+            [max(cx, 1)] * 2,
+            _percents([chosen.worst_money, chosen.worst_wing]),
+            MPS,
+            "circle-open",
+            18,
+        ),
+    ]
+    traces[0]["mode"] = "lines+markers+text"
+    ticks = [digit * 10.0**power for power in range(-2, 7) for digit in (1, 2, 5)]
+    plain = {"tickvals": ticks, "ticktext": [f"{tick:,g}" for tick in ticks]}
+    return figure(
+        traces, axis("CX gates", True, **plain), axis("Worst price error, %", True, **plain), 380
+    )
+
+
+def alternatives(rows: Sequence[tuple[str, int, str]]) -> Figure:
+    """Rows of (name, gates, colour), on a scale of powers of ten: some would overflow a float."""
+    names, counts, colours = zip(*rows[::-1], strict=True)
+    powers = [math.log10(max(count, 1)) for count in counts]
+    labels = {"text": list(map(text.count, counts)), "textposition": "outside", "hoverinfo": "skip"}
+    bars = base.bars(
+        "", powers, names, CIRCUIT, orientation="h", marker={"color": colours}, **labels
+    )
+    return figure(
+        [bars], _powers_of_ten("Gates", 1.2 * max(powers) + 0.5), axis(""), 230, showlegend=False
+    )
+
+
+def _powers_of_ten(title: str, top: float) -> dict[str, object]:
+    ticks = list(range(0, int(top) + 1, max(1, round(top / 6))))
+    return axis(
+        title, range=[0, top], tickvals=ticks, ticktext=[f"10<sup>{k}</sup>" for k in ticks]
+    )
+
+
+def growth(points: Sequence[GrowthPoint]) -> Figure:
+    def trace(
+        name: str, some: Sequence[GrowthPoint], field: str, colour: str, style: int
+    ) -> base.Trace:
+        counts = [getattr(point, field) for point in some]
+        hover = {"hovertext": list(map(text.count, counts)), "hoverinfo": "text"}
+        powers = [math.log10(max(count, 1)) for count in counts]
+        return base.joined(name, [point.dates for point in some], powers, colour, style, **hover)
+
+    measured = [point for point in points if point.generic_is_measured]
+    traces = [
+        trace("This loader, CX", points, "ours", CIRCUIT, 0),
+        trace("The paper's bound", points, "paper", PUBLISHED, 3),
+        trace("Generic, measured", measured, "generic", REFERENCE, 0),
+        trace("Generic, by formula", points[max(len(measured) - 1, 0) :], "generic", REFERENCE, 2),
+    ]
+    x = axis("Dates", True, tickvals=[point.dates for point in points])
+    return figure(traces, x, _powers_of_ten("Gates", 13), 360)
+
+
+def device_map(done: Transpiled) -> Figure:
+    places = np.array(done.device.positions, float)
+    used = set(done.used)
+
+    def links(edges: list[tuple[int, int]], colour: str, width: float) -> base.Trace:
+        x, y = ([v for a, b in edges for v in (places[a, k], places[b, k], None)] for k in (0, 1))
+        return base.line("", x, y, colour, width=width, hoverinfo="skip")
+
+    idle = [k for k in range(len(places)) if k not in used]
+    traces = [
+        links(list(done.device.edges), REFERENCE, 1.5),
+        links([edge for edge in done.device.edges if used.issuperset(edge)], CIRCUIT, 3),
+        base.points("Idle", places[idle, 0], places[idle, 1], REFERENCE, size=8, hoverinfo="skip"),
+        base.points(
+            "Used",
+            places[list(done.used), 0],
+            places[list(done.used), 1],
+            CIRCUIT,
+            size=12,
+            hovertext=[f"Qubit {k}" for k in done.used],
+            hoverinfo="text",
+        ),
+    ]
+    rows = places[:, 1].max()
+    return figure(
+        traces,
+        {"visible": False},
+        {"visible": False, "range": [rows + 0.6, -0.6]},
+        int(110 + 22 * rows),
+    )
+
+
+def noise(errors: dict[float, tuple[float, ...]], chosen: float) -> Figure:
+    rates = [100 * rate for rate in errors]
+    traces = [
+        base.joined(
+            name.capitalize(),
+            rates,
+            _percents([abs(row[k]) for row in errors.values()]),
+            CIRCUIT,
+            k,
+        )
+        for k, name in enumerate(CONTRACTS)
+    ]
+    traces.append(base.line("1% of the price", [rates[0], rates[-1]], [1, 1], EXACT, "dot", 1.5))
+    mark = {
+        "type": "line",
+        "x0": 100 * chosen,
+        "x1": 100 * chosen,
+        "y0": 0,
+        "y1": 1,
+        "yref": "paper",
+        "line": {"color": REFERENCE, "width": 1},
+    }
+    x, y = (
+        axis(name, True, exponentformat="none")
+        for name in ("Two-qubit error, %", "Change in price, %")
+    )
+    return figure(traces, x, y, 360, shapes=[mark])

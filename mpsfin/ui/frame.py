@@ -1,0 +1,33 @@
+"""What surrounds every page: navigation, the sidebar, and the last line of defence on errors."""
+
+import logging
+
+import streamlit as st
+
+from mpsfin.base.checks import InputError
+from mpsfin.ui import current, navigation, sidebar, state, text, work
+
+
+def run_page() -> None:
+    st.set_page_config(
+        page_title="mpsfin",
+        page_icon=":material/linear_scale:",
+        layout="wide",
+        initial_sidebar_state=330,
+    )
+    page = navigation.choose_page()
+    complaints = state.read_link()
+    try:
+        sidebar.draw()
+        state.write_link()
+        for complaint in complaints:
+            text.error(complaint)
+        current.keep_training()
+        page.run()
+    except work.Pending:
+        pass
+    except InputError as error:
+        text.error(str(error))
+    except Exception:
+        logging.getLogger("mpsfin").exception("A page failed")
+        text.error(work.UNEXPECTED)

@@ -1,0 +1,1 @@
+"""Internal: parts of pages that are long or shared."""

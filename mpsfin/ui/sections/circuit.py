@@ -1,0 +1,170 @@
+"""The tabs of the Circuit page."""
+
+from collections.abc import Callable
+from functools import partial
+
+import streamlit as st
+
+from mpsfin.mps.model import Model
+from mpsfin.quantum import export
+from mpsfin.quantum.devices import transpile_loader
+from mpsfin.quantum.loader import Loader
+from mpsfin.quantum.paper_circuit import PUBLISHED_BONDS, PUBLISHED_M, gate_bound
+from mpsfin.quantum.shots import measure, shot_seconds
+from mpsfin.studies import circuits as study
+from mpsfin.studies.comparison import compare
+from mpsfin.studies.distributions import BARS, marginals, model_paths
+from mpsfin.studies.terms import CONTRACTS, at_the_money, describe, wings
+from mpsfin.ui import controls, current, text
+from mpsfin.ui.figures import circuits as figures
+from mpsfin.ui.figures import gates
+from mpsfin.ui.figures.base import CIRCUIT, MPS, PUBLISHED, REFERENCE, show
+from mpsfin.ui.figures.distributions import marginal
+from mpsfin.ui.tables import Percent, Rows, table
+from mpsfin.ui.tasks import Task
+from mpsfin.ui.work import need, on_request
+
+_ALLOWED_NOISE = 0.01
+
+
+def pager(label: str, pages: int) -> int:
+    if pages == 1:
+        return 0
+    return st.slider(label, 1, pages, 1, help="The circuit is too long to draw at once.") - 1
+
+
+def shots(loader: Loader) -> None:
+    settings = current.settings()
+    count = controls.control("shots", width=160)
+    measured = Task(
+        measure, current.loader(), count, settings.recipe.seed, seconds=shot_seconds(loader, count)
+    )
+    options = (*at_the_money(settings.source).options().values(), *wings(settings.source))
+    model = current.scenarios(current.run_task())
+    prices = need(Task(compare, options, model, measured), "Measuring on Aer")
+    rows: Rows = [
+        {
+            "Contract": describe(row.option),
+            "MPS": row.reference,
+            "Shots on Aer": row.model,
+            "Difference": Percent(row.error),
+        }
+        for row in prices
+    ]
+    table("shots", rows)
+    dates = tuple(sorted({1, (settings.source.dates + 1) // 2, settings.source.dates}))
+    drawn = need(
+        Task(marginals, dates, Task(model_paths, current.run_task()), measured, BARS), "Counting"
+    )
+    for column, found in zip(st.columns(len(dates)), drawn, strict=True):
+        with column:
+            show(f"shots-{found.date}", marginal(found, False, ("Shots", CIRCUIT), ("MPS", MPS)))
+
+
+def device() -> None:
+    with st.container(horizontal=True):
+        choices = [controls.control(name, width=160) for name in ("topology", "native", "level")]
+    task = Task(transpile_loader, current.loader(), *choices)
+    done = need(task, "Transpiling")
+    left, right = st.columns([3, 2], vertical_alignment="center")
+    with left:
+        counts = {name.upper(): n for name, n in done.counts.items() if name != "measure"}
+        row = {
+            **counts,
+            "Depth": done.depth,
+            "Two-qubit depth": done.two_qubit_depth,
+            "Added by routing": done.routing_gates,
+        }
+        table("gate-counts", [row])
+    with right:
+        show("device", figures.device_map(done))
+    page = pager("Stretch of the transpiled circuit", gates.page_count(done))
+    picture = need(Task(gates.drawing, task, page, st.context.theme.type == "dark"), "Drawing")
+    st.image(picture, alt="Gates of the transpiled circuit")
+
+
+def alternatives(model: Model, cx: int) -> None:
+    generic, measured = need(
+        Task(study.generic_preparation_of, current.run_task()), "Counting gates"
+    )
+    rows = [
+        ("This loader, CX", cx, CIRCUIT),
+        (f"Generic preparation, CX {'measured' if measured else 'by formula'}", generic, REFERENCE),
+        ("The paper's bound, for this model", gate_bound(model.bond_dims, model.m), PUBLISHED),
+        (
+            "The paper's bound, for its own model",
+            gate_bound(PUBLISHED_BONDS, PUBLISHED_M),
+            PUBLISHED,
+        ),
+    ]
+    show("alternatives", figures.alternatives(rows))
+    st.caption(
+        "The paper uses one generic unitary for each date, and its figure is an order of magnitude, "
+        "not a compiled count. Generic preparation of n qubits takes 2ⁿ − n − 1 CX."
+    )
+
+
+def growth() -> None:
+    st.markdown(
+        "More dates add gates in proportion, while a generic state doubles with each qubit."
+    )
+    models, loaders = current.by_dates()
+    task = Task(study.growth, models, loaders, seconds=models.seconds)
+    show(
+        "growth",
+        figures.growth(
+            on_request(task, "Train and compile up to 50 dates", "Training and compiling")
+        ),
+    )
+
+
+def noise(loader: Loader) -> None:
+    with st.container(horizontal=True):
+        rate, readout = (
+            controls.control(name, width=160) for name in ("gate_error", "readout_error")
+        )
+    source = current.settings().source
+    task = Task(study.noise_errors, source, current.loader(), readout, seconds=loader.qubits / 10)
+    errors = need(task, "Simulating noise on Aer")
+    tolerable = study.tolerable_gate_error(errors, _ALLOWED_NOISE)
+    if tolerable is None:
+        st.markdown(
+            "**At this readout error no gate is good enough** to keep all four prices within 1%."
+        )
+    else:
+        st.markdown(
+            f"To keep all four prices within 1%, the loader alone needs a two-qubit error below **{text.number(100 * tolerable, 2)}%**."
+        )
+    left, right = st.columns([3, 2], vertical_alignment="center")
+    with left:
+        show("noise", figures.noise(errors, rate))
+    with right:
+        changes = zip(CONTRACTS, errors[rate], strict=True)
+        table(
+            "noise",
+            [
+                {"Contract": name.capitalize(), "Change in price": Percent(change)}
+                for name, change in changes
+            ],
+        )
+        st.caption(
+            "Depolarising noise after every CX, and bits flipped at readout. Aer simulates each "
+            "block as a channel, so these figures have no shot noise."
+        )
+
+
+def downloads(loader: Loader) -> None:
+    files: dict[str, tuple[str, Callable[[Loader], str | bytes]]] = {
+        "Everything, as a zip": ("loader.zip", export.as_zip),
+        "OpenQASM 3": ("loader.qasm", export.as_qasm),
+        "QPY": ("loader.qpy", export.as_qpy),
+        "Codebook": ("codebook.json", export.codebook_json),
+        "Script": ("run_loader.py", lambda _: export.SCRIPT),
+    }
+    st.markdown("The codebook turns measured bits into prices, and the script needs Qiskit alone.")
+    with st.container(horizontal=True):
+        for label, (name, make) in files.items():
+            st.download_button(
+                label, partial(make, loader), name, on_click="ignore", icon=":material/download:"
+            )
+    st.code(export.SCRIPT)

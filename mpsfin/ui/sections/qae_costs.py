@@ -1,0 +1,178 @@
+"""The QAE page's tabs on cost. They are about the sidebar's own model, however wide it is."""
+
+import math
+
+import streamlit as st
+
+from mpsfin.base.checks import duration_text
+from mpsfin.market.contracts import Option
+from mpsfin.quantum import resources
+from mpsfin.quantum.resources import Bill
+from mpsfin.studies import grover_noise
+from mpsfin.studies.budget import state_error
+from mpsfin.studies.convergence import CLASSICAL_REPEATS, QAE_REPEATS, Convergence, Series
+from mpsfin.studies.convergence import convergence as measure_convergence
+from mpsfin.studies.payoff_circuits import toffolis_by_dates, typical_bill
+from mpsfin.ui import controls, current, state, text
+from mpsfin.ui.figures import qae as figures
+from mpsfin.ui.figures.base import show
+from mpsfin.ui.tables import Cell, table
+from mpsfin.ui.tasks import Task
+from mpsfin.ui.work import need, on_request
+
+
+def _convergence(option: Option) -> Convergence:
+    loaded = current.scenarios(current.loader())
+    return need(
+        Task(measure_convergence, option, current.run_task(), loaded, seconds=4), "Measuring"
+    )
+
+
+def _bill(option: Option) -> Bill:
+    loaded, circuit = current.scenarios(current.loader()), current.payoff_circuit(option)
+    return need(
+        Task(typical_bill, option, loaded, circuit, current.request()), "Building the circuits"
+    )
+
+
+def circuit(option: Option) -> None:
+    with st.container(width=320):
+        bits = controls.slider("bits")
+    built = need(current.payoff_circuit(option), "Building the payoff circuit")
+    parts = built.parts
+    show("blocks", figures.blocks(parts))
+    costs = {
+        "Loader": parts.loader,
+        "Payoff oracle": parts.oracle,
+        "Reflection": parts.reflection,
+        "One Grover step": parts.step,
+    }
+    table(
+        "parts",
+        [
+            {"Part": name, "CX": c.cx, "Toffoli": c.toffolis, "Rotations": c.rotations}
+            for name, c in costs.items()
+        ],
+    )
+    data = need(current.loader(), "Compiling").qubits
+    st.caption(
+        f"This is the arithmetic oracle, on {parts.qubits:,} qubits. Run classically on "
+        f"{built.checked_paths:,} paths, its rounding moves the price by {text.estimate(built.rounding)}. "
+        "The runs on Aer use a table of payoffs instead, which needs no work qubits but doubles "
+        f"with each qubit that it reads: up to {text.count(2**data)} CX for this model."
+    )
+    loaders = current.by_dates()[1]
+    task = Task(toffolis_by_dates, loaders, current.terms(), bits, seconds=20)
+    counts = on_request(task, "Build it for up to 50 dates", "Training and building")
+    show("oracle-growth", figures.oracle_growth(counts))
+
+
+def convergence(option: Option) -> None:
+    found, loaded = _convergence(option), current.scenarios(current.loader())
+    floor = need(Task(state_error, option, current.true_price(option), loaded), "Pricing")
+    st.markdown(
+        f"Counted in loader calls against paths, QAE {_verdict(found.qae, found.random)} plain "
+        f"Monte Carlo, and {_verdict(found.qae, found.sobol)} Sobol points. "
+        "Below the orange line more calls buy nothing: the loaded state is itself that far off."
+    )
+    show("convergence", figures.convergence(found, abs(floor.value)))
+    st.caption(
+        f"Each point is the median error over {QAE_REPEATS} iterative runs or {CLASSICAL_REPEATS} classical "
+        "ones; the lines are fitted. A shot at power k counts as 2k + 1 calls. These many runs draw "
+        "their shots from the exact binomial law that Aer's follow. A call costs far more than a path."
+    )
+
+
+def _verdict(qae: Series, other: Series) -> str:
+    calls = qae.overtakes(other)
+    if calls is None or calls > 1e9:
+        return "**does not overtake**"
+    if calls < qae.calls[0]:
+        return "is **ahead over its whole range** of"
+    rounded = text.count(round(calls, 1 - int(math.log10(calls))))
+    beyond = "" if calls <= min(qae.calls[-1], other.calls[-1]) else " by extrapolation"
+    return f"overtakes, at about **{rounded} calls**{beyond},"
+
+
+def noise(option: Option) -> None:
+    rate = controls.control("gate_error", width=160)
+    gates = need(current.payoff_circuit(option), "Building the circuits").parts.step.two_qubit_gates
+    power = _bill(option).deepest_power
+    text.metrics(
+        (
+            "Two-qubit gates a step",
+            text.count(gates),
+            "With the arithmetic oracle, at six CX for a Toffoli gate.",
+        ),
+        (
+            "Deepest useful power",
+            text.count(grover_noise.deepest_useful_power(rate, gates)),
+            "Beyond it a deeper shot tells less for its cost. At 0 there is no speed-up.",
+        ),
+        ("Power needed", text.count(power), "For the target error."),
+        (
+            "Error rate needed",
+            text.number(grover_noise.gate_error_needed(power, gates), 2),
+            "At which that power is still useful.",
+        ),
+    )
+    small = need(
+        Task(grover_noise.noisy_oscillation, rate, seconds=3), "Running noisy shots on Aer"
+    )
+    show("noisy-oscillation", figures.noisy(small))
+    useful = grover_noise.deepest_useful_power(rate, small.gates_a_step)
+    st.caption(
+        f"The model behind these figures, checked on a case small enough for noisy Aer: {small.qubits} "
+        f"qubits and {small.gates_a_step} CX a step, useful up to power {useful:,}. The rate of decay is "
+        "predicted, from one error spoiling a shot; only the level that it decays to is fitted."
+    )
+
+
+def resource_estimate(option: Option) -> None:
+    rate, request = controls.control("gate_rate", width=160), current.request()
+    bill, found = _bill(option), _convergence(option)
+    text.metrics(
+        (
+            "Logical qubits",
+            text.count(bill.qubits),
+            "Error correction multiplies this by hundreds or more.",
+        ),
+        ("Toffoli gates", text.count(bill.toffolis), "Over all shots."),
+        ("T gates", text.count(bill.t_count), "Over all shots."),
+        (
+            "T-depth of the deepest shot",
+            text.count(bill.deepest_t_depth),
+            "It must run without an error.",
+        ),
+    )
+    times = {"QAE on a future machine": (float(bill.loader_calls), bill.t_depth / rate)}
+    for name, series in (
+        ("Monte Carlo on this machine", found.random),
+        ("Sobol points on this machine", found.sobol),
+    ):
+        paths = series.calls_for(request.rel_error, request.confidence)
+        times[name] = paths, paths * series.seconds_a_call
+    rows: list[dict[str, Cell]] = [
+        {"Method": name, "Calls or paths": round(calls), "Time": duration_text(seconds)}
+        for name, (calls, seconds) in times.items()
+    ]
+    quantum, *classical = (seconds for _, seconds in times.values())
+    ratio = quantum / min(classical)
+    factor = text.count(float(f"{ratio:.2g}")) if ratio >= 10 else f"{ratio:.2g}"
+    st.markdown(
+        f"For {state.values().field('rel_error').options[request.rel_error]}, QAE would take **{factor} times as long** "
+        "as the faster classical method on one core of this machine."
+    )
+    table("run-times", rows)
+    st.markdown(
+        "**The MPS was trained on classical paths, so its price is no more accurate than those.** "
+        "Training can pay off only over many contracts on one model, if at all."
+    )
+    st.caption(
+        "Assumptions: iterative estimation with the arithmetic oracle as built; shots one after "
+        f"another; time set by T-depth alone; {resources.T_A_TOFFOLI} T gates in "
+        f"{resources.T_DEPTH_A_TOFFOLI} layers for a Toffoli gate and {bill.t_a_rotation} for a "
+        "rotation; all-to-all logical connections; no time for training. For scale, Chakrabarti "
+        "and others (2021) estimate 8,000 logical qubits and a T-depth of 54 million for their "
+        "contracts."
+    )

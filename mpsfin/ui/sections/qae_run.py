@@ -1,0 +1,169 @@
+"""A run of amplitude estimation on Aer, live."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import streamlit as st
+
+from mpsfin.base.checks import duration_text
+from mpsfin.market.contracts import Option
+from mpsfin.market.paths import Estimate
+from mpsfin.market.pricing import price
+from mpsfin.quantum.estimation import QaeResult
+from mpsfin.quantum.estimators.rounds import Round
+from mpsfin.studies import estimates
+from mpsfin.studies.budget import state_error
+from mpsfin.studies.settings import Settings
+from mpsfin.ui import controls, current, state, text
+from mpsfin.ui.figures import qae as figures
+from mpsfin.ui.figures.base import show
+from mpsfin.ui.limits import LIMITS
+from mpsfin.ui.tables import table
+from mpsfin.ui.tasks import Task
+from mpsfin.ui.work import need, on_request
+
+_STARTS_ITSELF = 10  # seconds
+_STOPS = {
+    "target": "",
+    "worthless": "The option is worthless: its price is below the interval's upper end.",
+    "budget": "The run reached its limit on shots before the target error. The interval still holds.",
+}
+
+
+def _simulated(settings: Settings) -> Settings:
+    """The sidebar's settings, or a narrower twin of them."""
+    m = estimates.quick_m(settings)
+    if m == settings.recipe.m:
+        return settings
+    qubits = settings.source.dates * settings.recipe.m + 1
+    if qubits <= LIMITS.max_qubits and controls.control("full_width"):
+        return settings
+    return settings.with_recipe(m=m)
+
+
+def section(option: Option) -> None:
+    settings, request, values = current.settings(), current.request(), state.values()
+    row = st.container(horizontal=True, vertical_alignment="bottom")
+    with row:
+        for name in ("method", "rel_error", "confidence"):
+            controls.control(name, width=125)
+        button_place = st.container(width="content")
+        narrow = _simulated(settings)
+    estimates.check_width(narrow, request, int(LIMITS.max_qubits))
+    current.run()
+    loader = current.loader(None if narrow == settings else current.twin(narrow))
+    plan = need(Task(estimates.plan_run, option, loader, request, LIMITS.max_seconds), "Compiling")
+    loaded = need(Task(price, option, current.scenarios(loader)), "Pricing").value
+    reference = need(Task(price, option, current.reference()), "Pricing")
+
+    seed = settings.recipe.seed + values["run"]
+    task = Task(estimates.estimate, option, loader, request, seed, seconds=plan.seconds)
+    live = partial(_intervals, loaded=loaded, reference=reference.value)
+    done = on_request(
+        task, f"Run, about {duration_text(plan.seconds)}", "Running on Aer", live, _STARTS_ITSELF
+    )
+    button_place.button(
+        "Run again",
+        on_click=state.change,
+        kwargs={"run": values["run"] + 1},
+        type="primary",
+        help="With other shots.",
+    )
+
+    result, true = done.result, current.true_price(option)
+    _numbers(result, done.seconds, loaded, reference)
+    live(result.rounds)
+    if result.stop != "target":
+        st.info(_STOPS[result.stop])
+    off = need(Task(state_error, option, true, current.scenarios(loader)), "Pricing")
+    _errors(result, loaded, off, *need(true, "Pricing"))
+    if narrow != settings:
+        st.caption(
+            f"The sidebar's model would need {settings.source.dates * settings.recipe.m + 1} qubits, "
+            f"so this ran on a narrower twin with m = {narrow.recipe.m}, trained on the same paths. "
+            "The loaded state and its error are the twin's."
+        )
+    if (fold := st.expander("The shots behind it", key="shots-behind", on_change="rerun")).open:
+        with fold:
+            _shots(result, plan.scaling.amplitude, loaded)
+
+
+def _numbers(result: QaeResult, seconds: float, loaded: float, reference: Estimate) -> None:
+    low, high = result.interval
+    text.metrics(
+        (
+            f"QAE price, {result.confidence:.0%} interval",
+            text.estimate(Estimate(result.value, (high - low) / 2)),
+            f"The {result.confidence:.0%} interval is {text.number(low)} to {text.number(high)}.",
+        ),
+        (
+            "Loaded state, exact",
+            text.number(loaded),
+            "What QAE aims at. The estimator never sees it.",
+        ),
+        (
+            "Reference price",
+            text.estimate(reference),
+            "From reference paths, with one standard error.",
+        ),
+        (
+            "Loader calls",
+            text.count(result.loader_calls),
+            f"In {len(result.rounds)} rounds on {result.qubits} qubits, simulated in {seconds:.1f} s.",
+        ),
+    )
+
+
+def _intervals(rounds: Sequence[Round], loaded: float, reference: float) -> None:
+    for zoom, column in zip((False, True), st.columns(2), strict=True):
+        with column:
+            show(f"intervals-{zoom}", figures.intervals(rounds, loaded, reference, zoom))
+
+
+def _errors(result: QaeResult, loaded: float, off: Estimate, origin: str, true: Estimate) -> None:
+    inside = "inside" if result.interval[0] <= loaded <= result.interval[1] else "outside"
+    missed = Estimate(result.value, 0).relative_to(Estimate(loaded, 0))
+    left, right = st.columns(2)
+    left.markdown(
+        f"**Estimate against the loaded state: {text.percent(missed)}.** The exact value lies "
+        f"{inside} the interval, which should hold it in {result.confidence:.0%} of runs or more."
+    )
+    right.markdown(
+        f"**Loaded state against the true price: {text.percent(off)}.** No number of shots removes "
+        f"this. The true price is {text.estimate(true)}, from {origin}."
+    )
+
+
+def _shots(result: QaeResult, amplitude: float, loaded: float) -> None:
+    rounds = result.rounds
+    left, right = st.columns(2)
+    with left:
+        if result.method == "canonical":
+            show("phases", figures.phases(rounds))
+        else:
+            show(
+                "frequencies",
+                figures.frequencies(rounds, estimates.oscillation(amplitude, rounds[-1].power)),
+            )
+    with right:
+        counts = dict.fromkeys((len(rounds), max(len(rounds) - 2, 1)))
+        curves = {f"After round {n}": estimates.relative_likelihood(result, n) for n in counts}
+        show("likelihood", figures.likelihood(curves, loaded))
+    rows = [
+        {
+            "Round": k,
+            "Grover steps": r.power,
+            "Shots": r.shots,
+            "Loader calls": r.loader_calls,
+            "Low": r.interval[0],
+            "Estimate": r.value,
+            "High": r.interval[1],
+        }
+        for k, r in enumerate(rounds, 1)
+    ]
+    table("rounds", rows)
+    st.caption(
+        f"A payoff of {text.number(result.scale, 4)} stands for amplitude 1. Capping larger payoffs "
+        f"lowers the price by {text.number(result.cap_bias, 2)}, at most a tenth of the target "
+        "error, and the interval's upper end allows for that."
+    )

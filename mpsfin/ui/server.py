@@ -1,0 +1,22 @@
+"""What the server process needs before its first visitor."""
+
+import gc
+import pkgutil
+from importlib import import_module
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+from mpsfin.ui import sections
+
+# The shell must not lie beside a folder named "pages": Streamlit would then run a page without it.
+SHELL = Path(__file__).with_name("shell.py")
+
+
+def prepare() -> None:
+    """Call it on the main thread, which must be the first to import Qiskit and Aer."""
+    import_module("mpsfin.ui.frame")
+    for section in pkgutil.iter_modules(sections.__path__, f"{sections.__name__}."):
+        import_module(section.name)
+    threadpool_limits(1, "blas")  # the cores go to different jobs instead
+    gc.freeze()  # the libraries' objects live for good, and need not be searched for garbage

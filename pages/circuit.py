@@ -1,0 +1,116 @@
+"""What does it cost to load on a quantum computer?"""
+
+import streamlit as st
+
+from mpsfin.base.checks import InputError
+from mpsfin.quantum.compiler import largest_quick_chi
+from mpsfin.quantum.paper_circuit import gate_bound
+from mpsfin.studies import circuits as study
+from mpsfin.studies.terms import describe
+from mpsfin.ui import controls, current, state, text
+from mpsfin.ui.figures import circuits as figures
+from mpsfin.ui.figures.base import show
+from mpsfin.ui.sections import circuit as sections
+from mpsfin.ui.tables import Percent, Rows, table
+from mpsfin.ui.tasks import Task
+from mpsfin.ui.work import Pending, independently, need, on_request
+
+text.title(
+    "What does it cost to load?",
+    "Each measurement of this circuit is one path of the MPS. "
+    "A smaller χ needs fewer gates, and the prices away from the money suffer first.",
+)
+with st.container(horizontal=True):
+    controls.control("chi", width=200)
+    controls.control("tolerance", width=240)
+model, source = current.run().model, current.settings().source
+try:
+    compiled = current.loader()
+except InputError as refusal:
+    text.error(str(refusal))
+    st.markdown(
+        f"The paper's bound for this model is {text.count(gate_bound(model.bond_dims, model.m))} gates."
+    )
+    fitting = min(largest_quick_chi(model, 20), 32)
+    st.button(f"Use χ = {fitting}", on_click=state.change, kwargs={"chi": fitting}, type="primary")
+    raise Pending from None
+
+loader = need(compiled, "Compiling")
+judged = need(
+    Task(study.accuracy, source, current.reference(), current.scenarios(compiled)), "Pricing"
+)
+gates = ", ".join(f"{n:,} {name.upper()}" for name, n in loader.circuit.count_ops().items())
+text.metrics(
+    ("Qubits", str(loader.qubits), f"{model.m} for each date, and no ancilla."),
+    ("CX gates", text.count(loader.cx_count), f"In all: {gates or 'no gates'}."),
+    ("Depth", text.count(loader.circuit.depth()), "Layers of gates, before transpiling."),
+    ("Fidelity", f"{loader.fidelity:.4f}", "The squared overlap of the gates' state with the MPS."),
+    (
+        "At the money",
+        text.percent(judged.worst_money, False),
+        "The worst error of the four calls, against the reference.",
+    ),
+    (
+        "In the wings",
+        text.percent(judged.worst_wing, False),
+        "The worse error of: " + "; ".join(describe(row.option) for row in judged.wings),
+    ),
+)
+
+left, right = st.columns(2)
+with left:
+    text.section("The staircase", "Each block settles one qubit and hands the bond on.")
+    top = st.container()
+    page = sections.pager("Stretch of the staircase", -(-loader.qubits // figures.QUBITS_A_PAGE))
+    with top:
+        show("staircase", figures.staircase(loader, page))
+with right, independently():
+    text.section(
+        "What accuracy costs", "Down and left is better. Unlabelled points give up fidelity."
+    )
+
+    def draw(points: tuple[study.FrontierPoint, ...]) -> None:
+        show("frontier", figures.frontier(points, loader.cx_count, judged))
+
+    task = Task(
+        study.frontier,
+        current.run_task(),
+        current.training_sample(),
+        current.reference(),
+        seconds=study.frontier_seconds(model),
+    )
+    points = on_request(task, "Compile the frontier", "Compiling at each χ", draw, unasked=20)
+    draw(points)
+    with st.expander("As a table"):
+        rows: Rows = [
+            {
+                "Loader": f"χ = {p.chi}" + f", less {p.tolerance:.2%}" * (p.tolerance > 0)
+                if p.chi
+                else "Independent dates",
+                "CX": p.cx,
+                "At the money": Percent(p.accuracy.worst_money, False),
+                "Wings": Percent(p.accuracy.worst_wing, False),
+            }
+            for p in points
+        ]
+        table("frontier", rows)
+
+with independently():
+    text.section("Beside the alternatives")
+    sections.alternatives(model, loader.cx_count)
+with independently():
+    text.section(
+        "Shots on Aer",
+        "The circuit's own measurements should price like the MPS, within their noise.",
+    )
+    sections.shots(loader)
+
+controls.tabs(
+    "circuit",
+    {
+        "On a device": sections.device,
+        "With noise": lambda: sections.noise(loader),
+        "More dates": sections.growth,
+        "Download": lambda: sections.downloads(loader),
+    },
+)

@@ -1,0 +1,93 @@
+"""Does it price right, and where does the rest of the error come from?"""
+
+import streamlit as st
+
+from mpsfin.studies.comparison import price_table, smile, widest_gap
+from mpsfin.studies.error_map import error_map, map_seconds
+from mpsfin.studies.runs import warnings_about
+from mpsfin.ui import current, text
+from mpsfin.ui.figures import prices as figures
+from mpsfin.ui.figures.base import show
+from mpsfin.ui.limits import LIMITS
+from mpsfin.ui.sections import budget, pins
+from mpsfin.ui.sections.contracts import price_rows, term_controls
+from mpsfin.ui.tables import Percent, table
+from mpsfin.ui.tasks import Task
+from mpsfin.ui.work import independently, need, on_request
+
+text.title(
+    "Does it price right?",
+    "Each error is the MPS's price against reference paths that it never saw. "
+    "After ± stands one standard error: an error within two of them may be noise.",
+)
+terms = term_controls()
+run = current.run()
+source, process = run.settings.source, run.settings.source.process
+for warning in warnings_about(run):
+    text.warning(warning)
+
+reference, model = current.reference(), current.scenarios(current.run_task())
+found = need(Task(price_table, terms, source, reference, model), "Pricing")
+exact = (
+    ""
+    if process is None
+    else "Closed form"
+    if process.closed_form_is_exact
+    else "Hagan's approximation"
+)
+rows = price_rows(found.prices, "MPS", exact)
+rows.append(
+    {
+        "Contract": "The European's implied volatility",
+        **({exact: Percent(found.vol.exact, signed=False)} if exact else {}),
+        "Reference paths": Percent(found.vol.reference, signed=False),
+        "MPS": Percent(found.vol.model, signed=False),
+        "Error": Percent(found.vol.error),
+    }
+)
+table("prices", rows)
+notes = []
+if all(row.model.stderr == 0 for row in found.prices):
+    notes.append("The MPS's prices are exact sums over all its paths.")
+if run.model.encoding == "returns":
+    notes.append(
+        "Its codebook is scaled to the training paths so that the European at the forward is right "
+        "by construction: judge it by the other contracts and strikes."
+    )
+st.caption(" ".join(notes))
+pins.section(run, found)
+
+left, right = st.columns([4, 5])
+with left, independently():
+    text.section("The smile", "Out-of-the-money options; a gap means no implied volatility.")
+    date = st.selectbox(
+        "Expiry date",
+        range(1, source.dates + 1),
+        source.dates - 1,
+        help="The date on which these options end.",
+        width=160,
+    )
+    vols = need(Task(smile, date, source, reference, model), "Pricing")
+    show("smile", figures.smile(vols, exact))
+    gap = text.number(100 * widest_gap(vols), 2)
+    st.caption(
+        f"The MPS is at most {gap} points from the reference. Bands and bars are two standard errors."
+    )
+with right, independently():
+    budget.section(terms)
+
+text.section(
+    "What m and D_max buy",
+    "The worst error of the four contracts, with a model trained for each cell. "
+    "Where a row stops changing, the data support no larger bond.",
+)
+with independently():
+    seconds = map_seconds(run.settings)
+    LIMITS.check_time("This map", seconds, "Use fewer paths or dates.")
+    settings = run.settings.with_recipe(m=1, d_max=1)  # the map is the same from any of its cells
+    task = Task(error_map, settings, terms, current.training_sample(), reference, seconds=seconds)
+
+    def draw(cells: dict) -> None:
+        show("error-map", figures.error_map(cells))
+
+    draw(on_request(task, "Compute the map", "Training 25 models", draw))

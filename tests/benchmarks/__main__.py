@@ -1,0 +1,13 @@
+"""`make bench`: one table of every figure in docs/benchmarks.md. Run it on an idle machine."""
+
+import sys
+from importlib import import_module
+
+GROUPS = ("accuracy", "speed", "loader", "qae", "coverage", "dashboard")
+
+if unknown := set(sys.argv[1:]) - set(GROUPS):
+    sys.exit(f"No group named {', '.join(unknown)}. Choose from: {', '.join(GROUPS)}.")
+print("| Group | What | Measured | Target |\n|---|---|---|---|")
+for group in sys.argv[1:] or GROUPS:
+    for row in import_module(f"tests.benchmarks.{group}").rows():
+        print(f"| {group} | {' | '.join(row)} |", flush=True)

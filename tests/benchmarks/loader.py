@@ -1,0 +1,83 @@
+"""Gates against accuracy in the paper's case, beside mps-to-circuit."""
+
+import numpy as np
+from mps_to_circuit import mps_to_circuit
+from qiskit import transpile
+from qiskit.quantum_info import Statevector
+
+import mpsfin as mf
+from mpsfin.mps import network
+from mpsfin.quantum import aer, qubit_chain
+from mpsfin.quantum.shots import measure
+from tests.benchmarks.accuracy import worst
+from tests.benchmarks.measuring import papers_model, papers_reference, span, timed
+from tests.helpers import FOUR
+
+WINGS = (mf.European(102), mf.European(97, "put"))
+UNSEEN = (
+    mf.European(96, "put"),
+    mf.European(103),
+    mf.Asian(101),
+    mf.Lookback(None),
+    mf.Lookback(99, "put"),
+    mf.Barrier(100, 97, "put", "down-and-out"),
+)
+CHOICES = (
+    ("χ = 4", {"chi": 4}, "140 CX, 1%, 3 s"),
+    ("χ = 4, not tuned", {"chi": 4, "tuned": False}, ""),
+    ("χ = 4, tolerance 0.0005", {"chi": 4, "tolerance": 5e-4}, "100 CX, 1%"),
+    ("χ = 8, tolerance 0.0003", {"chi": 8, "tolerance": 3e-4}, "200 CX, wings 2%"),
+    ("χ = 8", {"chi": 8}, "400 CX, 0.5%, wings 2%, 10 s"),
+)
+
+
+def rows():
+    cases = [
+        (papers_model(s, seed), papers_reference(s)) for s in ("qe", "euler") for seed in range(3)
+    ]
+    for name, settings, target in CHOICES:
+        loaders, times = zip(
+            *(timed(lambda m=m, s=settings: mf.to_circuit(m, **s)) for m, _ in cases)
+        )
+        four, wings, unseen = (
+            max(worst(options, loader, case[1]) for loader, case in zip(loaders, cases))
+            for options in (FOUR, WINGS, UNSEEN)
+        )
+        cx = span([loader.cx_count for loader in loaders], "d")
+        yield (
+            f"{name}, worst of QE and Euler, 3 seeds each",
+            f"{cx} CX; four prices {four:.2%}, wings {wings:.1%}, six others {unseen:.1%}; {max(times):.1f} s",
+            target,
+        )
+
+    model = papers_model()
+    ours = mf.to_circuit(model, 4)
+    chain = qubit_chain.split_dates(model.tensors, ours.code_of_word, 4)
+    peer = transpile(
+        mps_to_circuit(chain, shape="lpr"), basis_gates=["cx", "u"], optimization_level=3
+    )
+    peer_cx = peer.count_ops()["cx"]
+    yield (
+        "mps-to-circuit on the same chain at χ = 4",
+        f"{peer_cx} CX; ours is {ours.cx_count / peer_cx:.2f} of it",
+        "",
+    )
+
+    exact, seconds = timed(lambda: mf.to_circuit(model, None))
+    wanted = network.dense([tensor[:, exact.code_of_word] for tensor in model.tensors]).ravel()
+    lost = (
+        1
+        - abs(np.vdot(wanted, Statevector(aer.statevector(exact.circuit)).reverse_qargs().data))
+        ** 2
+    )
+    yield (
+        "The exact loader, on Aer",
+        f"{exact.cx_count} CX, {seconds:.1f} s; 1 − fidelity = {abs(lost):.0e}",
+        "1e-9",
+    )
+
+    models = [mf.fit(mf.simulate(mf.Heston(), dates, n=2**15)) for dates in (5, 50)]
+    short, long = (timed(lambda m=m: mf.to_circuit(m))[1] for m in models)
+    yield "Compiling 5 and 50 dates at χ = 4", f"{short:.1f} s and {long:.1f} s", "linear"
+    wide = mf.to_circuit(mf.fit(mf.simulate(mf.Heston()), m=6))
+    yield "20,000 shots of 30 qubits", f"{timed(lambda: measure(wide, 20_000))[1]:.1f} s", "5 s"

@@ -1,0 +1,83 @@
+"""Amplitude estimation on Aer, beside qiskit-algorithms on the same loader and payoff."""
+
+import numpy as np
+from qiskit import QuantumCircuit
+from qiskit.circuit.library import DiagonalGate
+from qiskit_aer.primitives import SamplerV2
+from qiskit_algorithms import EstimationProblem, IterativeAmplitudeEstimation
+
+import mpsfin as mf
+from mpsfin.quantum.estimation import payoff_table
+from mpsfin.quantum.grover import block_circuit
+from mpsfin.quantum.planning import METHODS
+from tests.benchmarks.measuring import in_new_process, papers_model, timed
+
+OPTION, SEEDS, PEER_SHOTS = mf.Asian(), range(5), 100
+WIDE = """
+loader = mf.to_circuit(mf.fit(mf.simulate(mf.Heston())))
+started = time.perf_counter()
+mf.qae(mf.Asian(), loader)
+print(f"{time.perf_counter() - started:.0f} s")
+"""
+
+
+def peer_run(loader, seed):
+    """Its Grover step is built from gates that Aer runs natively, as ours is."""
+    payoffs, weights = payoff_table(OPTION, loader)
+    shares, ancilla = payoffs / payoffs.max(), loader.qubits
+    angles, everything = np.arcsin(np.sqrt(shares)), range(ancilla + 1)
+    prepare = QuantumCircuit(ancilla + 1).compose(block_circuit(loader))
+    prepare.h(ancilla)
+    prepare.append(
+        DiagonalGate(np.exp(1j * np.concatenate([-angles, angles]))),
+        [*range(ancilla)[::-1], ancilla],
+    )
+    prepare.h(ancilla)
+    step = QuantumCircuit(ancilla + 1)
+    step.z(ancilla)
+    step.compose(prepare.inverse(), inplace=True)
+    step.x(everything)
+    step.mcp(np.pi, list(range(ancilla)), ancilla)
+    step.x(everything)
+    step.compose(prepare, inplace=True)
+
+    class Flatten:
+        def run(self, circuit, **_):
+            return circuit.decompose(step.name, reps=2)
+
+    sampler = SamplerV2(
+        default_shots=PEER_SHOTS, seed=seed, options={"backend_options": {"fusion_enable": False}}
+    )
+    estimator = IterativeAmplitudeEstimation(
+        0.01 * weights @ shares, 0.05, sampler=sampler, transpiler=Flatten()
+    )
+    step.name = "step"
+    result = estimator.estimate(EstimationProblem(prepare, ancilla, grover_operator=step))
+    return PEER_SHOTS * sum(2 * power + 1 for power in result.powers[1:])
+
+
+def medians(run):
+    calls, seconds = zip(*(timed(lambda seed=seed: run(seed)) for seed in SEEDS))
+    return np.median(calls), np.median(seconds)
+
+
+def rows():
+    loader, found = mf.to_circuit(papers_model(m=3)), {}
+    for method in METHODS:
+        calls, seconds = found[method] = medians(
+            lambda s, m=method: mf.qae(OPTION, loader, seed=s, method=m).loader_calls
+        )
+        yield (
+            f"Asian to ±1% at m = 3, {method}, median of 5 seeds",
+            f"{seconds:.1f} s, {calls:,.0f} calls",
+            "10 s",
+        )
+    calls, seconds = medians(lambda seed: peer_run(loader, seed))
+    ours = found["iterative"]
+    yield (
+        f"qiskit-algorithms' iterative estimator, {PEER_SHOTS} shots a round",
+        f"{seconds:.0f} s, {calls:,.0f} calls; ours takes {ours[1] / seconds:.2f} and {ours[0] / calls:.2f} of that",
+        "0.2 and 0.5",
+    )
+    printed, memory = in_new_process(WIDE)
+    yield "Asian to ±1% at m = 4, 21 qubits", f"{printed}, {memory:.2f} GB", "120 s, 2 GB"

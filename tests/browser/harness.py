@@ -1,0 +1,108 @@
+"""A real `streamlit run app.py`, and a real Chromium to look at it."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+import urllib.request
+from contextlib import contextmanager
+from pathlib import Path
+
+from playwright.sync_api import sync_playwright
+
+ROOT = Path(__file__).parents[2]
+GET_A_BROWSER = (
+    "The browser tests need Chromium. Install it with your package manager (on Debian: "
+    "apt-get install chromium) or with `.venv/bin/playwright install chromium`, or name "
+    "an installed one in MPSFIN_CHROMIUM."
+)
+_NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
+_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+_LOCAL = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+
+
+class NoBrowser(Exception):
+    pass
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        found = [os.environ.get("MPSFIN_CHROMIUM"), *map(shutil.which, _NAMES)]
+        path = next(filter(None, found), playwright.chromium.executable_path)
+        if not Path(path).exists():
+            raise NoBrowser(GET_A_BROWSER)
+        browser = playwright.chromium.launch(executable_path=path, args=_QUIET)
+        try:
+            yield browser
+        finally:
+            browser.close()
+
+
+class Server:
+    def __init__(self, command=None, cwd=ROOT, **environment):
+        with socket.socket() as probe:
+            probe.bind(("127.0.0.1", 0))
+            self.port = probe.getsockname()[1]
+        self.url = f"http://127.0.0.1:{self.port}"
+        command = command or [sys.executable, "-m", "streamlit", "run", "app.py", "--server.port"]
+        self._log = tempfile.TemporaryFile()  # noqa: SIM115  (closed on exit)
+        self.process = subprocess.Popen(
+            [*command, str(self.port)],
+            cwd=cwd,
+            env={**os.environ, "STREAMLIT_SERVER_HEADLESS": "true", **environment},
+            stdout=self._log,
+            stderr=subprocess.STDOUT,
+        )
+
+    def __enter__(self):
+        for _ in range(600):
+            try:
+                _LOCAL.open(f"{self.url}/_stcore/health", timeout=5).close()
+                return self
+            except OSError:
+                if self.process.poll() is not None:
+                    break
+                time.sleep(0.1)
+        log = self.log
+        self.__exit__()
+        raise RuntimeError(f"The server did not start:\n{log}")
+
+    def __exit__(self, *_):
+        self.process.kill()
+        self.process.wait()
+        self._log.close()
+
+    @property
+    def log(self):
+        self._log.seek(0)
+        return self._log.read().decode(errors="replace")
+
+
+_IS_SETTLED = """() => {
+    const app = document.querySelector('[data-testid=stApp]');
+    const busy = '[data-testid=stProgress], [data-testid=stSkeleton], [data-stale=true]';
+    const idle = app?.dataset.testScriptState === 'notRunning'
+        && document.querySelector('h2') && !document.querySelector(busy);
+    window.idleSince = idle ? (window.idleSince ?? performance.now()) : undefined;
+    return idle && performance.now() - window.idleSince > 400;
+}"""
+
+
+def settle(page, seconds=180):
+    """Wait until the page has been idle, with no job in progress, for a moment."""
+    page.evaluate("window.idleSince = undefined")
+    page.wait_for_function(_IS_SETTLED, timeout=1000 * seconds, polling=50)
+
+
+def choose(page, label, option):
+    page.get_by_role("combobox", name=label).first.click()
+    page.get_by_role("option", name=option, exact=True).click()
+
+
+def metric(page, label):
+    card = page.get_by_test_id("stMetric").filter(has=page.get_by_text(label, exact=True))
+    return card.get_by_test_id("stMetricValue")

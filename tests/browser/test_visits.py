@@ -1,0 +1,75 @@
+import re
+
+from playwright.sync_api import expect
+
+from tests.browser.harness import choose, metric, settle
+
+SLOW = "dates=30&epochs=100&m=3&n=32768"
+POINTS = """() => document.querySelector('.st-key-figure-losses .js-plotly-plot')?.data?.[0].x.at(-1) ?? 0"""
+
+
+def wait_for_step_after(page, step):
+    page.wait_for_function(f"({POINTS})() > {step}")
+    return page.evaluate(POINTS)
+
+
+def test_training_is_live_goes_on_elsewhere_survives_a_reload_and_stops(page, server):
+    page.goto(f"{server.url}/?{SLOW}")
+    step = wait_for_step_after(page, wait_for_step_after(page, 100))
+    expect(page.locator(".st-key-figure-bonds .bars .point")).to_have_count(29)
+
+    page.get_by_role("link", name="Prices").first.click()
+    expect(page.get_by_text("Does it price right?")).to_be_visible()
+    expect(page).to_have_url(re.compile(r"/prices\?.*dates=30"))
+    page.goto(f"{server.url}/?{SLOW}")
+    assert wait_for_step_after(page, 0) > step
+
+    page.get_by_role("button", name="Stop").last.click()
+    expect(page.get_by_text("Training was stopped at step")).to_be_visible()
+    page.get_by_role("link", name="Prices").first.click()
+    expect(page.get_by_text("Lookback call at 100")).to_be_visible()
+    expect(page.get_by_text("Training was stopped at step")).to_be_visible()
+
+
+def test_a_slider_changes_the_prices_and_the_link_repeats_them(page, server):
+    page.goto(f"{server.url}/prices")
+    european = page.get_by_role("row").filter(has_text="European call at 100")
+    expect(european).to_contain_text("1.0353")
+    page.get_by_role("button", name="Pin this run").click()
+    expect(page.get_by_role("button", name="Clear pins")).to_be_visible()
+    page.get_by_role("slider", name="v₀").press("ArrowRight")
+    expect(page).to_have_url(re.compile(r"v0=0\.045"))
+    expect(european).to_contain_text("1.1092")
+    numbers = european.inner_text()
+    page.goto(page.url)
+    expect(european).to_have_text(numbers, use_inner_text=True)
+
+
+def test_twenty_reruns_of_the_circuit_page(page, server):
+    page.goto(f"{server.url}/circuit?dates=3&m=2&n=8192")
+    settle(page)
+    for rerun in range(20):
+        choose(page, "Bond between qubits", ("1", "4")[rerun % 2])
+        fidelity = expect(metric(page, "Fidelity"))
+        (fidelity.to_have_text if rerun % 2 else fidelity.not_to_have_text)("1.0000")
+    assert server.process.poll() is None
+
+
+def test_a_qae_run_to_its_end(page, server):
+    page.goto(f"{server.url}/qae?confidence=0.99")
+    price = metric(page, "QAE price, 99% interval")
+    value, error = map(float, price.inner_text().split("±"))
+    assert (
+        abs(value - float(metric(page, "Loaded state, exact").inner_text())) < error + 0.001 < 0.01
+    )
+    calls = metric(page, "Loader calls").inner_text()
+    page.get_by_role("button", name="Run again").click()
+    expect(metric(page, "Loader calls")).not_to_have_text(calls)
+
+
+def test_a_bad_link_is_reported_as_plain_text(page, server):
+    page.goto(f"{server.url}/?xi=-1&m=**[a](www.b.c)**")
+    alerts = page.get_by_test_id("stAlert")
+    expect(alerts.first).to_contain_text("xi = -1 is not allowed")
+    assert "'**[a](www.b.c)**'" in alerts.last.inner_text().replace("\u2060", "")
+    expect(alerts.locator("a, strong")).to_have_count(0)

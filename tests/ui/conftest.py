@@ -1,0 +1,1 @@
+from tests.ui.driving import patient_and_strict, visit  # noqa: F401

@@ -1,0 +1,53 @@
+"""Run the pages in this process, with every job waited for and every figure checked."""
+
+import plotly.graph_objects as go
+import pytest
+import streamlit as st
+from streamlit.testing.v1 import AppTest
+
+from mpsfin.ui import navigation, work
+from mpsfin.ui.figures import base
+from mpsfin.ui.server import SHELL
+
+
+@pytest.fixture(autouse=True)
+def patient_and_strict(monkeypatch):
+    class Checked:
+        @staticmethod
+        def Figure(drawn, _validate):
+            return go.Figure(drawn)
+
+    monkeypatch.setattr(work, "_PATIENCE", 2000)
+    monkeypatch.setattr(base, "go", Checked)
+
+
+@pytest.fixture
+def visit(monkeypatch):
+    def open_page(route, tab=None, **link):
+        monkeypatch.setattr(navigation, "choose_page", lambda: choose(route))
+        app = AppTest.from_file(str(SHELL), default_timeout=250)
+        app.query_params.update({name: str(value) for name, value in link.items()})
+        if tab:
+            app.session_state[f"tabs-{route}"] = tab
+        return app.run()
+
+    def choose(route):
+        pages = [navigation.page(name, is_home=name == route) for name in navigation.PAGES]
+        return st.navigation(pages)
+
+    return open_page
+
+
+def errors(app):
+    return [alert.value.replace("\\", "").replace("\u2060", "") for alert in app.error] + list(
+        app.exception
+    )
+
+
+def press(app, label):
+    return next(button for button in app.button if button.label.startswith(label)).click().run()
+
+
+def cells(app, index=0):
+    table = app.table[index].value.map(lambda cell: cell.replace("\\", ""))
+    return table.set_index(table.columns[0])

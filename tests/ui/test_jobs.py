@@ -1,0 +1,74 @@
+import threading
+
+import numpy as np
+
+from mpsfin.ui.cache import Cache, size_of
+from mpsfin.ui.jobs import Board
+from mpsfin.ui.tasks import Task
+from mpsfin.ui.visitor import BOARD, Visitor
+
+
+class Someone:
+    present = True
+
+    def is_present(self):
+        return self.present
+
+
+def until(gate, started, name, report):
+    started.release()
+    while not gate.wait(0.005):
+        report(0.5)
+    return name
+
+
+def join(board, task, waiter):
+    return board.join(task, waiter, lambda: task.arguments)
+
+
+def test_equal_tasks_run_once_and_one_stop_does_not_cancel_them():
+    board, gate, started = Board(1e6), threading.Event(), threading.Semaphore(0)
+    first, second = Someone(), Someone()
+    job = join(board, Task(until, gate, started, "a"), first)
+    assert join(board, Task(until, gate, started, "a"), second) is job
+    board.leave(job, first)
+    gate.set()
+    assert job.ended.wait(30)
+    assert board.cached(Task(until, gate, started, "a")) == ("a",)
+    assert [started.acquire(blocking=False) for _ in range(2)] == [True, False]
+
+
+def test_a_job_ends_when_its_last_visitor_is_gone():
+    board, someone = Board(1e6), Someone()
+    job = join(board, Task(until, threading.Event(), threading.Semaphore(), "a"), someone)
+    someone.present = False
+    assert job.ended.wait(30)
+    assert (job.outcome, board.open_jobs) == ("abandoned", 0)
+
+
+def test_a_quick_job_passes_a_queue_of_long_ones():
+    board, gate, started, someone = Board(1e6), threading.Event(), threading.Semaphore(0), Someone()
+    long = [join(board, Task(until, gate, started, k, seconds=600), someone) for k in range(3)]
+    assert started.acquire(timeout=30)
+    quick = join(board, Task(lambda: 42), someone)
+    assert quick.ended.wait(30)
+    assert (quick.result, [board.place(job) for job in long]) == (42, [None, 1, 2])
+    gate.set()
+
+
+def test_dragging_a_slider_leaves_one_job():
+    me, gate = Visitor(None), threading.Event()
+    tasks = [Task(until, gate, threading.Semaphore(), position) for position in range(50)]
+    for task in tasks:
+        me.join(task, lambda task=task: task.arguments)
+    assert [BOARD.is_open(task) for task in tasks] == [False] * 49 + [True]
+    gate.set()
+
+
+def test_the_cache_is_bounded_and_paths_do_not_push_out_models():
+    cache = Cache(40e6)
+    cache.put("model", "small", 1000)
+    for key in range(50):
+        cache.put(key, "large", size_of((np.zeros(10**6),)))
+    assert cache.used <= 40e6
+    assert [cache.get(key) for key in ("model", 0, 49)] == ["small", None, "large"]

@@ -1,0 +1,120 @@
+import pytest
+
+from mpsfin.studies import runs
+from mpsfin.studies.presets import PRESETS
+from mpsfin.ui import work
+from mpsfin.ui.values import Values
+from tests.ui.driving import cells, errors, press
+
+SMALL = {"dates": 3, "m": 2, "n": 4096}
+CHAIN = ("train", "distributions", "prices", "circuit", "qae")
+
+
+@pytest.mark.parametrize(
+    "link",
+    [
+        {"dates": 1, "m": 1, "d_max": 1, "n": 64},
+        {"v0": 0, "theta": 0},
+        {"xi": 0, "kappa": 0, "rho": 1, "strike": 0},
+        {"process": "cev", "sigma": 30, "dt": 1, "encoding": "levels", "kind": "put"},
+        {"process": "sabr", "nu": 2, "beta": 0, "alpha": 20, "encoding": "paper", "strike": 1e6},
+    ],
+)
+def test_every_page_works_at_the_edges(visit, link):
+    for route in CHAIN:
+        app = visit(route, **{**SMALL, **link})
+        assert [e for e in errors(app) if "no relative error to follow" not in e] == []
+        assert app.get("plotly_chart")
+
+
+@pytest.mark.parametrize(
+    ("route", "tab", "button"),
+    [
+        ("circuit", "With noise", None),
+        ("circuit", "More dates", "Train and compile"),
+        ("circuit", "Download", None),
+        ("qae", "The circuit", "Build it"),
+        ("qae", "With noise", None),
+        ("qae", "On a real machine", None),
+    ],
+)
+def test_every_tab_works(visit, route, tab, button):
+    app = visit(route, tab, **SMALL, topology="heavy-hex")
+    if button:
+        app.session_state[f"tabs-{route}"] = tab
+        press(app, button)
+    assert errors(app) == []
+    assert next(shown for shown in app.tabs if shown.label == tab).children
+
+
+@pytest.mark.parametrize("method", ["iterative", "likelihood", "canonical"])
+def test_each_estimator_shows_its_shots(visit, method):
+    app = visit("qae", **SMALL, method=method)
+    app.session_state["shots-behind"] = True
+    assert errors(app.run()) == []
+    assert cells(app).index[0] == "1"
+
+
+def test_strike_and_barrier_change_without_training(visit, monkeypatch):
+    app = visit("prices", **SMALL)
+    monkeypatch.setattr(runs, "checkpoints", None)
+    app.number_input(key="control-strike").set_value(101).run()
+    assert errors(app) == []
+    assert cells(app).index[0] == "European call at 101"
+
+
+def test_pins_and_the_map(visit):
+    app = press(visit("prices", **SMALL), "Pin")
+    app.slider(key="control-m-slider").set_value(3).run()
+    assert list(cells(press(app, "Pin"), 1).index) == ["2", "3"]
+    charts = len(app.get("plotly_chart"))
+    assert len(press(app, "Compute the map").get("plotly_chart")) == charts + 1
+
+
+def test_the_sidebar_sets_the_link(visit):
+    app = visit("train", **SMALL)
+    assert "Feller condition 2κθ ≥ ξ² fails" in app.sidebar.caption[0].value
+    app.button_group(key="control-bonds").set_value("fill").run()
+    assert app.metric[1].value == "4, 4"
+    app.selectbox(key="control-process").set_value("cev").run()
+    app.slider(key="control-beta-slider").set_value(1.0).run()
+    assert (
+        app.session_state["link"].items()
+        >= {"process": "cev", "sigma": "0.2", "cutoff": "0"}.items()
+    )
+    app.toggle(key="typing").set_value(True).run()
+    assert app.number_input(key="control-sigma").value == 0.2
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_a_preset_is_recognised_and_survives_a_link(preset):
+    values, complaints = Values.from_link(Values().with_preset(preset).link())
+    assert (values.preset, complaints) == (preset, [])
+    assert values.simulation() == PRESETS[preset].simulation
+    assert values.recipe() == PRESETS[preset].recipe
+
+
+@pytest.mark.parametrize(
+    ("route", "link", "remedy"),
+    [
+        ("train", {"dates": 250, "n": 2**20}, "fewer paths"),
+        ("train", {"dates": 200, "dt": 1, "n": 64}, "200 years"),
+        ("qae", {"dates": 25, "n": 256, "m": 2}, "at most 20 dates"),
+        (
+            "circuit",
+            {"m": 7, "d_max": 64, "cutoff": 0, "n": 999, "epochs": 1, "chi": "exact"},
+            "Set chi to",
+        ),
+    ],
+)
+def test_what_is_too_large_is_refused_with_a_remedy(visit, route, link, remedy):
+    assert remedy in errors(visit(route, **link))[0]
+
+
+def test_a_failing_job_can_be_retried(visit, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(runs, "checkpoints", lambda *_: 1 / 0)
+        app = visit("train", **SMALL, seed=77)
+        assert errors(app) == [work.UNEXPECTED]
+    assert errors(press(app, "Retry")) == []
+    assert app.metric[-1].label == "Trained in"

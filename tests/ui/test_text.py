@@ -1,0 +1,75 @@
+import csv
+import io
+import math
+
+import pytest
+
+from mpsfin.market.paths import Estimate
+from mpsfin.ui import text
+from mpsfin.ui.tables import Percent, as_csv
+from mpsfin.ui.values import Values
+
+
+@pytest.mark.parametrize(
+    ("shown", "expected"),
+    [
+        (text.estimate(Estimate(1.034567, 0.00432)), "1.035 ± 0.004"),
+        (text.estimate(Estimate(1.034567, 0.00132)), "1.0346 ± 0.0013"),
+        (text.estimate(Estimate(1.034567, 0)), "1.0346"),
+        (text.estimate(Estimate(math.nan, math.nan)), "–"),
+        (text.percent(Estimate(-0.01234, 0.003)), "−1.2 ± 0.3%"),
+        (text.percent(-1e-9), "+0.00%"),
+        (text.count(4_848_619_520), "4.8 × 10⁹"),
+        (text.count(2**2000), "1.1 × 10⁶⁰²"),
+    ],
+)
+def test_numbers_carry_the_digits_that_their_errors_allow(shown, expected):
+    assert shown == expected
+
+
+def test_a_csv_has_full_numbers_and_no_formulas():
+    data = as_csv([{"=A1": "=1+1", "Price": Estimate(-1 / 3, 0.5), "Error": Percent(0.01)}])
+    assert list(csv.reader(io.StringIO(data.decode("utf-8-sig")))) == [
+        ["'=A1", "Price", "Price, standard error", "Error"],
+        ["'=1+1", str(-1 / 3), "0.5", "0.01"],
+    ]
+
+
+def test_a_link_as_people_type_it():
+    link = {
+        "XI": " 1.5",
+        "dt": "1/12",
+        "m": "5.0",
+        "scheme": "Euler",
+        "chi": "Exact",
+        "floating": "True",
+    }
+    values, complaints = Values.from_link(link)
+    assert complaints == []
+    assert values.given == {
+        "xi": 1.5,
+        "dt": 1 / 12,
+        "m": 5,
+        "scheme": "euler",
+        "chi": "exact",
+        "floating": True,
+    }
+    assert Values.from_link(values.link())[0] == values
+
+
+@pytest.mark.parametrize(
+    ("name", "spelled", "said"),
+    [
+        ("xi", "nan", "xi = nan"),
+        ("m", "4.5", "whole number from 1 to 8"),
+        ("rho", "-2", "from -1 to 1"),
+        ("n", "1e999", "n = inf"),
+        ("scheme", "x", "one of qe, euler"),
+        ("sigma", "0.2", "no parameter of heston"),
+        ("dmax", "4", "Did you mean d_max?"),
+    ],
+)
+def test_a_bad_entry_in_a_link_is_reported(name, spelled, said):
+    values, (complaint,) = Values.from_link({name: spelled, "seed": "3"})
+    assert said in complaint
+    assert values.given == {"seed": 3}

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Protocol, runtime_checkable
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -46,6 +46,15 @@ class Market:
     rate: float = 0.0
     dividend: float = 0.0
 
+    def __post_init__(self) -> None:
+        checks.store(
+            self,
+            s0=checks.positive("s0", self.s0),
+            dt=checks.positive("dt", self.dt, MAX_YEARS),
+            rate=checks.real("rate", self.rate, -1, 1),
+            dividend=checks.real("dividend", self.dividend, -1, 1),
+        )
+
     def discount(self, dates: int) -> float:
         return math.exp(-self.rate * self.dt * dates)
 
@@ -56,6 +65,7 @@ class Paths:
 
     `batches` says that the rows are that many independent groups laid end to end, with
     dependence only inside a group, as Sobol scrambles are. None means independent rows.
+    `origin` records the arguments of `simulate`, so that a saved model knows its process.
     """
 
     values: Floats = field(repr=False)
@@ -64,15 +74,10 @@ class Paths:
     rate: float = 0.0
     dividend: float = 0.0
     batches: int | None = None
+    origin: dict[str, Any] | None = field(default=None, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
-        checks.store(
-            self,
-            s0=checks.positive("s0", self.s0),
-            dt=checks.positive("dt", self.dt, MAX_YEARS),
-            rate=checks.real("rate", self.rate, -1, 1),
-            dividend=checks.real("dividend", self.dividend, -1, 1),
-        )
+        checks.store(self, **vars(self.market))
         values = checks.table("values", self.values)
         check_size(len(values), values.shape[1], self.dt)
         if values.flags.writeable or not values.flags.owndata:

@@ -1,5 +1,7 @@
 """Simulate any process on equally spaced dates."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from mpsfin.base import checks
@@ -45,9 +47,9 @@ def simulate(
     seed = checks.seed(seed)
     checks.choice("scheme", scheme, SCHEMES)
     checks.choice("sampler", sampler, SAMPLERS)
-    substeps = checks.integer("substeps", substeps, 1, MAX_SUBSTEPS)
+    asked = checks.integer("substeps", substeps, 1, MAX_SUBSTEPS)
     check_size(n, dates, dt)
-    substeps = max(substeps, process.fewest_substeps(scheme, dt))
+    substeps = max(asked, process.fewest_substeps(scheme, dt))
     stepper = process.stepper(scheme, dt / substeps, dates * dt)
     _check_steps(n, dates, substeps, stepper.draws, sampler)
 
@@ -62,7 +64,9 @@ def simulate(
                 values[rows, date] = state[0] * process.forward((date + 1) * dt)
         on_progress(rows.stop / n)
     market = Market(process.s0, dt, process.rate, process.dividend)
-    return paths_in(market, values, batch_count(n, sampler))
+    arguments = {"n": n, "seed": seed, "scheme": scheme, "substeps": asked, "sampler": sampler}
+    origin = {"process": type(process).__name__, "parameters": dict(vars(process)), **arguments}
+    return replace(paths_in(market, values, batch_count(n, sampler)), origin=origin)
 
 
 def _check_steps(n: int, dates: int, substeps: int, draws: int, sampler: str) -> None:

@@ -1,0 +1,117 @@
+"""A text file or a workbook as a grid of text cells."""
+
+import csv
+import io
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from mpsfin.base.checks import InputError
+from mpsfin.market.files import limits
+from mpsfin.market.files.dates import looks_like_date, looks_like_time
+from mpsfin.market.files.decoding import as_utf8
+from mpsfin.market.files.numbers import looks_like_number
+from mpsfin.market.files.workbook import is_workbook, sheet_rows
+
+TEXT = pd.StringDtype("pyarrow")
+_COLUMNS, _SPACES = r"[ \t]{2,}|\t", r"[ \t]+"
+_SEPARATORS = ("\t", ";", "|", _COLUMNS, _SPACES, ",")  # the first wins a tie
+_SAMPLE_BYTES = 2**14
+_CELLS_A_CHUNK = 500_000
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """`cells` has no empty row or column, and line numbers for its index."""
+
+    cells: pd.DataFrame
+    separator: str | None
+
+
+def read_grid(data: bytes) -> Grid:
+    separator = None
+    if is_workbook(data):
+        cells = pd.DataFrame(sheet_rows(data), dtype=TEXT)
+    else:
+        cells, separator = _split(as_utf8(data))
+    cells = cells.fillna("").apply(lambda column: column.str.strip())
+    cells.index += 1
+    filled = (cells != "").to_numpy(bool)
+    if not filled.any():
+        raise InputError("The file has no cells with anything in them. Choose another file.")
+    return Grid(cells.loc[filled.any(axis=1), filled.any(axis=0)], separator)
+
+
+def _split(text: bytes) -> tuple[pd.DataFrame, str]:
+    limits.check_shape(text.count(b"\n"), 1)
+    if hint := re.match(rb'"?sep=([,;\t|])"?[,;\t]*(?=\n)', text, re.IGNORECASE):
+        text, separator = text[hint.end() :], hint[1].decode()
+    else:
+        separator = _separator(text)
+    if len(separator) > 1:
+        text, separator = _with_tabs(text, separator), "\t"
+
+    raw = np.frombuffer(text, np.uint8)
+    limits.check_shape(1, text.count(separator.encode()) // (text.count(b"\n") + 1))
+    ends = np.append(np.flatnonzero(raw == ord("\n")), len(raw))
+    width = 1 + int(
+        np.diff(np.searchsorted(np.flatnonzero(raw == ord(separator)), ends), prepend=0).max()
+    )
+    limits.check_shape(len(ends) - 1, width)
+    try:
+        with pd.read_csv(
+            io.BytesIO(text),
+            sep=separator,
+            names=range(width),
+            index_col=False,
+            dtype=TEXT,
+            na_filter=False,
+            skip_blank_lines=False,
+            skipinitialspace=True,
+            chunksize=max(_CELLS_A_CHUNK // width, 1),
+        ) as chunks:
+            cells = pd.concat(chunks, ignore_index=True)
+    except (ValueError, pd.errors.ParserWarning) as error:
+        raise InputError(
+            f"The file cannot be split into cells ({str(error).strip()[-80:]}). "
+            "Look for a quotation mark that is never closed."
+        ) from None
+    if len(cells) < len(ends) - 1 - 20:
+        raise InputError(
+            "Many lines lie inside one pair of quotation marks. Remove the stray marks."
+        )
+    return cells, separator
+
+
+def _with_tabs(text: bytes, spaces: str) -> bytes:
+    text = (
+        re.sub(rb"(?i)\b(adj\w*\.?) (close)", rb"\1_\2", text[:_SAMPLE_BYTES])
+        + text[_SAMPLE_BYTES:]
+    )
+    text = re.sub(rb"(?m)^[ \t]+", b"", text)
+    return re.sub(spaces.encode(), b"\t", text)
+
+
+def _separator(text: bytes) -> str:
+    """The one that leaves most of the text in cells that are dates or numbers."""
+    lines = text[: 4 * _SAMPLE_BYTES].decode(errors="ignore").split("\n")[:200]
+    lines = [
+        line[:2000]
+        for line in lines + text[-_SAMPLE_BYTES:].decode(errors="ignore").split("\n")[-30:]
+    ]
+
+    def understood(separator: str) -> int:
+        if len(separator) > 1:
+            rows = [re.split(separator, line.strip()) for line in lines]
+        else:
+            rows = [
+                next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+                for line in lines
+            ]
+        cells = (cell.strip() for row in rows if len(row) > 1 for cell in row)
+        kinds = (looks_like_number, looks_like_date, looks_like_time)
+        return sum(sum(map(str.isdigit, c)) for c in cells if any(kind(c) for kind in kinds))
+
+    return max(_SEPARATORS, key=understood)

@@ -18,8 +18,12 @@ from mpsfin.market.processes.heston import Heston
 from mpsfin.market.processes.sabr import SABR
 from mpsfin.market.simulation import simulate
 from mpsfin.mps.fitting import fit
+from mpsfin.mps.model_file import load
 
 if TYPE_CHECKING:
+    from mpsfin.market.files.history import read_prices
+    from mpsfin.market.files.path_files import read_paths
+    from mpsfin.market.history import windows
     from mpsfin.quantum.compiler import to_circuit
     from mpsfin.quantum.estimation import qae
 
@@ -37,20 +41,30 @@ __all__ = [
     "closed_form",
     "fit",
     "implied_vol",
+    "load",
     "price",
     "qae",
+    "read_paths",
+    "read_prices",
     "simulate",
     "to_circuit",
+    "windows",
 ]
 
-# These import Qiskit, so they are loaded on first use.
-_QUANTUM = {"qae": "mpsfin.quantum.estimation", "to_circuit": "mpsfin.quantum.compiler"}
+# These import Qiskit or pandas, so they are loaded on first use.
+_LATER = {
+    "read_paths": "mpsfin.market.files.path_files",
+    "read_prices": "mpsfin.market.files.history",
+    "windows": "mpsfin.market.history",
+    "qae": "mpsfin.quantum.estimation",
+    "to_circuit": "mpsfin.quantum.compiler",
+}
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _QUANTUM:
+    if name not in _LATER:
         raise AttributeError(f"module 'mpsfin' has no attribute {name!r}")
-    return getattr(import_module(_QUANTUM[name]), name)
+    return getattr(import_module(_LATER[name]), name)
 
 
 def __dir__() -> list[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -68,6 +69,7 @@ class Checkpoint:
     moments: Floats
     market: Market
     recipe: Recipe
+    origin: dict[str, Any] | None
 
     @one_blas_thread()
     def model(self) -> Model:
@@ -76,7 +78,7 @@ class Checkpoint:
         if codebook.is_calibrated:
             drawn = sampling.law(tensors, self.recipe.seed, Stream.CALIBRATION)
             codebook = calibrate(codebook, drawn, self.moments)
-        return Model(tuple(tensors), codebook, self.market, self.recipe, self.history)
+        return Model(tuple(tensors), codebook, self.market, self.recipe, self.history, self.origin)
 
 
 def checkpoints(
@@ -97,7 +99,9 @@ def checkpoints(
     history: tuple[Step, ...] = ()
     for step in train(sweeper, recipe.epochs, recipe.closing_sweeps, probes):
         history += (step,)
-        yield Checkpoint(sweeper.tensors, history, codebook, moments, paths.market, recipe)
+        yield Checkpoint(
+            sweeper.tensors, history, codebook, moments, paths.market, recipe, paths.origin
+        )
 
 
 def split_codes(

@@ -1,6 +1,8 @@
 """A trained model: an MPS over codes, and the encoding that turns codes into prices."""
 
+import os
 from dataclasses import dataclass, field
+from typing import IO, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,6 +28,7 @@ class Model:
     market: Market
     recipe: Recipe
     history: tuple[Step, ...] = field(default=(), repr=False)
+    origin: dict[str, Any] | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         checks.store(self, tensors=tuple(frozen(np.array(t, order="C")) for t in self.tensors))
@@ -81,6 +84,12 @@ class Model:
             return self.sample(sampling.affordable_paths(self.tensors), seed)
         listed = sampling.list_paths(self.tensors)
         return PathLaw(self.codebook.decode(listed.codes), listed.weights, self.market)
+
+    def save(self, file: str | os.PathLike[str] | IO[bytes]) -> None:
+        """Write one file that `load` reads."""
+        from mpsfin.mps.model_file import save  # that module needs this one
+
+        save(self, file)
 
     def moments(self, seed: int = 0) -> Floats:
         """Each date's mean price and mean absolute deviation, (dates, 2)."""

@@ -1,0 +1,146 @@
+"""The model file: a zip of JSON and plain arrays, with no pickle. docs/files.md has the format."""
+
+import io
+import json
+import math
+import os
+import secrets
+import zipfile
+from dataclasses import asdict
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+
+from mpsfin.base import checks
+from mpsfin.base.arrays import Floats
+from mpsfin.base.checks import InputError
+from mpsfin.base.reading import File, read_bytes
+from mpsfin.market.paths import MAX_DATES, Market, check_size
+from mpsfin.mps.encodings import Encoding
+from mpsfin.mps.model import Model
+from mpsfin.mps.recipe import MAX_D, Recipe
+from mpsfin.mps.training import Step
+
+FORMAT, VERSION = "mpsfin-model", 1
+MAX_BYTES = 2e9
+_MAX_JSON_BYTES = 500e6
+_HEADER = "model.json"
+
+
+def as_bytes(model: Model) -> bytes:
+    header = {
+        "format": FORMAT,
+        "version": VERSION,
+        "bond_dims": model.bond_dims,
+        "market": asdict(model.market),
+        "recipe": asdict(model.recipe),
+        "origin": model.origin,
+        "history": [vars(step) for step in model.history],
+    }
+    arrays = {"points": model.codebook.points, "edges": model.codebook.edges}
+    arrays.update({f"tensor_{date}": tensor for date, tensor in enumerate(model.tensors)})
+    entries = {_HEADER: json.dumps(header).encode()}
+    entries.update({f"{name}.f64": array.astype("<f8").tobytes() for name, array in arrays.items()})
+    _check_size(sum(map(len, entries.values())), len(entries[_HEADER]), MAX_BYTES - 1e6)
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, content in entries.items():
+            archive.writestr(zipfile.ZipInfo(name), content)  # undated: equal models, equal bytes
+    return buffer.getvalue()
+
+
+def save(model: Model, file: str | os.PathLike[str] | IO[bytes]) -> None:
+    """A file that is there already is replaced whole or not at all."""
+    if not isinstance(file, str | os.PathLike):
+        checks.instance("file", file, io.IOBase, "a path, or a file open for writing bytes")
+        file.write(as_bytes(model))
+        return
+    data, path = as_bytes(model), Path(file).resolve()
+    partial = path.parent / f".{secrets.token_hex(8)}.partial"
+    try:
+        try:
+            with partial.open("xb") as opened:
+                opened.write(data)
+                opened.flush()
+                os.fsync(opened.fileno())
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"{str(file)!r} cannot be written: {error.strerror}. Choose another place."
+        ) from None
+
+
+def load(file: File, *, max_bytes: float = MAX_BYTES) -> Model:
+    """A model that `Model.save` wrote. It gives the same samples for the same seed."""
+    data = read_bytes(file, checks.positive("max_bytes", max_bytes))
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            unpacked = sum(entry.file_size for entry in archive.infolist())
+            _check_size(unpacked, archive.getinfo(_HEADER).file_size, max_bytes)
+            header = json.loads(archive.read(_HEADER))
+            if header["format"] != FORMAT:
+                raise ValueError
+            if header["version"] != VERSION:
+                raise InputError(
+                    f"The model file has format version {str(header['version'])[:20]}, and this "
+                    f"mpsfin reads version {VERSION}. Upgrade mpsfin."
+                )
+            return _model(header, archive)
+    except InputError:
+        raise
+    except Exception:  # zip, JSON and a wrong structure fail in a dozen ways, all meaning the same
+        raise InputError(
+            "This is not an mpsfin model file, or it is cut short or damaged. "
+            "Save or download the model again."
+        ) from None
+
+
+def _check_size(unpacked: int, header: int, limit: float) -> None:
+    if unpacked > limit or header > min(_MAX_JSON_BYTES, limit / 4):
+        raise InputError(
+            f"The model takes {checks.size_text(unpacked)}; the limit is "
+            f"{checks.size_text(limit)}, "
+            "a quarter of it for the history. Use a smaller m or D_max, or fewer dates or epochs."
+        )
+
+
+def _model(header: dict[str, Any], archive: zipfile.ZipFile) -> Model:
+    def array(name: str, *shape: int) -> Floats:
+        values = np.frombuffer(archive.read(f"{name}.f64"), "<f8").reshape(shape).astype(float)
+        _require(np.isfinite(values).all())
+        return values
+
+    recipe, market = Recipe(**header["recipe"]), Market(**header["market"])
+    bonds = [
+        1,
+        *(checks.integer("a bond", b, 1, MAX_D) for b in header["bond_dims"][:MAX_DATES]),
+        1,
+    ]
+    dates, size = len(bonds) - 1, 2**recipe.m
+    check_size(1, dates, market.dt)
+    tensors = tuple(array(f"tensor_{j}", bonds[j], size, bonds[j + 1]) for j in range(dates))
+    for rows in (tensor.reshape(len(tensor), -1) for tensor in tensors):
+        _require(np.abs(rows).max() < 2 and np.allclose(rows @ rows.T, np.eye(len(rows))))
+    points, edges = array("points", dates, size), array("edges", dates, size - 1)
+    _require((points >= 0).all() and (np.diff(points) >= 0).all())
+    history = tuple(map(_step, header["history"]))
+    _require(all(len(step.bond_dims) == dates - 1 for step in history))
+    _require(isinstance(header["origin"], dict | None))
+    codebook = Encoding(recipe.encoding, market.s0, points, edges)
+    return Model(tensors, codebook, market, recipe, history, header["origin"])
+
+
+def _step(entry: dict[str, Any]) -> Step:
+    dims, values = tuple(map(int, entry["bond_dims"])), tuple(map(float, entry["singular_values"]))
+    step = Step(**{**entry, "bond_dims": dims, "singular_values": values})
+    _require(math.isfinite(step.loss + step.held_out_loss + step.index + step.epoch))
+    _require(step.phase in ("start", "sweep", "closing", "matching"))
+    return step
+
+
+def _require(holds: bool | np.bool_) -> None:
+    if not holds:
+        raise ValueError

@@ -1,0 +1,79 @@
+import contextlib
+import io
+import json
+import os
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import mpsfin as mf
+from mpsfin.mps import model_file
+from tests.files.test_histories import mangled
+
+VERSION_1 = Path(__file__).with_name("version-1.mpsfin")  # kept for good: never write it again
+
+
+def edited(name, change):
+    with zipfile.ZipFile(VERSION_1) as old, zipfile.ZipFile(buffer := io.BytesIO(), "w") as new:
+        for entry in old.namelist():
+            new.writestr(entry, change(old.read(entry)) if entry == name else old.read(entry))
+    return buffer.getvalue()
+
+
+def test_a_version_1_file_opens_whole():
+    model = mf.load(VERSION_1)
+    assert (model.dates, model.m, model.encoding, model.market.rate) == (3, 2, "returns", 0.03)
+    assert (model.origin["process"], model.history[-1].phase) == ("Heston", "matching")
+    assert mf.price(mf.Asian(), model).value == pytest.approx(0.6237604063998085, rel=1e-12)
+
+
+@pytest.mark.parametrize("encoding", ["returns", "levels", "paper"])
+@pytest.mark.parametrize("dates", [1, 4])
+def test_a_loaded_model_is_the_saved_one(tmp_path, encoding, dates):
+    paths = mf.simulate(mf.CEV(sigma=15, dividend=0.01), dates, 0.5, 2000)
+    saved = mf.fit(paths, m=3, encoding=encoding)
+    saved.save(tmp_path / "model")
+    saved.save(buffer := io.BytesIO())
+    for loaded in (mf.load(str(tmp_path / "model")), mf.load(buffer)):
+        assert np.array_equal(loaded.sample(500, 7).values, saved.sample(500, 7).values)
+        assert np.array_equal(loaded.encode(paths.values), saved.encode(paths.values))
+        for part in ("history", "recipe", "market", "origin"):
+            assert getattr(loaded, part) == getattr(saved, part)
+
+
+def test_a_failed_save_leaves_the_old_file_and_nothing_else(tmp_path, small_model, monkeypatch):
+    (path := tmp_path / "model").write_bytes(b"old")
+
+    def full(_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(mf.InputError, match="No space left"):
+        small_model.save(path)
+    assert [(file, file.read_bytes()) for file in tmp_path.iterdir()] == [(path, b"old")]
+
+
+def test_bad_files_are_refused():
+    for content, cause in (
+        (VERSION_1.read_bytes()[:-30], "cut short"),
+        (b"Date,Close\n", "not an mpsfin model"),
+        (
+            edited("model.json", lambda old: json.dumps({**json.loads(old), "version": 2})),
+            "version 2.*Upgrade",
+        ),
+        (edited("tensor_1.f64", lambda old: bytes(len(old))), "damaged"),
+    ):
+        with pytest.raises(mf.InputError, match=cause):
+            mf.load(content)
+    with pytest.raises(mf.InputError, match="the limit is 1 kB"):
+        mf.load(VERSION_1, max_bytes=1000)
+
+
+def test_whatever_the_bytes_the_same_model_or_an_input_error():
+    rng, good = np.random.default_rng(0), VERSION_1.read_bytes()
+    expected = model_file.as_bytes(mf.load(good))
+    for _ in range(300):
+        with contextlib.suppress(mf.InputError):
+            assert model_file.as_bytes(mf.load(mangled(good, rng))) == expected

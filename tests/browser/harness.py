@@ -11,6 +11,7 @@ import urllib.request
 from contextlib import contextmanager
 from pathlib import Path
 
+import psutil
 from playwright.sync_api import sync_playwright
 
 ROOT = Path(__file__).parents[2]
@@ -75,6 +76,11 @@ class Server:
         self.process.kill()
         self.process.wait()
         self._log.close()
+
+    def listens_on(self):
+        family = [process := psutil.Process(self.process.pid), *process.children()]
+        sockets = (found for member in family for found in member.net_connections())
+        return {found.laddr.ip for found in sockets if found.status == psutil.CONN_LISTEN}
 
     @property
     def log(self):

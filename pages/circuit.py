@@ -29,7 +29,8 @@ try:
 except InputError as refusal:
     text.error(str(refusal))
     st.markdown(
-        f"The paper's bound for this model is {text.count(gate_bound(model.bond_dims, model.m))} gates."
+        f"The paper's bound for this model is {text.count(gate_bound(model.bond_dims, model.m))} "
+        "gates."
     )
     fitting = min(largest_quick_chi(model, 20), 32)
     st.button(f"Use χ = {fitting}", on_click=state.change, kwargs={"chi": fitting}, type="primary")

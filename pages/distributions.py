@@ -22,7 +22,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     chosen = st.multiselect(
         "Dates",
         every_date,
-        sorted({1, (dates + 1) // 2, dates}),
+        study.usual_dates(dates),
         max_selections=6,
         help="Up to six dates to compare.",
         width=380,

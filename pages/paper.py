@@ -17,7 +17,8 @@ from mpsfin.ui.work import independently, need
 text.title(
     "Do the published tables hold?",
     "Kobayashi, Suimon and Miyamoto's tables, run again now. Read each MPS row against the Heston "
-    "rows above it; brackets hold the standard error over the runs. The sidebar plays no part here.",
+    "rows above it; brackets hold the standard error over the runs. The sidebar plays no part "
+    "here.",
 )
 with st.container(horizontal=True, vertical_alignment="bottom"):
     shown = st.segmented_control(
@@ -45,7 +46,8 @@ def draw(found: Reproduction) -> None:
     ]
     table(f"paper-table-{(shown or 0) + 1}", rows)
     st.caption(
-        "Run again is the paper's recipe: 10,000 random Euler paths, the floored grid, a uniform start, a cutoff of 0.05 "
+        "Run again is the paper's recipe: 10,000 random Euler paths, the floored grid, a "
+        "uniform start, a cutoff of 0.05 "
         "and 10,000 samples, all new in every run. The paper states no learning rate or epochs; "
         f"these are {PAPER_RECIPE.learning_rate} and {PAPER_RECIPE.epochs}. Recommended: the same "
         "Euler scheme, m and D_max, with 131,072 Sobol paths and the returns encoding."

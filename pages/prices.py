@@ -10,7 +10,7 @@ from mpsfin.ui.figures import prices as figures
 from mpsfin.ui.figures.base import show
 from mpsfin.ui.limits import LIMITS
 from mpsfin.ui.sections import budget, pins
-from mpsfin.ui.sections.contracts import price_rows, term_controls
+from mpsfin.ui.sections.contracts import closed_form_name, price_rows, term_controls
 from mpsfin.ui.tables import Percent, table
 from mpsfin.ui.tasks import Task
 from mpsfin.ui.work import independently, need, on_request
@@ -22,19 +22,13 @@ text.title(
 )
 terms = term_controls()
 run = current.run()
-source, process = run.settings.source, run.settings.source.process
+source = run.settings.source
 for warning in warnings_about(run):
     text.warning(warning)
 
 reference, model = current.reference(), current.scenarios(current.run_task())
 found = need(Task(price_table, terms, source, reference, model), "Pricing")
-exact = (
-    ""
-    if process is None
-    else "Closed form"
-    if process.closed_form_is_exact
-    else "Hagan's approximation"
-)
+exact = closed_form_name(source)
 rows = price_rows(found.prices, "MPS", exact)
 rows.append(
     {
@@ -71,7 +65,8 @@ with left, independently():
     show("smile", figures.smile(vols, exact))
     gap = text.number(100 * widest_gap(vols), 2)
     st.caption(
-        f"The MPS is at most {gap} points from the reference. Bands and bars are two standard errors."
+        f"The MPS is at most {gap} points from the reference. Bands and bars are two standard "
+        "errors."
     )
 with right, independently():
     budget.section(terms)

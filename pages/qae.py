@@ -9,7 +9,8 @@ from mpsfin.ui.work import independently
 
 text.title(
     "What price does the quantum algorithm return?",
-    "Grover circuits run on Aer, round by round, and the interval closes on the loaded state's price.",
+    "Grover circuits run on Aer, round by round, and the interval closes on the loaded state's "
+    "price.",
 )
 option = term_controls("contract").options()[state.values()["contract"]]
 with independently():

@@ -13,6 +13,7 @@ from mpsfin.studies.runs import Run
 
 FAN_QUANTILES = (0.01, 0.1, 0.5, 0.9, 0.99)
 BARS = 48
+SAMPLED_PATHS = DISTANCE_PATHS = 2**17
 _TAIL = 2e-4
 _MOST_ATOMS = 64
 _MOST_LAGS = 20
@@ -60,8 +61,12 @@ class Dynamics:
     leverage: tuple[Estimate, ...]
 
 
+def usual_dates(dates: int) -> tuple[int, ...]:
+    return tuple(sorted({1, (dates + 1) // 2, dates}))
+
+
 def model_paths(run: Run) -> Paths:
-    return run.model.sample(sampling.affordable_paths(run.model.tensors, 2**17))
+    return run.model.sample(sampling.affordable_paths(run.model.tensors, SAMPLED_PATHS))
 
 
 def marginals(
@@ -71,7 +76,7 @@ def marginals(
     found = []
     for date in dates:
         wanted, made = reference.values[:, date - 1], model.values[:, date - 1]
-        distance = wasserstein_distance(wanted[: 2**17], made) / (wanted.std() or 1.0)
+        distance = wasserstein_distance(wanted[:DISTANCE_PATHS], made) / (wanted.std() or 1.0)
         bins = int(np.clip(np.sqrt(reference.n) / 4, 12, finest))
         curve = _histogram(wanted, _edges(wanted, wanted, bins))
         found.append(Marginal(date, curve, _histogram(made, _edges(made, wanted, BARS)), distance))

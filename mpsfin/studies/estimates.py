@@ -68,7 +68,7 @@ def estimate(
     return TimedRun(result, time.perf_counter() - started)
 
 
-def oscillation(amplitude: float, highest_power: int) -> tuple[Floats, Floats]:
+def oscillation(amplitude: float, highest_power: float) -> tuple[Floats, Floats]:
     """sin²((2k + 1)θ) as a smooth curve over the power k."""
     angle = math.asin(math.sqrt(min(amplitude, 1)))
     powers = np.linspace(0, highest_power + 1, int(np.clip(16 * angle * highest_power, 200, 6000)))

@@ -1,4 +1,4 @@
-"""The arithmetic oracle for a loader of any width: its cost, its rounding, and a whole run's bill."""
+"""The arithmetic oracle for a loader of any width: its cost, its rounding, and a run's bill."""
 
 from dataclasses import dataclass
 

@@ -53,7 +53,8 @@ PRESETS = {
     ),
     "calm": Preset(
         "Calm market",
-        "The NAG Library's Heston example: 13% volatility today. The one-year call is worth 7.2743.",
+        "The NAG Library's Heston example: 13% volatility today. The one-year call is worth "
+        "7.2743.",
         Simulation(
             Heston(100, 0.0175, 1.5768, 0.0398, 0.5751, -0.5711, rate=0.025), 5, 0.2, substeps=8
         ),

@@ -94,8 +94,11 @@ def warnings_about(run: Run) -> list[str]:
         )
     # The second term is the sampling noise of the held-out loss.
     if (gap := last.held_out_loss - last.loss) > run.model.dates * (_OVERFIT_A_DATE + 6 / n**0.5):
+        differs = ", or the held-out data are unlike the rest" * (
+            run.settings.source.process is None
+        )
         found.append(
-            f"Overfitted: the held-out loss is {gap:.2f} nats above the training loss. "
+            f"Overfitted{differs}: the held-out loss is {gap:.2f} nats above the training loss. "
             "Use more paths, a smaller m, or only the bonds that the data support."
         )
     return found

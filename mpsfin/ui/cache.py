@@ -7,6 +7,7 @@ from dataclasses import is_dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from qiskit import QuantumCircuit
 
 _SMALL = 2**21
@@ -22,6 +23,8 @@ def size_of(value: Any, seen: set[int] | None = None) -> int:
     seen.add(id(value))
     if isinstance(value, np.ndarray):
         return value.nbytes + 100
+    if isinstance(value, pd.Series):
+        return value.memory_usage(deep=True)
     if isinstance(value, QuantumCircuit):
         return _BYTES_A_GATE * (len(value) + 20)
     parts: Any = ()

@@ -14,11 +14,12 @@ from mpsfin.quantum.loader import Loader
 from mpsfin.quantum.planning import Request
 from mpsfin.studies import budget, runs
 from mpsfin.studies.circuits import compile_loader, loaders_by_dates, models_by_dates
+from mpsfin.studies.estimates import quick_m
 from mpsfin.studies.payoff_circuits import PayoffCircuit, build_payoff_circuit
 from mpsfin.studies.runs import Run
 from mpsfin.studies.settings import Settings, reference_paths, training_paths
 from mpsfin.studies.terms import Terms, usual_barrier
-from mpsfin.ui import state, work
+from mpsfin.ui import own, state, work
 from mpsfin.ui.limits import LIMITS
 from mpsfin.ui.tasks import Task
 from mpsfin.ui.visitor import visitor
@@ -27,11 +28,27 @@ _COMPILE_SECONDS = 60
 
 
 def settings() -> Settings:
-    values = state.values()
-    return Settings(values.simulation(), values.recipe())
+    values, brought = state.values(), own.brought()
+    if isinstance(brought, own.OwnModel):
+        return brought.run.settings
+    return Settings(brought or values.simulation(), values.recipe())
+
+
+def simulated_on_aer() -> Settings:
+    """The visitor's settings, or those of a twin that is narrow enough to be quick."""
+    chosen = settings()
+    if state.values()["full_width"] and chosen.source.dates * chosen.recipe.m < LIMITS.max_qubits:
+        return chosen
+    return chosen.with_recipe(m=quick_m(chosen))
+
+
+def _as_given(run: Run) -> Run:
+    return run
 
 
 def training(chosen: Settings) -> Task[Run]:
+    if isinstance(brought := own.brought(), own.OwnModel) and chosen is brought.run.settings:
+        return Task(_as_given, brought.run)
     chosen.check_cost(LIMITS.max_seconds, LIMITS.max_memory_mb * 1e6)
     return Task(runs.train, chosen, seconds=chosen.seconds)
 
@@ -57,9 +74,9 @@ def run_task() -> Task[Run]:
     return task
 
 
-def run(live: work.Draw | None = None) -> Run:
+def run(live: work.Draw | None = None, quietly: bool = False) -> Run:
     found = work.need(run_task(), "Training the MPS", live)
-    if run_task() != (whole := training(settings())):
+    if run_task() != (whole := training(settings())) and not quietly:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.warning(
                 f"Training was stopped at step {found.model.history[-1].index}. "

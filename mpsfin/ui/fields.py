@@ -1,7 +1,7 @@
 """Every setting of the dashboard: its name in a link, its range, and how its control looks."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from mpsfin.base import checks
@@ -111,7 +111,8 @@ SIMULATION = {
     "n": _whole("Paths", "Simulated paths; an eighth is held out.", 2**17, 64, 2**20, step=2**14),
     "scheme": _choice(
         "Scheme",
-        "QE is Andersen's scheme, or the most exact step for other processes. Euler is the paper's.",
+        "QE is Andersen's scheme, or the most exact step for other processes. Euler is the "
+        "paper's.",
         {"qe": "QE", "euler": "Euler"},
     ),
     "substeps": _whole("Substeps", "Time steps from one date to the next.", 1, 1, 256),
@@ -142,7 +143,8 @@ RECIPE = {
     ),
     "encoding": _choice(
         "Encoding",
-        "What a date's qubits hold: its return, its price, or its price rounded down as in the paper.",
+        "What a date's qubits hold: its return, its price, or its price rounded down as in the "
+        "paper.",
         {"returns": "Returns", "levels": "Levels", "paper": "Paper's grid"},
     ),
     "epochs": _whole("Epochs", "Empty: stop when the held-out loss stops falling.", None, 1, 100),
@@ -284,4 +286,28 @@ PAPER = {
     ),
 }
 
-FIELDS = {**PARAMETERS, **SIMULATION, **RECIPE, **TERMS, **QUANTUM, **PAPER}
+DATA = {
+    "file": _choice(
+        "Kind of file",
+        "What you bring.",
+        {"history": "A price history", "paths": "Paths from your engine", "model": "A saved model"},
+    ),
+    "window": _whole(
+        "Dates a window", "The history is cut into every run of this many steps.", 5, 1, 250
+    ),
+    "risk_neutral": Field(
+        "Correct the drift", "Scale each date so that its mean price is the forward.", True, bool
+    ),
+    "data_s0": replace(SIMULATION["s0"], default=None),
+    **{f"data_{name}": SIMULATION[name] for name in ("dt", "rate", "dividend")},
+}
+
+COURSE = {
+    "lesson": _choice(
+        "Lesson",
+        "About eight minutes each.",
+        dict(enumerate(("Paths", "Bits", "Bonds", "Training", "Gates", "Grover", "Cost"), 1)),
+    ),
+}
+
+FIELDS = {**PARAMETERS, **SIMULATION, **RECIPE, **TERMS, **QUANTUM, **PAPER, **DATA, **COURSE}

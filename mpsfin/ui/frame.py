@@ -5,7 +5,7 @@ import logging
 import streamlit as st
 
 from mpsfin.base.checks import InputError
-from mpsfin.ui import current, navigation, sidebar, state, text, work
+from mpsfin.ui import current, navigation, sidebar, state, takeaway, text, work
 
 
 def run_page() -> None:
@@ -23,9 +23,10 @@ def run_page() -> None:
         for complaint in complaints:
             text.error(complaint)
         current.keep_training()
-        page.run()
-    except work.Pending:
-        pass
+        with work.independently():
+            page.run()
+        with work.independently():
+            takeaway.draw(page.title.lower())
     except InputError as error:
         text.error(str(error))
     except Exception:

@@ -16,6 +16,8 @@ PAGES = {
     "circuit": ("Circuit", "account_tree"),
     "qae": ("QAE", "target"),
     "paper": ("Paper", "article"),
+    "data": ("Data", "upload_file"),
+    "lessons": ("Lessons", "school"),
 }
 
 

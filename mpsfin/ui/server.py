@@ -5,8 +5,10 @@ import pkgutil
 from importlib import import_module
 from pathlib import Path
 
+from starlette.formparsers import MultiPartParser
 from threadpoolctl import threadpool_limits
 
+from mpsfin.market.files.limits import MAX_BYTES
 from mpsfin.ui import sections
 
 # The shell must not lie beside a folder named "pages": Streamlit would then run a page without it.
@@ -19,4 +21,6 @@ def prepare() -> None:
     for section in pkgutil.iter_modules(sections.__path__, f"{sections.__name__}."):
         import_module(section.name)
     threadpool_limits(1, "blas")  # the cores go to different jobs instead
+    # The web server would otherwise spool any upload above a megabyte to a temporary file.
+    MultiPartParser.spool_max_size = 2 * int(MAX_BYTES)
     gc.freeze()  # the libraries' objects live for good, and need not be searched for garbage

@@ -6,25 +6,47 @@ import streamlit as st
 
 from mpsfin.market.processes.heston import Heston
 from mpsfin.studies.presets import PRESETS
-from mpsfin.ui import controls, state
+from mpsfin.ui import controls, current, own, state
 
 _BOND_RULES = {"data": "As data support", "fill": "Fill D_max", "cutoff": "Cutoff"}
 _PAPERS_CUTOFF = 0.05
+_SIMULATION_ROWS = (
+    ("dates", "dt"),
+    ("n", "sampler"),
+    ("scheme", "substeps"),
+    ("s0", "seed"),
+    ("rate", "dividend"),
+)
+_TRAINING_ROWS = (("encoding", "start"), ("epochs", "cutoff"), ("closing_sweeps", "learning_rate"))
 
 
 def draw() -> None:
+    brought = own.brought()
     with st.sidebar:
-        _market()
+        if brought is None:
+            _market()
+        else:
+            _own(brought.name, isinstance(brought, own.OwnModel))
+        if isinstance(brought, own.OwnModel):
+            return
         _model()
         with st.expander("More settings"):
-            controls.row("dates", "dt")
-            controls.row("n", "sampler")
-            controls.row("scheme", "substeps")
-            controls.row("s0", "seed")
-            controls.row("rate", "dividend")
-            controls.row("encoding", "start")
-            controls.row("epochs", "cutoff")
-            controls.row("closing_sweeps", "learning_rate")
+            for names in _SIMULATION_ROWS * (brought is None) + _TRAINING_ROWS:
+                controls.row(*names)
+
+
+def _own(name: str, is_model: bool) -> None:
+    def switch_back() -> None:
+        own.use(None)
+        st.session_state.wants_own = False
+        state.change(**vars(PRESETS["recommended"].recipe))
+
+    with st.container(border=True):
+        st.markdown("**Using your saved model**" if is_model else "**Using your data**")
+        st.text(name)
+        if is_model and current.settings().source.process is None:
+            st.caption("Its own samples stand in as the reference.")
+        st.button("Back to simulated paths", on_click=switch_back)
 
 
 def _market() -> None:
@@ -80,7 +102,7 @@ def _model() -> None:
 
 def _number(name: str) -> None:
     values = state.values()
-    if st.session_state.typing:
+    if st.session_state.get("typing"):
         controls.control(name)
     elif name in ("sigma", "alpha") and "beta" in values.process_type.ranges:
         controls.slider(name, unit=values["s0"] ** (1 - values["beta"]))

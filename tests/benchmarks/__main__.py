@@ -3,7 +3,7 @@
 import sys
 from importlib import import_module
 
-GROUPS = ("accuracy", "speed", "loader", "qae", "coverage", "dashboard")
+GROUPS = ("accuracy", "speed", "loader", "qae", "coverage", "files", "dashboard", "classroom")
 
 if unknown := set(sys.argv[1:]) - set(GROUPS):
     sys.exit(f"No group named {', '.join(unknown)}. Choose from: {', '.join(GROUPS)}.")

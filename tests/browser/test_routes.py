@@ -11,6 +11,8 @@ ANSWERS = {
     "circuit": "CX gates",
     "qae": "QAE price",
     "paper": "1.1098 (0.0052)",
+    "data": "Try a simulated sample",
+    "lessons": "on average",
 }
 
 

@@ -2,6 +2,8 @@ import re
 
 from playwright.sync_api import expect
 
+import mpsfin as mf
+from mpsfin.studies import samples
 from tests.browser.harness import choose, metric, settle
 
 SLOW = "dates=30&epochs=100&m=3&n=32768"
@@ -73,3 +75,30 @@ def test_a_bad_link_is_reported_as_plain_text(page, server):
     expect(alerts.first).to_contain_text("xi = -1 is not allowed")
     assert "'**[a](www.b.c)**'" in alerts.last.inner_text().replace("\u2060", "")
     expect(alerts.locator("a, strong")).to_have_count(0)
+
+
+def test_an_upload_stays_literal_and_its_model_downloads(page, server):
+    page.goto(f"{server.url}/data")
+    content = (
+        samples.history_csv()[:30_000]
+        .rpartition(b"\n")[0]
+        .replace(b"Close", b"<b>**x**</b> www.a.b")
+    )
+    page.locator("input[type=file]").set_input_files(
+        {"name": "[a](b).csv", "mimeType": "text/csv", "buffer": content}
+    )
+    expect(page.get_by_text("Volatility clustering")).to_be_visible()
+    expect(page.get_by_test_id("stSidebar")).to_contain_text("[a](b).csv")
+    expect(page.locator(".ytitle").first).to_have_text("<b>**x**</b> www.a.b")
+    expect(page.get_by_test_id("stTable").locator("a, b, strong")).to_have_count(0)
+
+    page.get_by_text("Take it with you").click()
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Model").last.click()
+    assert mf.load(download.value.path()).dates == 5
+
+
+def test_a_lesson_opens_its_page_with_its_settings(page, server):
+    page.goto(f"{server.url}/lessons?lesson=4")
+    page.get_by_role("link", name="Open the Train page").click()
+    expect(metric(page, "Bond dimensions")).to_have_text("2, 2, 2, 2")

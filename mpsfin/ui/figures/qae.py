@@ -49,14 +49,17 @@ def intervals(
     return figure(traces, base.whole_numbers("Round", len(rounds), range=across), y, 300)
 
 
-def frequencies(rounds: Sequence[Round], curve: tuple[Floats, Floats]) -> Figure:
+def frequencies(rounds: Sequence[Round], curve: tuple[Floats, Floats], highest: int = 0) -> Figure:
+    reach = max(highest, rounds[-1].power) + 1
     shares = [(done.ones or 0) / done.shots for done in rounds]
     traces = [
         line("sin²((2k+1)θ) of the loaded state", *curve, CIRCUIT, width=1.5),
         base.points("Measured on Aer", [done.power for done in rounds], shares, QAE, size=10),
     ]
     return figure(
-        traces, axis("Grover power k"), axis("Share of shots that show 1", range=[-0.04, 1.04])
+        traces,
+        axis("Grover power k", range=[-0.03 * reach, reach]),
+        axis("Share of shots that show 1", range=[-0.04, 1.04]),
     )
 
 

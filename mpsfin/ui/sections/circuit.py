@@ -13,7 +13,7 @@ from mpsfin.quantum.paper_circuit import PUBLISHED_BONDS, PUBLISHED_M, gate_boun
 from mpsfin.quantum.shots import measure, shot_seconds
 from mpsfin.studies import circuits as study
 from mpsfin.studies.comparison import compare
-from mpsfin.studies.distributions import BARS, marginals, model_paths
+from mpsfin.studies.distributions import BARS, marginals, model_paths, usual_dates
 from mpsfin.studies.terms import CONTRACTS, at_the_money, describe, wings
 from mpsfin.ui import controls, current, text
 from mpsfin.ui.figures import circuits as figures
@@ -52,7 +52,7 @@ def shots(loader: Loader) -> None:
         for row in prices
     ]
     table("shots", rows)
-    dates = tuple(sorted({1, (settings.source.dates + 1) // 2, settings.source.dates}))
+    dates = usual_dates(settings.source.dates)
     drawn = need(
         Task(marginals, dates, Task(model_paths, current.run_task()), measured, BARS), "Counting"
     )
@@ -99,7 +99,8 @@ def alternatives(model: Model, cx: int) -> None:
     ]
     show("alternatives", figures.alternatives(rows))
     st.caption(
-        "The paper uses one generic unitary for each date, and its figure is an order of magnitude, "
+        "The paper uses one generic unitary for each date, and its figure is an order of "
+        "magnitude, "
         "not a compiled count. Generic preparation of n qubits takes 2ⁿ − n − 1 CX."
     )
 
@@ -133,7 +134,8 @@ def noise(loader: Loader) -> None:
         )
     else:
         st.markdown(
-            f"To keep all four prices within 1%, the loader alone needs a two-qubit error below **{text.number(100 * tolerable, 2)}%**."
+            "To keep all four prices within 1%, the loader alone needs a two-qubit error below "
+            f"**{text.number(100 * tolerable, 2)}%**."
         )
     left, right = st.columns([3, 2], vertical_alignment="center")
     with left:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import streamlit as st
 
 from mpsfin.studies.comparison import Compared
+from mpsfin.studies.settings import Source
 from mpsfin.studies.terms import Terms, describe, usual_barrier
 from mpsfin.ui import controls, current
 from mpsfin.ui.tables import Cell, Percent
@@ -27,6 +28,12 @@ def term_controls(*first: str) -> Terms:
             ":orange[The spot is already beyond the barrier,] which is watched from date 1 on."
         )
     return terms
+
+
+def closed_form_name(source: Source) -> str:
+    if source.process is None:
+        return ""
+    return "Closed form" if source.process.closed_form_is_exact else "Hagan's approximation"
 
 
 def price_rows(prices: Iterable[Compared], source: str, exact: str = "") -> list[dict[str, Cell]]:

@@ -40,7 +40,8 @@ def asian() -> None:
     _finding(
         f"The paper's formula, which leaves the spot out, gives {text.estimate(prices[False])}. "
         f"With the spot it is {text.estimate(prices[True])}.",
-        "Its Heston row averaged over the spot as well. So did its MPS rows, it seems: see the switch above the table.",
+        "Its Heston row averaged over the spot as well. So did its MPS rows, it seems: see the "
+        "switch above the table.",
     )
 
 
@@ -55,7 +56,8 @@ def scheme() -> None:
     _finding(
         f"At one step a day, Euler's scheme with a reflected variance is {euler} from the closed "
         f"form, and QE {qe}.",
-        "With ξ = 2 the variance often hits zero, and each reflection adds to it. The paper compares "
+        "With ξ = 2 the variance often hits zero, and each reflection adds to it. The paper "
+        "compares "
         "its MPS with the same Euler paths, so its comparison is fair; its benchmark is not "
         "Heston's price.",
     )
@@ -68,7 +70,8 @@ def grid() -> None:
         ", ".join(f"{e.value:.2f}" for e in prices[name][:3]) for name in ("floor", "nearest")
     )
     _finding(
-        f"With no MPS at all, the paths rounded down price the European at {floor} for m = 4, 5, 6. "
+        f"With no MPS at all, the paths rounded down price the European at {floor} for m = 4, 5, "
+        "6. "
         f"Rounded to the nearest point they give {nearest}. Each is the mean of ten runs.",
         "Most of the published error at small m is the floor in the grid, which lowers every price "
         "by half a cell. It is not a limit of the MPS.",
@@ -130,7 +133,8 @@ def bonds() -> None:
     draw(trials)
     widest = [max(trial.bond_dims) for trial in trials if trial.cutoff == 0.05]
     _finding(
-        f"At the same cutoff, the largest bond runs from {min(widest)} to {max(widest)} with the learning rate.",
+        f"At the same cutoff, the largest bond runs from {min(widest)} to {max(widest)} with the "
+        "learning rate.",
         "The published bonds agree with the stated cutoff if the steps were long. The paper gives "
         "no learning rate, so its recipe does not fix them.",
     )
@@ -141,8 +145,10 @@ def layout() -> None:
         show("layouts", figures.layouts(points))
 
     st.markdown(
-        "The paper supposes, without a test, that one site for each date learns better than one for "
-        f"each bit. Both get its paths and grid at m = {site_layout.LAYOUT_M} and the same trainer. Lower is better."
+        "The paper supposes, without a test, that one site for each date learns better than one "
+        "for "
+        f"each bit. Both get its paths and grid at m = {site_layout.LAYOUT_M} and the same "
+        "trainer. Lower is better."
     )
     points = on_request(
         Task(site_layout.compare_layouts, seconds=40), "Train both layouts", "Training", draw

@@ -4,7 +4,7 @@ import streamlit as st
 
 from mpsfin.studies.comparison import PriceTable
 from mpsfin.studies.runs import Run
-from mpsfin.ui import state, text
+from mpsfin.ui import own, state, text
 from mpsfin.ui.fields import PARAMETERS, RECIPE, SIMULATION, TERMS
 from mpsfin.ui.tables import Cell, Percent, table
 
@@ -35,7 +35,9 @@ def _name(row: dict[str, Cell]) -> list[Cell]:
 
 def _row(run: Run, found: PriceTable) -> dict[str, Cell]:
     others = [f"{k}={v}" for k, v in state.values().link().items() if k in _DECIDING]
-    if run.seconds is None:
+    if brought := own.brought():
+        others.insert(0, brought.name)
+    elif run.seconds is None:
         others.append(f"at step {run.model.history[-1].index}")
     return {
         "m": run.model.m,

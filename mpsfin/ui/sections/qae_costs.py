@@ -57,7 +57,8 @@ def circuit(option: Option) -> None:
     data = need(current.loader(), "Compiling").qubits
     st.caption(
         f"This is the arithmetic oracle, on {parts.qubits:,} qubits. Run classically on "
-        f"{built.checked_paths:,} paths, its rounding moves the price by {text.estimate(built.rounding)}. "
+        f"{built.checked_paths:,} paths, its rounding moves the price by "
+        f"{text.estimate(built.rounding)}. "
         "The runs on Aer use a table of payoffs instead, which needs no work qubits but doubles "
         f"with each qubit that it reads: up to {text.count(2**data)} CX for this model."
     )
@@ -77,9 +78,12 @@ def convergence(option: Option) -> None:
     )
     show("convergence", figures.convergence(found, abs(floor.value)))
     st.caption(
-        f"Each point is the median error over {QAE_REPEATS} iterative runs or {CLASSICAL_REPEATS} classical "
-        "ones; the lines are fitted. A shot at power k counts as 2k + 1 calls. These many runs draw "
-        "their shots from the exact binomial law that Aer's follow. A call costs far more than a path."
+        f"Each point is the median error over {QAE_REPEATS} iterative runs or "
+        f"{CLASSICAL_REPEATS} classical "
+        "ones; the lines are fitted. A shot at power k counts as 2k + 1 calls. These many runs "
+        "draw "
+        "their shots from the exact binomial law that Aer's follow. A call costs far more than "
+        "a path."
     )
 
 
@@ -122,8 +126,10 @@ def noise(option: Option) -> None:
     show("noisy-oscillation", figures.noisy(small))
     useful = grover_noise.deepest_useful_power(rate, small.gates_a_step)
     st.caption(
-        f"The model behind these figures, checked on a case small enough for noisy Aer: {small.qubits} "
-        f"qubits and {small.gates_a_step} CX a step, useful up to power {useful:,}. The rate of decay is "
+        "The model behind these figures, checked on a case small enough for noisy Aer: "
+        f"{small.qubits} "
+        f"qubits and {small.gates_a_step} CX a step, useful up to power {useful:,}. The rate of "
+        "decay is "
         "predicted, from one error spoiling a shot; only the level that it decays to is fitted."
     )
 
@@ -160,7 +166,8 @@ def resource_estimate(option: Option) -> None:
     ratio = quantum / min(classical)
     factor = text.count(float(f"{ratio:.2g}")) if ratio >= 10 else f"{ratio:.2g}"
     st.markdown(
-        f"For {state.values().field('rel_error').options[request.rel_error]}, QAE would take **{factor} times as long** "
+        f"For {state.values().field('rel_error').options[request.rel_error]}, QAE would take "
+        f"**{factor} times as long** "
         "as the faster classical method on one core of this machine."
     )
     table("run-times", rows)

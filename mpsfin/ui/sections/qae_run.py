@@ -13,7 +13,6 @@ from mpsfin.quantum.estimation import QaeResult
 from mpsfin.quantum.estimators.rounds import Round
 from mpsfin.studies import estimates
 from mpsfin.studies.budget import state_error
-from mpsfin.studies.settings import Settings
 from mpsfin.ui import controls, current, state, text
 from mpsfin.ui.figures import qae as figures
 from mpsfin.ui.figures.base import show
@@ -26,19 +25,10 @@ _STARTS_ITSELF = 10  # seconds
 _STOPS = {
     "target": "",
     "worthless": "The option is worthless: its price is below the interval's upper end.",
-    "budget": "The run reached its limit on shots before the target error. The interval still holds.",
+    "budget": (
+        "The run reached its limit on shots before the target error. The interval still holds."
+    ),
 }
-
-
-def _simulated(settings: Settings) -> Settings:
-    """The sidebar's settings, or a narrower twin of them."""
-    m = estimates.quick_m(settings)
-    if m == settings.recipe.m:
-        return settings
-    qubits = settings.source.dates * settings.recipe.m + 1
-    if qubits <= LIMITS.max_qubits and controls.control("full_width"):
-        return settings
-    return settings.with_recipe(m=m)
 
 
 def section(option: Option) -> None:
@@ -48,7 +38,10 @@ def section(option: Option) -> None:
         for name in ("method", "rel_error", "confidence"):
             controls.control(name, width=125)
         button_place = st.container(width="content")
-        narrow = _simulated(settings)
+        width = settings.source.dates * settings.recipe.m + 1
+        if estimates.quick_m(settings) < settings.recipe.m and width <= LIMITS.max_qubits:
+            controls.control("full_width")
+    narrow = current.simulated_on_aer()
     estimates.check_width(narrow, request, int(LIMITS.max_qubits))
     current.run()
     loader = current.loader(None if narrow == settings else current.twin(narrow))
@@ -79,8 +72,9 @@ def section(option: Option) -> None:
     _errors(result, loaded, off, *need(true, "Pricing"))
     if narrow != settings:
         st.caption(
-            f"The sidebar's model would need {settings.source.dates * settings.recipe.m + 1} qubits, "
-            f"so this ran on a narrower twin with m = {narrow.recipe.m}, trained on the same paths. "
+            f"The sidebar's model would need {width} qubits, "
+            f"so this ran on a narrower twin with m = {narrow.recipe.m}, trained on the same "
+            "paths. "
             "The loaded state and its error are the twin's."
         )
     if (fold := st.expander("The shots behind it", key="shots-behind", on_change="rerun")).open:
@@ -109,7 +103,8 @@ def _numbers(result: QaeResult, seconds: float, loaded: float, reference: Estima
         (
             "Loader calls",
             text.count(result.loader_calls),
-            f"In {len(result.rounds)} rounds on {result.qubits} qubits, simulated in {seconds:.1f} s.",
+            f"In {len(result.rounds)} rounds on {result.qubits} qubits, simulated in "
+            f"{seconds:.1f} s.",
         ),
     )
 
@@ -163,7 +158,8 @@ def _shots(result: QaeResult, amplitude: float, loaded: float) -> None:
     ]
     table("rounds", rows)
     st.caption(
-        f"A payoff of {text.number(result.scale, 4)} stands for amplitude 1. Capping larger payoffs "
+        f"A payoff of {text.number(result.scale, 4)} stands for amplitude 1. Capping larger "
+        "payoffs "
         f"lowers the price by {text.number(result.cap_bias, 2)}, at most a tenth of the target "
         "error, and the interval's upper end allows for that."
     )

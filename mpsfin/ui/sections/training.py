@@ -38,7 +38,8 @@ def overview(history: History, recipe: Recipe, seconds: float | None = None) -> 
         (
             "Parameters",
             text.count(parameter_count(last.bond_dims, recipe.m)),
-            f"They stand for {text.count(2 ** (recipe.m * (len(last.bond_dims) + 1)))} possible paths.",
+            f"They stand for {text.count(2 ** (recipe.m * (len(last.bond_dims) + 1)))} possible "
+            "paths.",
         ),
         ("Step", str(last.index), f"In {phase}.")
         if seconds is None

@@ -1,0 +1,97 @@
+"""The small computations behind the lessons, all on the paper's market."""
+
+import time
+from dataclasses import dataclass
+
+import numpy as np
+from qiskit import QuantumCircuit
+
+from mpsfin.base.arrays import Floats
+from mpsfin.market.contracts import Asian, Option
+from mpsfin.market.paths import Estimate, Paths
+from mpsfin.market.pricing import price
+from mpsfin.mps.fitting import fit
+from mpsfin.mps.model import Model
+from mpsfin.mps.recipe import Recipe
+from mpsfin.quantum.compiler import to_circuit
+from mpsfin.quantum.estimators.rounds import Round, z_score
+from mpsfin.quantum.grover import AerShots, Grover
+from mpsfin.quantum.loader import Loader
+from mpsfin.quantum.planning import Request
+from mpsfin.quantum.resources import Bill
+from mpsfin.quantum.table_oracle import table_oracle
+from mpsfin.studies.budget import on_the_grid
+from mpsfin.studies.comparison import Compared, compare
+from mpsfin.studies.distributions import Dynamics, dynamics
+from mpsfin.studies.payoff_circuits import build_payoff_circuit, typical_bill
+from mpsfin.studies.settings import Simulation
+from mpsfin.studies.terms import Terms
+
+PATHS = 2**15
+OVERFIT_EPOCHS = 2
+_DRAWN_PATHS = 40
+_SHOTS = 200
+
+
+@dataclass(frozen=True)
+class Race:
+    bill: Bill
+    paths: int
+    classical_seconds: float
+
+
+def _paths(n: int = PATHS, dates: int = 5) -> Paths:
+    return Simulation(n=n, dates=dates).training()
+
+
+def payoffs(option: Option) -> tuple[Floats, Floats, Estimate]:
+    """A few paths from the spot on, what each pays, and the price from many more."""
+    few = Simulation(n=_DRAWN_PATHS, sampler="random").training()
+    return (
+        np.insert(few.values, 0, few.s0, axis=1),
+        option.payoff(few.values, few.s0),
+        price(option, _paths()),
+    )
+
+
+def rounding(encoding: str, m: int) -> tuple[Compared, ...]:
+    paths = _paths()
+    return compare(Terms().options().values(), paths, on_the_grid(encoding, m, paths))
+
+
+def memory(d_max: int) -> tuple[tuple[int, ...], Dynamics, Dynamics]:
+    paths = _paths()
+    model = fit(paths, d_max=d_max)
+    return model.bond_dims, dynamics(paths), dynamics(model.sample(PATHS))
+
+
+def overfitting(n: int, d_max: int) -> Model:
+    return fit(_paths(n), **vars(Recipe(d_max=d_max, cutoff=0, epochs=OVERFIT_EPOCHS)))
+
+
+def gates(dates: int, chi: int) -> Loader:
+    return to_circuit(fit(_paths(dates=dates), m=3), chi)
+
+
+def rotation(amplitude: float, highest_power: int) -> tuple[Round, ...]:
+    """Shots on Aer at each power, for one qubit whose payoff is the amplitude."""
+    source = AerShots(Grover(QuantumCircuit(1), table_oracle(np.full(2, amplitude))), seed=0)
+    return tuple(
+        Round(k, _SHOTS, source.ones(k, _SHOTS), 0, (0, 1)) for k in range(highest_power + 1)
+    )
+
+
+def race(rel_error: float) -> Race:
+    """An Asian call by amplitude estimation, and by plain Monte Carlo timed here."""
+    option, request = Asian(), Request(rel_error)
+    loader = to_circuit(fit(_paths(), m=3))
+    loaded = loader.scenarios()
+    circuit = build_payoff_circuit(option, loader, loaded, rel_error, bits=14)
+
+    started = time.perf_counter()
+    plain = price(option, Simulation(n=PATHS, sampler="random").training())
+    seconds = time.perf_counter() - started
+    factor = (z_score(1 - request.confidence) * plain.stderr / (rel_error * plain.value)) ** 2
+    return Race(
+        typical_bill(option, loaded, circuit, request), round(factor * PATHS), factor * seconds
+    )

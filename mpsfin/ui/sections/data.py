@@ -1,0 +1,263 @@
+"""The Data page's three kinds of file: read one, show what was read, and put it to use."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import streamlit as st
+
+from mpsfin.market.files.history import History, read_history, read_layout
+from mpsfin.market.files.layout import Layout
+from mpsfin.market.files.path_files import PathTable, read_path_table
+from mpsfin.market.history import yearly_volatility, years_a_step
+from mpsfin.market.paths import Market
+from mpsfin.mps.model_file import load
+from mpsfin.studies import datasets
+from mpsfin.studies.datasets import Dataset
+from mpsfin.studies.loaded import loaded_run
+from mpsfin.ui import controls, own, state, text
+from mpsfin.ui.figures import data as figures
+from mpsfin.ui.figures.base import show
+from mpsfin.ui.tables import Rows, table
+from mpsfin.ui.tasks import Task
+from mpsfin.ui.work import need
+
+_MODEL_BYTES = 200e6
+_ORDERS = {
+    "": "Detect",
+    "dmy": "Day, month, year",
+    "mdy": "Month, day, year",
+    "ymd": "Year, month, day",
+}
+_MARKS = {"": "Detect", ".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
+
+
+@dataclass(frozen=True, eq=False)
+class Upload:
+    """Equal only to itself, so that no other visitor's task can match one made from it."""
+
+    name: str
+    data: bytes = field(repr=False)
+
+
+def _layout(upload: Upload) -> Layout:
+    return read_layout(upload.data)
+
+
+def _path_table(upload: Upload, decimal: str | None) -> PathTable:
+    return read_path_table(upload.data, decimal)
+
+
+def _model(upload: Upload) -> own.OwnModel:
+    return own.OwnModel(
+        upload.name, loaded_run(upload.name, load(upload.data, max_bytes=_MODEL_BYTES))
+    )
+
+
+def _windows(
+    upload: Upload, history: History, dates: int, rate: float, dividend: float, neutral: bool
+) -> Dataset:
+    reading = {
+        "column": str(history.prices.name),
+        "date_order": history.date_order,
+        "decimal": history.decimal,
+    }
+    return datasets.from_history(
+        upload.name, history.prices, reading, dates, rate, dividend, neutral
+    )
+
+
+def _pick(label: str, names: dict[str, str], explanation: str, upload: Upload) -> str | None:
+    key = f"{label}-{id(upload)}"
+    return (
+        st.selectbox(
+            label,
+            list(names),
+            format_func=names.__getitem__,
+            help=explanation,
+            key=key,
+            width=190,
+            persist_state="session",
+        )
+        or None
+    )
+
+
+def choose_file(kind: str, sample: tuple[str, Callable[[], bytes]] | None) -> Upload | None:
+    """The upload outlives the widget, which forgets it when the visitor changes page."""
+    uploads: dict[str, Upload] = st.session_state.setdefault("uploads", {})
+
+    def keep(name: str, data: bytes) -> None:
+        uploads[kind] = Upload(name, data)
+        st.session_state.wants_own = True
+
+    def uploaded() -> None:
+        if (file := st.session_state[f"upload-{kind}"]) is not None:
+            keep(file.name, file.getvalue())
+
+    st.file_uploader(
+        "Your file",
+        key=f"upload-{kind}",
+        on_change=uploaded,
+        help="It stays in memory, for your session alone.",
+    )
+    if sample is not None:
+        name, make = sample
+        with st.container(horizontal=True):
+            st.button(
+                "Try a simulated sample",
+                on_click=lambda: keep(name, make()),
+                icon=":material/science:",
+            )
+            st.download_button(
+                "Download the sample", make, name, on_click="ignore", icon=":material/download:"
+            )
+    if kind in uploads:
+        st.text(f"Reading {uploads[kind].name}")
+    return uploads.get(kind)
+
+
+def history(upload: Upload) -> None:
+    layout = Task(_layout, upload, seconds=3)
+    columns = {"": "Detect", **{name: name for name in need(layout, "Reading").numeric}}
+    with st.container(horizontal=True):
+        column = _pick(
+            "Price column", columns, "The adjusted close is preferred, then the close.", upload
+        )
+        order = _pick(
+            "Date order", _ORDERS, "Needed only where 01/02/03 could be read in two ways.", upload
+        )
+        mark = _pick(
+            "Decimal mark", _MARKS, "Needed only where 1.234 could be read in two ways.", upload
+        )
+    reading = Task(read_history, layout, column, order, mark)
+    read = need(reading, "Reading")
+    prices = read.prices
+    for warning in read.warnings:
+        text.warning(warning)
+    left, right = st.columns([2, 3])
+    with left:
+        facts = {
+            "Dates from": f"{read.date_heading} ({_ORDERS[read.date_order].lower()})",
+            "Prices from": str(prices.name),
+            "Range": f"{prices.index[0].date()} to {prices.index[-1].date()}",
+            "Prices": f"{len(prices):,}, or {1 / years_a_step(prices):,.0f} a year",
+            "Yearly volatility": text.percent(yearly_volatility(prices), False),
+            "Rows left out": "; ".join(f"{n:,} for {why}" for why, n in read.dropped.items())
+            or "none",
+        }
+        table(
+            "what-was-read",
+            [{"What was read": name, "Found": fact} for name, fact in facts.items()],
+        )
+    with right:
+        show("history", figures.history(prices))
+
+    st.markdown(
+        "**A history is not risk-neutral.** Its drift and its volatility are what happened, not "
+        "what options were priced at. The drift can be corrected; the volatility stays historical."
+    )
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        chosen = [
+            controls.control(name, width=150) for name in ("window", "data_rate", "data_dividend")
+        ]
+        neutral = controls.control("risk_neutral")
+    data = Task(_windows, upload, reading, *chosen, neutral)
+    found = need(data, "Cutting windows")
+    st.caption(
+        f"{found.n:,} overlapping windows train the model, and the latest {found.judged.n:,} are "
+        "held "
+        "out, after a gap. All start from the last price. Standard errors come from blocks of "
+        "windows."
+    )
+    st.markdown(
+        f"Over a window, prices move by **{found.spread:.2%}** in the training period and by "
+        f"**{found.judged_spread:.2%}** in the held-out one. No model can close a gap between "
+        "those."
+    )
+    _offer(data)
+
+
+def paths(upload: Upload) -> None:
+    row = st.container(horizontal=True)
+    with row:
+        mark = _pick(
+            "Decimal mark", _MARKS, "Needed only where 1.234 could be read in two ways.", upload
+        )
+    reading = Task(_path_table, upload, mark, seconds=3)
+    read = need(reading, "Reading")
+    with row:
+        s0 = read.s0 or controls.control("data_s0", width=150)
+        others = [
+            controls.control(name, width=150) for name in ("data_dt", "data_rate", "data_dividend")
+        ]
+    n, dates = read.values.shape
+    spot = (
+        f"The first column is the spot, {read.s0:g}."
+        if read.s0
+        else "There is no column for the spot."
+    )
+    left_out = f" Left out: {' and '.join(read.notes)}." if read.notes else ""
+    st.markdown(f"**{n:,} paths of {dates} dates.** {spot}{left_out} A random quarter is held out.")
+    if s0 is None:
+        st.info(
+            f"Enter the spot above. The first date's mean price is {read.values[:, 0].mean():.6g}."
+        )
+        return
+    show("own-paths", figures.some_paths(read.values, s0))
+    _offer(Task(datasets.from_table, upload.name, reading, mark, Market(s0, *others)))
+
+
+def model(upload: Upload) -> None:
+    loaded = need(Task(_model, upload), "Reading")
+    found = loaded.run.model
+    st.markdown(
+        f"**{found.dates} dates at m = {found.m},** with bonds {text.bonds(found.bond_dims)}."
+    )
+    if loaded.run.settings.source.process is None:
+        st.info(
+            "The file names no process that can be simulated here, so the model's own samples "
+            "stand in as the reference."
+        )
+    _switch(loaded, lambda: None)
+
+
+def _offer(task: Task[Dataset]) -> None:
+    data = need(task, "Preparing paths")
+    tried = need(Task(datasets.choose_size, data, seconds=0.8 * data.dates), "Choosing m and D_max")
+    best = tried[0]
+
+    def adopt() -> None:
+        state.change(**vars(best.recipe))
+
+    _switch(data, adopt)
+    with st.expander(f"Held-out loss chose m = {best.m} and D_max = {best.d_max}"):
+        scores = {(choice.m, choice.d_max): choice.score - best.score for choice in tried}
+        rows: Rows = [
+            {
+                "m": m,
+                **{f"D_max = {d}": round(s, 3) for (k, d), s in sorted(scores.items()) if k == m},
+            }
+            for m in sorted({choice.m for choice in tried})
+        ]
+        table("sizes", rows)
+        st.caption(
+            "Nats a path above the best, with each code spread over its cell so that values of "
+            "m compare. The held-out paths chose the size, so they flatter it slightly."
+        )
+
+
+def _switch(what: Dataset | own.OwnModel, adopt: Callable[[], None]) -> None:
+    """A new file, and any correction to the one in use, takes effect at once."""
+    if own.brought() is what:
+        return
+    if not st.session_state.get("wants_own"):
+        st.button(
+            "Use it on every page",
+            on_click=st.session_state.update,
+            kwargs={"wants_own": True},
+            type="primary",
+        )
+        return
+    own.use(what)
+    adopt()
+    st.rerun()

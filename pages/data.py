@@ -1,0 +1,63 @@
+"""What does it make of my own prices?"""
+
+import streamlit as st
+
+from mpsfin.studies import samples
+from mpsfin.studies.datasets import Dataset, beside_bootstrap
+from mpsfin.studies.distributions import model_paths
+from mpsfin.studies.runs import warnings_about
+from mpsfin.studies.terms import describe
+from mpsfin.ui import controls, current, navigation, own, text
+from mpsfin.ui.sections import data as sections
+from mpsfin.ui.tables import Rows, table
+from mpsfin.ui.tasks import Task
+from mpsfin.ui.work import need
+
+KINDS = {
+    "history": (
+        sections.history,
+        ("simulated-history.csv", samples.history_csv),
+        "Dates and prices, as CSV, text or xlsx. Vendors' exports work as they are.",
+    ),
+    "paths": (
+        sections.paths,
+        ("simulated-paths.csv", samples.paths_csv),
+        "One row for each path, as CSV, text, xlsx or npy.",
+    ),
+    "model": (sections.model, None, "A model from *Take it with you*, or from `model.save`."),
+}
+
+text.title(
+    "What does it make of my own prices?",
+    "An MPS needs no formula for the process. Bring a file, and every page works on it, with "
+    "held-out data as the reference.",
+)
+kind = controls.buttons("file")
+read, sample, hint = KINDS[kind]
+st.caption(hint)
+if upload := sections.choose_file(kind, sample):
+    read(upload)
+
+if isinstance(data := own.brought(), Dataset) and upload and data.name == upload.name:
+    text.section(
+        "What the MPS adds to a bootstrap",
+        "A bootstrap draws each return on its own, so it has no memory. The MPS earns its place "
+        "only where it is nearer to the held-out data, by more than their standard error. "
+        "The other two columns show only their sampling noise, not that of the training data.",
+    )
+    for warning in warnings_about(current.run()):
+        text.warning(warning)
+    found = need(Task(beside_bootstrap, data, Task(model_paths, current.run_task())), "Pricing")
+    rows: Rows = [
+        {
+            "Quantity": what if isinstance(what, str) else describe(what),
+            "Held out": judged,
+            "MPS": made,
+            "Bootstrap": plain,
+        }
+        for what, (judged, made, plain) in found.items()
+    ]
+    table("bootstrap", rows)
+    with st.container(horizontal=True):
+        navigation.link("distributions", "See its paths")
+        navigation.link("prices", "Check its prices")

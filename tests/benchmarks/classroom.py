@@ -1,0 +1,122 @@
+"""Thirty visitors on one server, over Streamlit's own protocol on loopback."""
+
+import asyncio
+import time
+
+import numpy as np
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+from websockets.asyncio.client import connect
+
+import mpsfin as mf
+from mpsfin.studies import lessons
+from tests.benchmarks.dashboard import PeakMemory
+from tests.benchmarks.measuring import timed
+from tests.browser.harness import Server
+
+VISITORS, RUNS, GIVE_UP = 30, 200, 300
+LESSONS = (
+    lambda: lessons.payoffs(mf.Asian()),
+    lambda: lessons.rounding("returns", 7),
+    lambda: lessons.memory(6),
+    lambda: lessons.overfitting(32_000, 16),
+    lambda: lessons.gates(8, 8),
+    lambda: lessons.rotation(0.5, 12),
+    lambda: lessons.race(0.001),
+)
+
+
+async def visit(server, link="", route="", sign="Trained in"):
+    """Open a page and redraw its fragments on time, as a browser does. Returns the seconds taken."""
+    started = time.perf_counter()
+    address = f"ws://127.0.0.1:{server.port}/_stcore/stream"
+    async with (
+        asyncio.timeout(GIVE_UP),
+        connect(
+            address, max_size=None, proxy=None, ping_interval=None, open_timeout=GIVE_UP
+        ) as socket,
+    ):
+        request, timers, found = BackMsg(), {}, False
+        request.rerun_script.query_string, request.rerun_script.page_name = link, route
+        await socket.send(request.SerializeToString())
+        async for raw in socket:
+            message = ForwardMsg.FromString(raw)
+            kind, element = message.WhichOneof("type"), message.delta.new_element
+            assert (
+                not element.HasField("exception") and element.alert.format != element.alert.ERROR
+            ), element
+            found = found or sign.encode() in raw
+            if kind == "new_session" and not message.new_session.fragment_ids_this_run:
+                timers.clear()
+            elif kind == "auto_rerun":
+                timers[message.auto_rerun.fragment_id] = message.auto_rerun.interval
+            elif (
+                kind == "script_finished"
+                and message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN
+            ):
+                if found and not timers:
+                    return time.perf_counter() - started
+                for fragment, interval in timers.items():
+                    await asyncio.sleep(interval / len(timers))
+                    request.rerun_script.fragment_id, request.rerun_script.is_auto_rerun = (
+                        fragment,
+                        True,
+                    )
+                    await socket.send(request.SerializeToString())
+    raise ConnectionError("The server closed the connection.")
+
+
+async def together(server, links):
+    return await asyncio.gather(*(visit(server, link) for link in links))
+
+
+async def while_others_train(server):
+    pages = (
+        ("", "Trained in"),
+        ("distributions", "Two dates together"),
+        ("prices", "Compute the map"),
+    )
+    for page in pages:
+        await visit(server, "", *page)
+    links = [f"xi={0.5 + k / 20}&m={3 + k % 3}" for k in range(VISITORS)]
+    training, answers = asyncio.ensure_future(together(server, links)), []
+    while not training.done():
+        answers.append(await visit(server, "", *pages[len(answers) % len(pages)]))
+        await asyncio.sleep(0.2)
+    return await training, answers
+
+
+def rows():
+    yield (
+        "The slowest lesson figure, at its heaviest setting",
+        f"{max(timed(lesson)[1] for lesson in LESSONS):.1f} s",
+        "2 s",
+    )
+    with Server() as server:
+        memory = PeakMemory(server)
+        yield (
+            "Thirty open the default page together: the last has its model",
+            f"{max(asyncio.run(together(server, [''] * VISITORS))):.1f} s",
+            "20 s",
+        )
+        waits, answers = asyncio.run(while_others_train(server))
+        yield (
+            "Each trains other settings: the last finishes, with no error",
+            f"{max(waits):.0f} s",
+            "",
+        )
+        yield (
+            f"Meanwhile computed pages answer, 95th percentile of {len(answers)}",
+            f"{np.quantile(answers, 0.95):.2f} s",
+            "2 s",
+        )
+        levels = []
+        for first in range(0, RUNS, 50):
+            for batch in range(first, first + 50, 5):
+                asyncio.run(together(server, [f"seed={1 + k}" for k in range(batch, batch + 5)]))
+            levels.append(memory.now())
+        yield (
+            "Memory after 50, 100, 150 and 200 different runs",
+            ", ".join(f"{level:.2f}" for level in levels) + f" GB; peak {memory.peak:.2f} GB",
+            "level, 4 GB",
+        )

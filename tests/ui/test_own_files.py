@@ -1,0 +1,109 @@
+import contextlib
+import io
+import re
+
+import pytest
+
+import mpsfin as mf
+from mpsfin.mps import model_file
+from mpsfin.studies import samples
+from mpsfin.studies.runs import train
+from mpsfin.studies.settings import Settings, Simulation
+from mpsfin.studies.terms import Terms
+from mpsfin.ui.report import report
+from mpsfin.ui.sections.data import Upload
+from tests.ui.driving import cells, errors, press
+from tests.ui.test_pages import CHAIN, SMALL
+
+NASTY = "=1+1 **x** <b>[a](b)'\"\\"
+
+
+def with_file(visit, kind, name, data):
+    app = visit("data", file=kind, window=3)
+    app.session_state["uploads"], app.session_state["wants_own"] = {kind: Upload(name, data)}, True
+    assert errors(app.run()) == []
+    return app
+
+
+def carried_to(visit, route, app):
+    other = visit(route, **SMALL)
+    for key in ("brought", "chosen"):
+        other.session_state[key] = app.session_state[key]
+    other.session_state["takeaway"] = True
+    assert errors(other.run()) == []
+    return other
+
+
+def printed_by(app):
+    with contextlib.redirect_stdout(printed := io.StringIO()):
+        exec(app.code[-1].value, {})
+    return printed.getvalue()
+
+
+def shows(shown, printed):
+    """Whether the first number in `shown` is one of the printed ones, rounded."""
+    digits = re.search(r"[\d,]+(?:\.(\d+))?", shown)
+    numbers = map(float, re.findall(r"\d+(?:\.\d+)?(?:e-\d+)?", printed))
+    return digits[0] in {f"{number:,.{len(digits[1] or '')}f}" for number in numbers}
+
+
+def headline(route, app):
+    if route == "prices":
+        return [*cells(app)["MPS"][:4], *cells(app)["Reference paths"][:4]]
+    if route == "distributions":
+        return [caption.value for caption in app.caption if caption.value.startswith("Distance")]
+    return [
+        metric.value
+        for metric in app.metric[slice(*{"train": (0, 1), "circuit": (1, 4), "qae": (0, 4)}[route])]
+    ]
+
+
+@pytest.mark.parametrize("route", CHAIN)
+def test_the_script_repeats_the_page(visit, route):
+    app = visit(route, **{**SMALL, "dates": 6, "m": 3}, process="sabr", strike=101, run=2, chi=2)
+    app.session_state["takeaway"] = True
+    printed, numbers = printed_by(app.run()), headline(route, app)
+    assert numbers and all(shows(number, printed) for number in numbers)
+
+
+@pytest.mark.parametrize("kind", ["history", "paths", "model", "bare model"])
+def test_every_page_and_its_script_work_on_a_file(visit, kind, tmp_path, monkeypatch):
+    paths = mf.simulate(mf.Heston(), 3, n=4096)
+    data = {
+        "history": lambda: (
+            samples.history_csv()[:20_000].rpartition(b"\n")[0].replace(b"Close", b"=1+1 **x** <b>")
+        ),
+        "paths": lambda: samples.as_csv(paths),
+        "model": lambda: model_file.as_bytes(mf.fit(paths, m=2)),
+        "bare model": lambda: model_file.as_bytes(mf.fit(mf.Paths(paths.values), m=2)),
+    }[kind]()
+    name = "=1+1 [a](b) it's.csv"
+    (tmp_path / name).write_bytes(data)
+    monkeypatch.chdir(tmp_path)
+    app = with_file(visit, kind.split()[-1], name, data)
+    assert app.sidebar.text[0].value == name
+    pages = {route: carried_to(visit, route, app) for route in CHAIN}
+    printed = printed_by(pages["prices"])
+    assert all(shows(number, printed) for number in headline("prices", pages["prices"]))
+
+    assert not visit("train", **SMALL).sidebar.text  # another visitor sees nothing of it
+    assert press(app, "Back to simulated").session_state["brought"] is None
+
+
+def test_the_samples_work_in_one_click(visit):
+    for kind in ("history", "paths"):
+        app = press(visit("data", file=kind), "Try a simulated sample")
+        assert errors(app) == []
+        clustering = (
+            cells(app, -1)
+            .loc["Volatility clustering"]
+            .map(lambda c: float(c.split()[0].replace("−", "-")))
+        )
+        assert clustering["MPS"] > 0.1 > abs(clustering["Bootstrap"])
+
+
+def test_the_report_stands_alone_and_keeps_text_as_text():
+    page = report(train(Settings(Simulation(dates=2, n=1024))), Terms(), NASTY, NASTY)
+    assert page.count("**x** &lt;b&gt;[a](b)") == 2
+    assert "Asian call at 100" in page
+    assert not re.search(r"<(script|link)[^>]* (src|href)=", page)

@@ -114,7 +114,9 @@ def training_sample() -> Task[Paths]:
 
 
 def scenarios(of: Task[Any]) -> Task[Scenarios]:
-    return Task(runs.scenarios_of, of)
+    chosen = settings()
+    widest = max(chosen.recipe.likely_bonds(chosen.source.n, chosen.source.dates), default=1)
+    return Task(runs.scenarios_of, of, seconds=3 * (widest > 8 or chosen.source.dates > 12))
 
 
 def circuit_choice() -> tuple[int | None, float]:

@@ -1,7 +1,7 @@
 """Run tasks for all visitors: each once, in a bounded pool, for as long as someone is waiting.
 
-Nothing here knows Streamlit. Quick and long jobs have separate workers, so that a quick job never
-waits behind a long one.
+Nothing here knows Streamlit. Light, quick and long jobs have separate workers, so that repricing
+never waits behind a room's trainings, nor a training behind a ten-minute study.
 """
 
 import inspect
@@ -15,7 +15,7 @@ from mpsfin.ui.cache import Cache, size_of
 from mpsfin.ui.tasks import Task
 
 QUICK_SECONDS = 8
-_WORKERS = {"quick": 2, "long": 1}
+_WORKERS = {"light": 1, "quick": 2, "long": 1}
 
 
 class Waiter(Protocol):
@@ -31,7 +31,7 @@ class Job:
 
     def __init__(self, task: Task[Any], arguments: Sequence[Any]) -> None:
         self.task, self.arguments = task, arguments
-        self.lane = "quick" if task.seconds <= QUICK_SECONDS else "long"
+        self.lane = "long" if task.seconds > QUICK_SECONDS else "quick" if task.seconds else "light"
         self.waiters: set[Waiter] = set()
         self.ended = threading.Event()
         self.outcome: str | None = None

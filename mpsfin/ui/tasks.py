@@ -9,11 +9,12 @@ Result = TypeVar("Result", covariant=True)
 class Task(Generic[Result]):
     """`function(*arguments)`, where an argument that is a task stands for its result.
 
-    `seconds` is a guess at its time. The function is given `report` and `publish` if it takes them.
+    `seconds` is a guess at its time, or 0 for light work. The function is given `report` and
+    `publish` if it takes them.
     """
 
     def __init__(
-        self, function: Callable[..., Result], *arguments: Any, seconds: float = 1
+        self, function: Callable[..., Result], *arguments: Any, seconds: float = 0
     ) -> None:
         self.function, self.arguments, self.seconds = function, arguments, seconds
         self._hash = hash((function, arguments))

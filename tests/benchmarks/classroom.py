@@ -14,7 +14,7 @@ from tests.benchmarks.dashboard import PeakMemory
 from tests.benchmarks.measuring import timed
 from tests.browser.harness import Server
 
-VISITORS, RUNS, GIVE_UP = 30, 200, 300
+VISITORS, RUNS, GIVE_UP = 30, 200, 150
 LESSONS = (
     lambda: lessons.payoffs(mf.Asian()),
     lambda: lessons.rounding("returns", 7),
@@ -46,14 +46,11 @@ async def visit(server, link="", route="", sign="Trained in"):
                 not element.HasField("exception") and element.alert.format != element.alert.ERROR
             ), element
             found = found or sign.encode() in raw
-            if kind == "new_session" and not message.new_session.fragment_ids_this_run:
+            if message.script_finished == ForwardMsg.FINISHED_EARLY_FOR_RERUN:
                 timers.clear()
             elif kind == "auto_rerun":
                 timers[message.auto_rerun.fragment_id] = message.auto_rerun.interval
-            elif (
-                kind == "script_finished"
-                and message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN
-            ):
+            elif kind == "script_finished":
                 if found and not timers:
                     return time.perf_counter() - started
                 for fragment, interval in timers.items():
@@ -76,7 +73,7 @@ async def while_others_train(server):
         ("distributions", "Two dates together"),
         ("prices", "Compute the map"),
     )
-    for page in pages:
+    for page in pages * 3:  # until every part of each is computed
         await visit(server, "", *page)
     links = [f"xi={0.5 + k / 20}&m={3 + k % 3}" for k in range(VISITORS)]
     training, answers = asyncio.ensure_future(together(server, links)), []

@@ -7,15 +7,12 @@ import psutil
 
 from mpsfin.ui.navigation import PAGES
 from tests.benchmarks.measuring import timed
-from tests.browser.harness import Server, chromium, metric, settle
+from tests.browser.harness import IDLE_SECONDS, Server, chromium, metric, settle
 
-# From the key that asks for a rerun until the server has finished it and the page is drawn.
-_RERUN = """() => new Promise(done => {
-    const app = document.querySelector('[data-testid=stApp]'), start = performance.now();
-    new MutationObserver(() => app.dataset.testScriptState === 'notRunning' && done(performance.now() - start))
-        .observe(app, {attributeFilter: ['data-test-script-state']});
-    [...document.querySelectorAll('label')].find(label => label.innerText.includes('Type in')).click();
-})"""
+
+def rerun_seconds(page):
+    """From a click that changes no result until the page is idle again."""
+    return timed(lambda: (page.get_by_text("Type in").click(), settle(page)))[1] - IDLE_SECONDS
 
 
 class PeakMemory(threading.Thread):
@@ -48,13 +45,13 @@ def rows():
             )[1]
             if title == "Paper":
                 yield "The Paper page's quick mode", f"{first:.0f} s", "60 s"
-            answers[title] = sorted((page.evaluate(_RERUN), settle(page))[0] for _ in range(3))[1]
+            answers[title] = sorted(rerun_seconds(page) for _ in range(3))[1]
             for tab in page.get_by_role("tab").all():
                 tab.click()
                 settle(page)
         yield (
             "A computed page answers",
-            ", ".join(f"{k} {ms / 1000:.2f}" for k, ms in answers.items()) + " s",
+            ", ".join(f"{k} {s:.2f}" for k, s in answers.items()) + " s",
             "1 s",
         )
         yield "The server's peak memory over all pages and tabs", f"{memory.peak:.2f} GB", "1.5 GB"

@@ -88,20 +88,21 @@ class Server:
         return self._log.read().decode(errors="replace")
 
 
-_IS_SETTLED = """() => {
+IDLE_SECONDS = 0.4
+_IS_SETTLED = """seconds => {
     const app = document.querySelector('[data-testid=stApp]');
     const busy = '[data-testid=stProgress], [data-testid=stSkeleton], [data-stale=true]';
     const idle = app?.dataset.testScriptState === 'notRunning'
         && document.querySelector('h2') && !document.querySelector(busy);
     window.idleSince = idle ? (window.idleSince ?? performance.now()) : undefined;
-    return idle && performance.now() - window.idleSince > 400;
+    return idle && performance.now() - window.idleSince > 1000 * seconds;
 }"""
 
 
 def settle(page, seconds=180):
     """Wait until the page has been idle, with no job in progress, for a moment."""
     page.evaluate("window.idleSince = undefined")
-    page.wait_for_function(_IS_SETTLED, timeout=1000 * seconds, polling=50)
+    page.wait_for_function(_IS_SETTLED, arg=IDLE_SECONDS, timeout=1000 * seconds, polling=50)
 
 
 def choose(page, label, option):

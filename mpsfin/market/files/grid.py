@@ -4,10 +4,14 @@ import csv
 import io
 import re
 from dataclasses import dataclass
+from itertools import chain, pairwise
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+from pyarrow import csv as arrow_csv
 
+from mpsfin.base.arrays import Ints
 from mpsfin.base.checks import InputError
 from mpsfin.market.files import limits
 from mpsfin.market.files.dates import looks_like_date, looks_like_time
@@ -19,6 +23,7 @@ TEXT = pd.StringDtype("pyarrow")
 _COLUMNS, _SPACES = r"[ \t]{2,}|\t", r"[ \t]+"
 _SEPARATORS = ("\t", ";", "|", _COLUMNS, _SPACES, ",")  # the first wins a tie
 _SAMPLE_BYTES = 2**14
+_MOST_PADDED_LINES = 10_000
 _CELLS_A_CHUNK = 500_000
 
 
@@ -56,10 +61,34 @@ def _split(text: bytes) -> tuple[pd.DataFrame, str]:
     raw = np.frombuffer(text, np.uint8)
     limits.check_shape(1, text.count(separator.encode()) // (text.count(b"\n") + 1))
     ends = np.append(np.flatnonzero(raw == ord("\n")), len(raw))
-    width = 1 + int(
-        np.diff(np.searchsorted(np.flatnonzero(raw == ord(separator)), ends), prepend=0).max()
-    )
+    counts = np.diff(np.searchsorted(np.flatnonzero(raw == ord(separator)), ends), prepend=0)
+    width = 1 + int(counts.max())
     limits.check_shape(len(ends) - 1, width)
+    if b'"' in text or np.count_nonzero(counts < width - 1) > _MOST_PADDED_LINES:
+        return _quoted_cells(text, separator, width, len(ends) - 1), separator
+    return _plain_cells(text, separator, ends, width - 1 - counts), separator
+
+
+def _plain_cells(text: bytes, separator: str, ends: Ints, missing: Ints) -> pd.DataFrame:
+    """Arrow's reader is five times as fast as pandas's, but needs lines of equal width."""
+    short = np.flatnonzero(missing)
+    pieces = [text[a:b] for a, b in pairwise([0, *ends[short], len(text)])]
+    padding = [separator.encode() * count for count in missing[short]]
+    padded = b"".join(chain.from_iterable(zip(pieces, [*padding, b"\n"], strict=True)))
+    del pieces
+    names = list(map(str, range(1 + padded[: padded.index(b"\n")].count(separator.encode()))))
+    table = arrow_csv.read_csv(
+        io.BytesIO(padded),
+        arrow_csv.ReadOptions(
+            column_names=names, block_size=max(2**20, 2 * int(np.diff(ends, prepend=0).max()))
+        ),
+        arrow_csv.ParseOptions(delimiter=separator, quote_char=False, ignore_empty_lines=False),
+        arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
+    )
+    return pd.DataFrame({k: pd.array(column, TEXT) for k, column in enumerate(table.columns)})
+
+
+def _quoted_cells(text: bytes, separator: str, width: int, lines: int) -> pd.DataFrame:
     try:
         with pd.read_csv(
             io.BytesIO(text),
@@ -78,11 +107,11 @@ def _split(text: bytes) -> tuple[pd.DataFrame, str]:
             f"The file cannot be split into cells ({str(error).strip()[-80:]}). "
             "Look for a quotation mark that is never closed."
         ) from None
-    if len(cells) < len(ends) - 1 - 20:
+    if len(cells) < lines - 20:
         raise InputError(
             "Many lines lie inside one pair of quotation marks. Remove the stray marks."
         )
-    return cells, separator
+    return cells
 
 
 def _with_tabs(text: bytes, spaces: str) -> bytes:

@@ -84,7 +84,7 @@ def overfitting() -> Link:
 
 def gates() -> Link:
     dates, chi = _knobs(("dates", range(2, 9), 4), ("chi", (1, 2, 4, 8), 4))
-    loader = need(Task(study.gates, dates, chi), _COMPUTING)
+    loader = need(Task(study.gates, dates, chi, seconds=1), _COMPUTING)
     show("lesson", circuits.staircase(loader, 0))
     st.caption(
         f"{loader.qubits} qubits, **{loader.cx_count} CX gates**, fidelity {loader.fidelity:.3f}."
@@ -114,7 +114,7 @@ def race() -> Link:
         ("rel_error", FIELDS["rel_error"].options, 0.1),
         ("gate_rate", FIELDS["gate_rate"].options, 1e8),
     )
-    found = need(Task(study.race, error), _COMPUTING)
+    found = need(Task(study.race, error, seconds=1), _COMPUTING)
     show("lesson", lessons.run_times(found.bill.t_depth / rate, found.classical_seconds))
     st.caption(
         f"An Asian call: {found.bill.loader_calls:,} loader calls on {found.bill.qubits} logical "

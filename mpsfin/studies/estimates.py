@@ -27,9 +27,11 @@ class TimedRun:
     seconds: float
 
 
-def quick_m(settings: Settings) -> int:
+def quick_m(settings: Settings, max_qubits: int) -> int:
     """The most qubits a date that keep a run to seconds."""
-    return max(1, min(settings.recipe.m, (QUICK_QUBITS - 1) // settings.source.dates))
+    return max(
+        1, min(settings.recipe.m, (min(QUICK_QUBITS, max_qubits) - 1) // settings.source.dates)
+    )
 
 
 def check_width(settings: Settings, request: Request, limit: int) -> None:

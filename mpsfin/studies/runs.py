@@ -50,11 +50,6 @@ def train(
     return Run(settings, model, time.perf_counter() - started)
 
 
-def train_twin(settings: Settings, report: Report = silent) -> Run:
-    """`train`, as a job of its own: it must not displace the training of the visitor's model."""
-    return train(settings, report)
-
-
 def finish_early(settings: Settings, checkpoint: Checkpoint) -> Run:
     return Run(settings, checkpoint.model(), None)
 

@@ -39,7 +39,7 @@ def simulated_on_aer() -> Settings:
     chosen = settings()
     if state.values()["full_width"] and chosen.source.dates * chosen.recipe.m < LIMITS.max_qubits:
         return chosen
-    return chosen.with_recipe(m=quick_m(chosen))
+    return chosen.with_recipe(m=quick_m(chosen, int(LIMITS.max_qubits)))
 
 
 def _as_given(run: Run) -> Run:
@@ -61,7 +61,6 @@ def keep_training() -> None:
     if earlier != chosen:
         stale = [earlier] if earlier.source == chosen.source else [earlier, earlier.source]
         me.forget(lambda task: any(value in stale for value in task.inputs()))
-    work.new_run()
     with suppress(InputError):  # the pages that need the model show the refusal
         work.start(training(chosen))
 
@@ -69,7 +68,7 @@ def keep_training() -> None:
 def run_task() -> Task[Run]:
     """The model of the sidebar's settings, or as far as its training got before it was stopped."""
     task, me = training(settings()), visitor()
-    if me.has_stopped(task) and (checkpoint := me.stopped[task.function][1]) is not None:
+    if (checkpoint := me.stopped.get(task)) is not None:
         return Task(runs.finish_early, settings(), checkpoint)
     return task
 
@@ -88,10 +87,6 @@ def run(live: work.Draw | None = None, quietly: bool = False) -> Run:
 
 def reference() -> Task[Paths]:
     return Task(reference_paths, settings().source, seconds=2)
-
-
-def twin(narrow: Settings) -> Task[Run]:
-    return Task(runs.train_twin, narrow, seconds=training(narrow).seconds)
 
 
 def true_price(option: Option) -> Task[tuple[str, Estimate]]:

@@ -16,7 +16,9 @@ def literal(text: str) -> str:
 
     Escapes do not stop automatic links, emoji codes or arrows, so an invisible character does.
     """
-    text = re.sub(r"(:(?=\S)|@|www|[-<>=](?=[-<>=]))", rf"\1{_WORD_JOINER}", " ".join(text.split()))
+    text = re.sub(
+        r"(?i)(:(?=\S)|@|www|[-<>=](?=[-<>=]))", rf"\1{_WORD_JOINER}", " ".join(text.split())
+    )
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text)
 
 

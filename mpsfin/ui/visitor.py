@@ -1,7 +1,7 @@
 """One browser tab's place at the board of jobs."""
 
 import time
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from typing import Any
 
 import streamlit as st
@@ -18,52 +18,54 @@ BOARD = Board(LIMITS.cache_mb * 1e6)
 
 
 class Visitor:
-    """It waits for at most one job of each function: asking for another lets go of the last."""
+    """The jobs that one tab waits for, has stopped, or has started with a button."""
 
     def __init__(self, session: str | None) -> None:
         self._session, self._last_seen = session, time.monotonic()
-        self.jobs: dict[Hashable, Job] = {}
-        self.stopped: dict[Hashable, tuple[Task[Any], Any]] = {}  # with the result so far
-        self.requested: dict[Hashable, Task[Any]] = {}
+        self._jobs: dict[Task[Any], Job] = {}
+        self.asked: list[Task[Any]] = []  # by the page, in the present run of its script
+        self.stopped: dict[Task[Any], Any] = {}  # with the result so far
+        self.requested: set[Task[Any]] = set()
 
     def is_present(self) -> bool:
         if self._session is None or runtime.get_instance().is_active_session(self._session):
             self._last_seen = time.monotonic()
         return time.monotonic() - self._last_seen < _RELOAD_SECONDS
 
-    def job_for(self, task: Task[Any]) -> Job | None:
-        job = self.jobs.get(task.function)
-        if job is not None and (job.task != task or job.outcome == "abandoned"):
-            self.release(task.function)
-            return None
-        return job
-
     def join(self, task: Task[Any], arguments: Callable[[], list[Any]]) -> Job:
         self._last_seen = time.monotonic()
-        job = self.jobs[task.function] = self.job_for(task) or BOARD.join(task, self, arguments)
+        job = self._jobs.get(task)
+        if job is None or job.outcome == "abandoned":
+            job = self._jobs[task] = BOARD.join(task, self, arguments)
         return job
-
-    def release(self, function: Hashable) -> None:
-        if job := self.jobs.pop(function, None):
-            BOARD.leave(job, self)
 
     def stop(self, job: Job) -> None:
         if job.outcome is None:
-            self.stopped[job.task.function] = job.task, job.partial
-            self.release(job.task.function)
-
-    def has_stopped(self, task: Task[Any]) -> bool:
-        return self.stopped.get(task.function, (None,))[0] == task
+            self.stopped[job.task] = job.partial
+            self._release(job.task)
 
     def retry(self, task: Task[Any]) -> None:
-        self.stopped.pop(task.function, None)
-        self.release(task.function)
+        self.stopped.pop(task, None)
+        self._release(task)
 
     def forget(self, is_stale: Callable[[Task[Any]], bool]) -> None:
-        for function in [f for f, job in self.jobs.items() if is_stale(job.task)]:
-            self.release(function)
-        self.stopped = {f: kept for f, kept in self.stopped.items() if not is_stale(kept[0])}
-        self.requested = {f: task for f, task in self.requested.items() if not is_stale(task)}
+        for task in filter(is_stale, [*self._jobs, *self.stopped, *self.requested]):
+            self.retry(task)
+            self.requested.discard(task)
+
+    def end_run(self) -> None:
+        """Let go of work that the page has replaced by the same function on other inputs, and of
+        results that the cache now holds. Work for another page goes on."""
+        asked, self.asked = set(self.asked), []
+        functions = {task.function for task in asked}
+        self.forget(lambda task: task.function in functions and task not in asked)
+        for task, job in list(self._jobs.items()):
+            if job.outcome == "done" and BOARD.cached(task) is not None:
+                self._release(task)
+
+    def _release(self, task: Task[Any]) -> None:
+        if job := self._jobs.pop(task, None):
+            BOARD.leave(job, self)
 
 
 def visitor() -> Visitor:

@@ -41,14 +41,13 @@ def independently() -> Iterator[None]:
 def need(task: Task[_Result], doing: str, live: Draw | None = None) -> _Result:
     """The task's result. `live` draws what the job has published so far."""
     me = visitor()
-    if me.has_stopped(task):
+    me.asked.append(task)
+    if task in me.stopped:
         _offer_again(task, "Stopped.", "Run again")
-        if live is not None and (partial := me.stopped[task.function][1]) is not None:
+        if live is not None and (partial := me.stopped[task]) is not None:
             live(partial)
         raise Pending
     if (found := BOARD.cached(task)) is not None:
-        if me.job_for(task):
-            me.release(task.function)
         return found[0]
 
     def arguments() -> list[Any]:
@@ -73,15 +72,15 @@ def on_request(
 ) -> _Result:
     """Like `need`, but work of more than `unasked` seconds waits for the visitor to start it."""
     me = visitor()
-    is_wanted = task.seconds <= unasked or me.requested.get(task.function) == task
+    is_wanted = task.seconds <= unasked or task in me.requested
     if not is_wanted and BOARD.cached(task) is None:
-        me.job_for(task)  # lets go of a job for other inputs
+        me.asked.append(task)
         st.button(
             button,
             key=f"start-{_unique(task)}",
             help=f"Takes about {duration_text(task.seconds)}, and can be stopped.",
-            on_click=me.requested.__setitem__,
-            args=(task.function, task),
+            on_click=me.requested.add,
+            args=(task,),
             type="primary",
             icon=":material/play_arrow:",
         )
@@ -92,19 +91,15 @@ def on_request(
 def start(task: Task[Any]) -> None:
     """Run a task with no other task among its arguments, whether or not the page shows it."""
     me = visitor()
-    if not me.has_stopped(task) and BOARD.cached(task) is None:
+    me.asked.append(task)
+    if task not in me.stopped and BOARD.cached(task) is None:
         me.join(task, lambda: list(task.arguments))
 
 
-def new_run() -> None:
-    st.session_state.keys_used = []
-
-
 def _unique(task: Task[Any]) -> str:
-    """Two parts of a page may wait for the same task, and each needs its own buttons."""
-    used, name = st.session_state.keys_used, task.function.__name__
-    used.append(name)
-    return f"{name}-{used.count(name)}"
+    """Two parts of a page may wait for the same function, and each needs its own buttons."""
+    times = sum(other.function is task.function for other in visitor().asked)
+    return f"{task.function.__name__}-{times}"
 
 
 def _offer_again(task: Task[Any], reason: str, button: str) -> None:
@@ -114,7 +109,7 @@ def _offer_again(task: Task[Any], reason: str, button: str) -> None:
 
 
 def _watch(job: Job, doing: str, live: Draw | None, key: str) -> None:
-    if job.ended.is_set() or visitor().has_stopped(job.task):
+    if job.ended.is_set() or job.task in visitor().stopped:
         st.rerun()
     place = BOARD.place(job)
     label = f"{doing}…" if place is None else f"{doing}: number {place} in the queue"

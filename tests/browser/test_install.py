@@ -55,10 +55,10 @@ def test_the_command_starts_the_same_dashboard(tmp_path, page, source):
     (packages / "borrowed.pth").write_text("\n".join(site.getsitepackages()))
     run(programs / "python", "-c", LIBRARY, cwd=tmp_path)
 
-    command = [programs / "mpsfin", "--max-qubits", "12", "--port"]
+    command = [programs / "mpsfin", "--max-qubits", "4", "--port"]
     with Server(command, cwd=tmp_path, PYTHONPATH="") as server:
         page.goto(f"{server.url}/qae")
-        expect(page.get_by_test_id("stAlert").first).to_contain_text("the limit is 12 qubits")
+        expect(page.get_by_test_id("stAlert").first).to_contain_text("the limit is 4 qubits")
         expect(page.get_by_test_id("stSidebar")).to_have_css(
             "background-color", "rgb(241, 244, 248)"
         )

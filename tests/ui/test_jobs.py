@@ -56,12 +56,28 @@ def test_a_quick_job_passes_a_queue_of_long_ones():
     gate.set()
 
 
+def run_page(me, *tasks):
+    me.asked += tasks
+    for task in tasks:
+        me.join(task, lambda task=task: task.arguments)
+    me.end_run()
+
+
 def test_dragging_a_slider_leaves_one_job():
     me, gate = Visitor(None), threading.Event()
     tasks = [Task(until, gate, threading.Semaphore(), position) for position in range(50)]
     for task in tasks:
-        me.join(task, lambda task=task: task.arguments)
+        run_page(me, task)
     assert [BOARD.is_open(task) for task in tasks] == [False] * 49 + [True]
+    gate.set()
+
+
+def test_two_parts_of_a_page_do_not_cancel_each_other_nor_does_another_page():
+    me, gate = Visitor(None), threading.Event()
+    tasks = [Task(until, gate, threading.Semaphore(), part) for part in "ab"]
+    run_page(me, *tasks)
+    run_page(me, Task(lambda: 1))
+    assert all(map(BOARD.is_open, tasks))
     gate.set()
 
 

@@ -39,12 +39,12 @@ def section(option: Option) -> None:
             controls.control(name, width=125)
         button_place = st.container(width="content")
         width = settings.source.dates * settings.recipe.m + 1
-        if estimates.quick_m(settings) < settings.recipe.m and width <= LIMITS.max_qubits:
+        if estimates.quick_m(settings, width) < settings.recipe.m and width <= LIMITS.max_qubits:
             controls.control("full_width")
     narrow = current.simulated_on_aer()
     estimates.check_width(narrow, request, int(LIMITS.max_qubits))
     current.run()
-    loader = current.loader(None if narrow == settings else current.twin(narrow))
+    loader = current.loader(None if narrow == settings else current.training(narrow))
     plan = need(Task(estimates.plan_run, option, loader, request, LIMITS.max_seconds), "Compiling")
     loaded = need(Task(price, option, current.scenarios(loader)), "Pricing").value
     reference = need(Task(price, option, current.reference()), "Pricing")

@@ -2,6 +2,7 @@
 
 import math
 import re
+from decimal import Decimal
 
 import streamlit as st
 
@@ -53,7 +54,7 @@ def number(value: float, digits: int = 5) -> str:
     if not math.isfinite(value):
         return MISSING
     if value and not 1e-5 <= abs(value) < 1e9:
-        return _minus(f"{value:.{min(digits, 3) - 1}e}")
+        return _minus(_scientific(value))
     return _minus(f"{value:,.{_decimals(value, digits)}f}")
 
 
@@ -76,11 +77,15 @@ def percent(of: Estimate | float, signed: bool = True) -> str:
 
 def count(value: float) -> str:
     """A whole number, as a power of ten once it is too long to read."""
-    if value < 1e7:
-        return f"{value:,.0f}"
-    exponent = int(math.log10(value))
-    raised = str(exponent).translate(str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹"))
-    return f"{value / 10**exponent:.1f} × 10{raised}"
+    return f"{value:,.0f}" if value < 1e7 else _scientific(value)
+
+
+def _scientific(value: float) -> str:
+    leading, exponent = f"{Decimal(str(value)):.1e}".split(
+        "e"
+    )  # a count may be too large for a float
+    raised = str(int(exponent)).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+    return f"{leading} × 10{raised}"
 
 
 def bonds(dims: tuple[int, ...]) -> str:

@@ -22,7 +22,7 @@ CIRCUIT = "#e69100"
 QAE = "#cc5fa3"
 EXACT = "#00a37a"
 PUBLISHED = "#d9480f"
-HELD_OUT = "#7cc4f0"
+HELD_OUT, DEEP_MPS = "#6db9ea", "#3d5fc4"  # shades of the MPS
 
 DASHES = ("solid", "dash", "dot", "dashdot")
 SYMBOLS = ("circle", "square", "diamond", "triangle-up")

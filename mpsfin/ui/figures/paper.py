@@ -20,7 +20,7 @@ from mpsfin.ui.figures.base import (
 )
 from mpsfin.ui.figures.base import PUBLISHED as RED
 
-_BLUES = (HELD_OUT, MPS, "#14507d")
+_BLUES = (HELD_OUT, MPS, base.DEEP_MPS)
 
 
 def histograms(by_label: dict[str, Marginal]) -> Figure:

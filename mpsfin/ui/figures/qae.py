@@ -98,11 +98,11 @@ def blocks(parts: Parts) -> Figure:
     )
     row = [
         ("Load", *loader),
-        ("Mark payoff", *oracle),
+        ("Mark", *oracle),
         ("Unload", *loader),
         ("Reflect", *mirror),
         ("Load", *loader),
-        ("Read payoff", *oracle),
+        ("Payoff", *oracle),
     ]
     boxes = base.bars(
         "",
@@ -113,9 +113,6 @@ def blocks(parts: Parts) -> Figure:
             "color": [base.faded(colour, 0.3) for *_, colour in row],
             "line": {"color": [colour for *_, colour in row], "width": 2},
         },
-        text=[f"<b>{name}</b><br>{note(cost)}" for name, cost, _ in row],
-        textposition="inside",
-        insidetextanchor="middle",
         width=0.84,
         hoverinfo="skip",
     )
@@ -128,6 +125,11 @@ def blocks(parts: Parts) -> Figure:
         "line": {"color": REFERENCE, "dash": "dash"},
     }
     caption = {"x": 2.5, "y": 1.27, "text": "One Grover step, repeated k times", "showarrow": False}
+    # Annotations take the theme's text colour; a bar's own labels do not.
+    labels = [
+        {"x": k, "y": 0.5, "text": f"<b>{name}</b><br>{note(cost)}", "showarrow": False}
+        for k, (name, cost, _) in enumerate(row)
+    ]
     hidden = {"visible": False, "fixedrange": True}
     return figure(
         [boxes],
@@ -135,7 +137,7 @@ def blocks(parts: Parts) -> Figure:
         {**hidden, "range": [-0.15, 1.45]},
         175,
         shapes=[frame],
-        annotations=[caption],
+        annotations=[caption, *labels],
         showlegend=False,
         margin={"l": 0, "r": 0, "t": 0, "b": 0},
     )

@@ -9,7 +9,7 @@ from mpsfin.ui.figures.base import HELD_OUT, MPS, REFERENCE, Figure, axis, figur
 
 _LIMITS = {
     "noise": ("Set by the data", MPS, ""),
-    "d_max": ("Held at D_max", "#14507d", "/"),
+    "d_max": ("Held at D_max", base.DEEP_MPS, "/"),
     "cutoff": ("Set by the cutoff", MPS, "."),
     "rank": ("Full rank", HELD_OUT, "x"),
     None: ("Not swept yet", REFERENCE, ""),

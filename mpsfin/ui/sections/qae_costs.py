@@ -72,8 +72,9 @@ def convergence(option: Option) -> None:
     found, loaded = _convergence(option), current.scenarios(current.loader())
     floor = need(Task(state_error, option, current.true_price(option), loaded), "Pricing")
     st.markdown(
-        f"Counted in loader calls against paths, QAE {_verdict(found.qae, found.random)} plain "
-        f"Monte Carlo, and {_verdict(found.qae, found.sobol)} Sobol points. "
+        "Count loader calls against paths. **Plain Monte Carlo:** "
+        f"{_verdict(found.qae, found.random)} "
+        f"**Sobol points:** {_verdict(found.qae, found.sobol)} "
         "Below the orange line more calls buy nothing: the loaded state is itself that far off."
     )
     show("convergence", figures.convergence(found, abs(floor.value)))
@@ -90,12 +91,12 @@ def convergence(option: Option) -> None:
 def _verdict(qae: Series, other: Series) -> str:
     calls = qae.overtakes(other)
     if calls is None or calls > 1e9:
-        return "**does not overtake**"
+        return "QAE does not overtake."
     if calls < qae.calls[0]:
-        return "is **ahead over its whole range** of"
+        return "QAE is ahead over its whole range."
     rounded = text.count(round(calls, 1 - int(math.log10(calls))))
-    beyond = "" if calls <= min(qae.calls[-1], other.calls[-1]) else " by extrapolation"
-    return f"overtakes, at about **{rounded} calls**{beyond},"
+    beyond = "" if calls <= min(qae.calls[-1], other.calls[-1]) else ", by extrapolation"
+    return f"QAE overtakes at about {rounded} calls{beyond}."
 
 
 def noise(option: Option) -> None:

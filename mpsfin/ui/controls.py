@@ -13,15 +13,20 @@ Handler = Callable[[Any], None]
 
 
 def bound(name: str, value: Any, handler: Handler) -> dict[str, Any]:
-    """The arguments that make a widget show `value` and give a new one to `handler`."""
+    """The arguments that make a widget show `value` and give a new one to `handler`.
+
+    The caller also passes `value` as the widget's default. Its state is set only when that differs:
+    setting it on every run would undo a move that the visitor makes while the page is redrawn.
+    """
     key = f"control-{name}"
-    st.session_state[key] = value
+    if st.session_state.get(key, value) != value:
+        st.session_state[key] = value
     return {"key": key, "on_change": lambda: handler(st.session_state[key])}
 
 
 def _arguments(
     name: str, suffix: str, handler: Handler | None = None, automatic: Any = None
-) -> tuple[Field, dict[str, Any]]:
+) -> tuple[Field, Any, dict[str, Any]]:
     values = state.values()
     field = values.field(name)
 
@@ -29,7 +34,7 @@ def _arguments(
         state.change(**{name: field.default if value in (None, automatic) else value})
 
     shown = automatic if values[name] is None else values[name]
-    return field, {"help": field.help, **bound(name + suffix, shown, handler or store)}
+    return field, shown, {"help": field.help, **bound(name + suffix, shown, handler or store)}
 
 
 def control(name: str, automatic: Any = None, **look: Any) -> Any:
@@ -37,20 +42,28 @@ def control(name: str, automatic: Any = None, **look: Any) -> Any:
 
     `automatic` is what an automatic setting comes to, if that is known.
     """
-    field, arguments = _arguments(name, "", automatic=automatic)
+    field, shown, arguments = _arguments(name, "", automatic=automatic)
     if field.kind is bool:
-        st.toggle(field.label, **arguments, **look)
+        st.toggle(field.label, shown, **arguments, **look)
     elif field.options:
         st.selectbox(
-            field.label, field.options, format_func=field.options.__getitem__, **arguments, **look
+            field.label,
+            field.options,
+            list(field.options).index(shown),
+            format_func=field.options.__getitem__,
+            **arguments,
+            **look,
         )
     else:
         step = field.step or (field.slider[2] if field.slider else 1)
+        if field.default is None and automatic is None:
+            # A box can be emptied only if its default is None.
+            st.session_state[arguments["key"]], shown = shown, None
         st.number_input(
             field.label,
             field.kind(field.low),
             field.kind(field.high),
-            None if field.default is None else "min",
+            None if shown is None else field.kind(shown),
             field.kind(step),
             "%d" if field.kind is int else "%.6g",
             **{"placeholder": "auto", **arguments, **look},
@@ -59,11 +72,12 @@ def control(name: str, automatic: Any = None, **look: Any) -> Any:
 
 
 def buttons(name: str, **look: Any) -> Any:
-    field, arguments = _arguments(name, "-buttons")
+    field, shown, arguments = _arguments(name, "-buttons")
     st.segmented_control(
         field.label,
         list(field.options),
         format_func=field.options.__getitem__,
+        default=shown,
         required=True,
         **arguments,
         **look,
@@ -73,19 +87,18 @@ def buttons(name: str, **look: Any) -> Any:
 
 def slider(name: str, unit: float = 1.0, handler: Handler | None = None) -> Any:
     """The range grows to hold a value from a preset or a link."""
-    field, arguments = _arguments(name, "-slider", handler)
+    field, value, arguments = _arguments(name, "-slider", handler)
     assert field.slider is not None
     low, high, step = (field.kind(float(f"{end * unit:.2g}")) for end in field.slider)
-    value = state.values()[name]
     if value > high:
         high = field.kind(min(max(2 * high, 1.5 * value), field.high))
-    shown = "%d" if field.kind is int else "%.4g"
     st.slider(
         field.label,
         min(low, value),
         min(high, field.kind(field.high)),
+        value=value,
         step=step,
-        format=shown,
+        format="%d" if field.kind is int else "%.4g",
         **arguments,
     )
     return value

@@ -180,10 +180,8 @@ TERMS = {
         "A call gains when prices rise, a put when they fall.",
         {"call": "Call", "put": "Put"},
     ),
-    "strike": Field("Strike", "Empty: the spot.", high=1e12, step=1.0),
-    "barrier": Field(
-        "Barrier", "Watched on the dates only. Empty: a usual level.", low=1e-9, high=1e12, step=1.0
-    ),
+    "strike": Field("Strike", "The price that the payoff is measured from.", high=1e12, step=1.0),
+    "barrier": Field("Barrier", "Watched on the dates only.", low=1e-9, high=1e12, step=1.0),
     "knock": _choice(
         "Barrier type",
         "Out: worthless once the barrier is reached. In: worthless until then.",

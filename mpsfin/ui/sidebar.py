@@ -55,7 +55,7 @@ def _market() -> None:
     st.selectbox(
         "Preset",
         list(PRESETS),
-        index=None,
+        index=list(PRESETS).index(preset) if preset else None,
         format_func=lambda name: PRESETS[name].label,
         placeholder="Your own settings",
         help=PRESETS[preset].note if preset else "Ready-made settings, most from the literature.",
@@ -92,6 +92,7 @@ def _model() -> None:
         "Bonds",
         list(_BOND_RULES),
         format_func=_BOND_RULES.__getitem__,
+        default=rule,
         required=True,
         width="stretch",
         help="Keep only what stands above the sampling noise, fill every bond to D_max, or use the "

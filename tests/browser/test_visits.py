@@ -41,7 +41,9 @@ def test_a_slider_changes_the_prices_and_the_link_repeats_them(page, server):
     expect(page.get_by_role("button", name="Clear pins")).to_be_visible()
     page.get_by_role("slider", name="v₀").press("ArrowRight")
     expect(page).to_have_url(re.compile(r"v0=0\.045"))
-    expect(european).to_contain_text("1.1092")
+    expect(european).to_contain_text(
+        f"{mf.closed_form(mf.European(), mf.Heston(v0=0.045), 0.02):.4f}"
+    )
     numbers = european.inner_text()
     page.goto(page.url)
     expect(european).to_have_text(numbers, use_inner_text=True)
@@ -102,3 +104,17 @@ def test_a_lesson_opens_its_page_with_its_settings(page, server):
     page.goto(f"{server.url}/lessons?lesson=4")
     page.get_by_role("link", name="Open the Train page").click()
     expect(metric(page, "Bond dimensions")).to_have_text("2, 2, 2, 2")
+
+
+def test_a_preset_reaches_every_control_and_the_fold(page, server):
+    page.goto(f"{server.url}/lessons")
+    choose(page, "Preset", "Ten years")
+    expect(page.get_by_role("slider", name="ξ")).to_have_value("1")
+    page.get_by_text("More settings").click()
+    expect(page.get_by_role("spinbutton", name="Substeps")).to_have_value("16")
+    epochs = page.get_by_role("spinbutton", name="Epochs")
+    for typed, link in (("2", "epochs=2"), ("", "^(?!.*epochs)")):
+        epochs.fill(typed)
+        epochs.press("Enter")
+        expect(page).to_have_url(re.compile(link), timeout=20_000)
+        settle(page)

@@ -6,6 +6,8 @@ import pytest
 import mpsfin as mf
 from mpsfin.market.paths import Estimate
 from mpsfin.mps.recipe import Recipe
+from mpsfin.quantum import resources
+from mpsfin.quantum.estimators.rounds import Round
 from mpsfin.quantum.planning import Request
 from mpsfin.studies import budget, circuits, distributions, grover_noise, runs, terms
 from mpsfin.studies.comparison import smile
@@ -123,9 +125,11 @@ def test_convergence_has_the_textbook_slopes_and_the_bill_follows_the_rounds():
 
     circuit = build_payoff_circuit(option, loader, loader.scenarios(), 0.01, 12)
     bill = typical_bill(option, loader.scenarios(), circuit, Request())
-    assert bill.toffolis == pytest.approx(
-        bill.loader_calls / 2 * circuit.parts.step.toffolis, rel=0.1
-    )
+    assert bill.toffolis > bill.loader_calls // 2 * circuit.parts.oracle.toffolis
+    step, oracle = circuit.parts.step, circuit.parts.oracle
+    by_hand = resources.bill(circuit.parts, [Round(0, 10, 0, 0, (0, 1)), Round(3, 5, 0, 0, (0, 1))])
+    assert (by_hand.loader_calls, by_hand.deepest_power) == (45, 3)
+    assert by_hand.toffolis == 15 * oracle.toffolis + 15 * step.toffolis
     assert bill.t_count > 7 * bill.toffolis
 
 

@@ -18,7 +18,7 @@ _FINER = 8
 _MOST_FINE_STEPS = 2000
 _SIGNIFICANT = 2  # standard errors
 REMEDIES = {
-    "Time stepping": "more substeps, or the QE scheme",
+    "Time stepping": "more substeps, and QE rather than Euler",
     "Training sample": "more paths, or Sobol numbers",
     "Grid": "a larger m, or the returns encoding",
     "Fit": "more paths, or a larger D_max if that is what limits the bonds",

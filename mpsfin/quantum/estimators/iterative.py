@@ -15,6 +15,7 @@ from scipy.special import betaincinv
 from mpsfin.base.arrays import Floats
 from mpsfin.quantum.estimators.rounds import (
     FINAL_SHOTS,
+    MOST_FINAL_SHOTS,
     MOST_ROUNDS,
     MOST_SHOTS,
     Goal,
@@ -27,7 +28,6 @@ _QUARTER = math.pi / 2
 _SEARCH_SHOTS = 32
 _LEAST_GROWTH = 1.5
 _FINAL_SHARE = 0.85
-_MOST_FINAL_SHOTS = 2.5 * FINAL_SHOTS
 
 
 def iterative(source: Shots, goal: Goal) -> Iterator[Round]:
@@ -42,7 +42,7 @@ def iterative(source: Shots, goal: Goal) -> Iterator[Round]:
 
         likely = multiple * np.linspace(low, high, 9)[3:6]
         enough = _enough_shots(np.sin(likely) ** 2, multiple * tolerance, _FINAL_SHARE * alpha_left)
-        if enough <= _MOST_FINAL_SHOTS or multiple == previous >= allowed / 2:
+        if enough <= MOST_FINAL_SHOTS or multiple == previous >= allowed / 2:
             shots, share = enough, _FINAL_SHARE
         else:
             # Where θ is near a simple fraction of π, few multiples fit until it is known better.

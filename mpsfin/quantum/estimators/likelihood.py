@@ -11,6 +11,7 @@ from scipy.special import xlogy
 from mpsfin.base.arrays import Floats
 from mpsfin.quantum.estimators.rounds import (
     FINAL_SHOTS,
+    MOST_FINAL_SHOTS,
     MOST_ROUNDS,
     MOST_SHOTS,
     Goal,
@@ -90,7 +91,7 @@ def likelihood(source: Shots, goal: Goal) -> Iterator[Round]:
         least = min(power + 1, goal.max_power)
         power = _clear_power(best, least, int(np.clip(reach // 2, least, goal.max_power)))
         enough = math.ceil(missing / (4 * (2 * power + 1) ** 2))
-        is_final = enough <= 2.5 * FINAL_SHOTS or power == goal.max_power
+        is_final = enough <= MOST_FINAL_SHOTS or power == goal.max_power
         shots = int(np.clip(enough, 16, MOST_SHOTS)) if is_final else _SEARCH_SHOTS
 
 

@@ -15,6 +15,7 @@ from mpsfin.base.arrays import Ints
 # A last round of few shots at a high power spends the fewest calls, but a deep circuit is slow to
 # simulate and fragile on hardware. This many shots is the balance that all plans aim at.
 FINAL_SHOTS = 64
+MOST_FINAL_SHOTS = 2.5 * FINAL_SHOTS  # if more are needed, the power is raised first
 MOST_SHOTS = 2**20
 MOST_ROUNDS = 60
 

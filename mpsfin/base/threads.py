@@ -7,13 +7,14 @@ and makes the last digits depend on the machine's core count.
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
 from typing import Any
 
 import scipy.linalg  # noqa: F401  (SciPy's own BLAS must be loaded before it can be limited)
 from threadpoolctl import ThreadpoolController
 
-_controller = cache(ThreadpoolController)
+# Made on import, not on first use: its search for libraries takes the dynamic loader's lock, and
+# deadlocks with another thread that imports an extension module meanwhile.
+_controller = ThreadpoolController()
 _lock = threading.Lock()
 _limits: list[Any] = []
 
@@ -22,7 +23,7 @@ _limits: list[Any] = []
 def one_blas_thread() -> Iterator[None]:
     """The limit is process-wide, so it is lifted only when the last holder leaves."""
     with _lock:
-        _limits.append(None if _limits else _controller().limit(limits=1, user_api="blas"))
+        _limits.append(None if _limits else _controller.limit(limits=1, user_api="blas"))
     try:
         yield
     finally:

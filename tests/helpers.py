@@ -12,6 +12,7 @@ from mpsfin.mps.encodings import Encoding
 from mpsfin.mps.model import Model
 from mpsfin.mps.quantisers import midpoints
 from mpsfin.mps.recipe import Recipe
+from mpsfin.quantum import aer
 
 FOUR = (mf.European(100), mf.Asian(100), mf.Lookback(100), mf.Barrier(100, 105))
 EVERY_KIND = (
@@ -59,3 +60,9 @@ def relative_errors(options, source, reference):
     return np.array(
         [mf.price(o, scenarios).value / mf.price(o, reference).value - 1 for o in options]
     )
+
+
+def state_on_aer(circuit):
+    saved = circuit.copy()
+    saved.save_statevector()
+    return np.asarray(aer.run(saved, "statevector", fusion_enable=False).get_statevector())

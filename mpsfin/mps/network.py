@@ -123,10 +123,6 @@ def compress(
     return right_canonical(chain), spectra
 
 
-def schmidt_values(tensors: Tensors) -> list[Floats]:
-    return compress(tensors, lambda _, spectrum: len(spectrum))[1]
-
-
 def overlap(first: Tensors, second: Tensors) -> complex:
     """⟨first|second⟩."""
     transfer = np.ones((1, 1))

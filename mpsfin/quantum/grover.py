@@ -13,15 +13,13 @@ from functools import cached_property
 
 import numpy as np
 from qiskit import QuantumCircuit
-from qiskit.circuit import CircuitInstruction
 from qiskit.synthesis import synth_qft_full
-from qiskit_aer.library import SetStatevector
 
 from mpsfin.base.arrays import Complexes, Ints
-from mpsfin.base.progress import Report, silent
+from mpsfin.base.progress import Report, part, silent
 from mpsfin.base.randomness import Stream, generator
-from mpsfin.quantum import aer
 from mpsfin.quantum.loader import Loader
+from mpsfin.quantum.statevector import Program, zero_state
 
 Build = Callable[[], QuantumCircuit]
 
@@ -76,37 +74,9 @@ def block_circuit(loader: Loader) -> QuantumCircuit:
     return circuit
 
 
-class _Stage:
-    """A circuit that Aer runs again and again, each time from a state that it left earlier."""
-
-    def __init__(self, body: QuantumCircuit, measured: list[int] | None = None) -> None:
-        self._circuit = QuantumCircuit(body.num_qubits, len(measured or []))
-        self._circuit.barrier()  # holds the place of the starting state
-        self._circuit.compose(body, inplace=True, copy=False)
-        if measured:
-            self._circuit.measure(measured, range(len(measured)))
-        else:
-            self._circuit.save_statevector()
-
-    def _run(self, state: Complexes, shots: int, seed: int) -> dict:
-        self._circuit.data[0] = CircuitInstruction(SetStatevector(state), self._circuit.qubits)
-        # Aer's fusion would build wide dense gates, which here take twice as long.
-        options = {"shots": shots, "seed_simulator": seed, "fusion_enable": False}
-        return aer.run(self._circuit, "statevector", **options).data()
-
-    def evolve(self, state: Complexes) -> Complexes:
-        return np.asarray(self._run(state, 1, 0)["statevector"])
-
-    def counts(self, state: Complexes, shots: int, seed: int) -> Ints:
-        counts = np.zeros(2**self._circuit.num_clbits, int)
-        for key, count in self._run(state, shots, seed)["counts"].items():
-            counts[int(key, 16)] = count
-        return counts
-
-
 class AerShots:
     """Shots on Aer. Its state is carried from one power to the next, so no step is simulated
-    twice and every job is short. `report` gets the number of Grover steps done."""
+    twice. `report` gets the number of Grover steps done."""
 
     def __init__(self, grover: Grover, seed: int, report: Report = silent) -> None:
         self._grover, self._report = grover, report
@@ -117,10 +87,12 @@ class AerShots:
     def ones(self, power: int, shots: int) -> int:
         if power < self._power:
             self._power, self._state = 0, self._loaded()
-        while self._power < power:
-            self._report(self._power)
-            self._power, self._state = self._power + 1, self._step.evolve(self._state)
-        return int(self._readout.counts(self._state, shots, self._fresh_seed())[1])
+        if power > self._power:
+            report = part(self._report, self._power, self._power + 1)
+            self._state = self._step.evolve(self._state, power - self._power, report)
+            self._power = power
+        ancilla = self._grover.oracle.ancilla
+        return int(self._readout.counts(self._state, [ancilla], shots, self._rng)[1])
 
     def phases(self, evaluation_qubits: int, shots: int, shift: float = 0.0) -> Ints:
         if evaluation_qubits not in self._kicked:
@@ -131,7 +103,7 @@ class AerShots:
             body.p(2 * np.pi * shift * 2 ** (bit - evaluation_qubits), qubit)
         body.compose(synth_qft_full(evaluation_qubits).inverse(), evaluation, inplace=True)
         state = self._kicked[evaluation_qubits]
-        return _Stage(body, evaluation).counts(state, shots, self._fresh_seed())
+        return Program(body).counts(state, evaluation, shots, self._rng)
 
     def _controlled_powers(self, count: int) -> Complexes:
         """An evaluation qubit joins only when its turn comes, and the longest turn comes first,
@@ -139,22 +111,19 @@ class AerShots:
         width, state, done = self._grover.qubits, self._loaded(), 0
         for control in range(width, width + count):
             state = np.concatenate([state, state]) / np.sqrt(2)  # one more qubit, in |+⟩
-            stage = _Stage(self._grover.step(control))
-            for _ in range(2 ** (width + count - 1 - control)):
-                self._report(done)
-                state, done = stage.evolve(state), done + 1
+            times = 2 ** (width + count - 1 - control)
+            report = part(self._report, done, done + 1)
+            state = Program(self._grover.step(control)).evolve(state, times, report)
+            done += times
         return state
 
     @cached_property
-    def _step(self) -> _Stage:
-        return _Stage(self._grover.step())
+    def _step(self) -> Program:
+        return Program(self._grover.step())
 
     @cached_property
-    def _readout(self) -> _Stage:
-        return _Stage(self._grover.readout, [self._grover.oracle.ancilla])
+    def _readout(self) -> Program:
+        return Program(self._grover.readout)
 
     def _loaded(self) -> Complexes:
-        return aer.statevector(QuantumCircuit(self._grover.qubits).compose(self._grover.prepare))
-
-    def _fresh_seed(self) -> int:
-        return int(self._rng.integers(2**31))
+        return Program(self._grover.prepare).evolve(zero_state(self._grover.qubits))

@@ -5,11 +5,11 @@ from mpsfin.base import checks
 MAX_QUBITS = 22
 MAX_ARITHMETIC_QUBITS = 24
 COMFORTABLE_QUBITS = 21
-_BYTES_AN_AMPLITUDE = 500  # Aer's copies of the state, and Qiskit's of the two tables
+_BYTES_AN_AMPLITUDE = 170  # copies of the state, and the two tables
 _SECONDS_AN_AMPLITUDE_AND_GATE = 6e-10
-_SECONDS_A_JOB = 0.004
-_SECONDS_A_TABLE_ENTRY = 3.5e-7
-_SECONDS_AN_AMPLITUDE_AND_BLOCK = 1.6e-8
+_LEAST_SECONDS_A_STEP = 0.001
+_SECONDS_A_TABLE_ENTRY = 1e-7
+_SECONDS_AN_AMPLITUDE_AND_BLOCK = 1.1e-8
 
 
 def memory(qubits: int) -> float:
@@ -31,7 +31,7 @@ def check_width(dates: int, m: int, extra: int, limit: int = MAX_QUBITS) -> None
 def run_seconds(width: int, blocks: int, steps: int, evaluation_qubits: int = 0) -> float:
     def step(qubits: int, tables: int) -> float:
         gates = _SECONDS_AN_AMPLITUDE_AND_BLOCK * blocks * 2**qubits
-        return _SECONDS_A_JOB + tables * _SECONDS_A_TABLE_ENTRY * 2**width + gates
+        return _LEAST_SECONDS_A_STEP + tables * _SECONDS_A_TABLE_ENTRY * 2**width + gates
 
     if evaluation_qubits == 0:
         return (steps + 6) * step(width, 1)  # about six rounds are read out

@@ -13,7 +13,7 @@ from mpsfin.quantum.loader import Loader
 
 MAX_QUBITS = 120
 _QUBIT_SHOTS_A_JOB = 100_000
-_SECONDS_A_QUBIT_SHOT = 1.5e-6
+_SECONDS_A_QUBIT_SHOT = 2.5e-6
 
 
 def shot_seconds(loader: Loader, shots: int) -> float:

@@ -6,22 +6,10 @@ elementary gates the table costs twice as much with every qubit that it reads.
 
 import numpy as np
 from qiskit import QuantumCircuit
-from qiskit.circuit import Gate
-from qiskit.circuit.library import DiagonalGate
 
 from mpsfin.base.arrays import Floats
 from mpsfin.quantum.grover import Oracle
-
-
-class _Diagonal(Gate):
-    """Qiskit's own diagonal gate checks and copies its entries one by one, for seconds."""
-
-    def __init__(self, phases: Floats) -> None:
-        super().__init__("diagonal", len(phases).bit_length() - 1, [])
-        self._params = np.exp(1j * phases).tolist()
-
-    def _define(self) -> None:
-        self.definition = DiagonalGate(self._params).definition
+from mpsfin.quantum.statevector import Phases
 
 
 def read_qubits(shares: Floats) -> list[int]:
@@ -40,7 +28,7 @@ def table_oracle(shares: Floats) -> Oracle:
     def turn(times: int, flip: bool = False) -> QuantumCircuit:
         circuit = QuantumCircuit(ancilla + 1)
         circuit.h(ancilla)
-        table = _Diagonal(times * np.concatenate([-angles, angles]))
+        table = Phases(times * np.concatenate([-angles, angles]))
         circuit.append(table, [*reversed(read), ancilla], copy=False)
         circuit.h(ancilla)
         if flip:

@@ -7,11 +7,11 @@ from qiskit.quantum_info import Statevector
 
 import mpsfin as mf
 from mpsfin.mps import network
-from mpsfin.quantum import aer, qubit_chain
+from mpsfin.quantum import qubit_chain
 from mpsfin.quantum.shots import measure
 from tests.benchmarks.accuracy import worst
 from tests.benchmarks.measuring import papers_model, papers_reference, span, timed
-from tests.helpers import FOUR
+from tests.helpers import FOUR, state_on_aer
 
 WINGS = (mf.European(102), mf.European(97, "put"))
 UNSEEN = (
@@ -66,9 +66,7 @@ def rows():
     exact, seconds = timed(lambda: mf.to_circuit(model, None))
     wanted = network.dense([tensor[:, exact.code_of_word] for tensor in model.tensors]).ravel()
     lost = (
-        1
-        - abs(np.vdot(wanted, Statevector(aer.statevector(exact.circuit)).reverse_qargs().data))
-        ** 2
+        1 - abs(np.vdot(wanted, Statevector(state_on_aer(exact.circuit)).reverse_qargs().data)) ** 2
     )
     yield (
         "The exact loader, on Aer",

@@ -29,7 +29,8 @@ def test_canonical_forms_keep_the_state(form):
 def test_schmidt_values_are_those_of_the_full_tensor():
     full = brute_amplitudes(TENSORS).reshape(16, 16)
     expected = np.linalg.svd(full / np.linalg.norm(full), compute_uv=False)[:5]
-    assert network.schmidt_values(TENSORS)[1][:5] == pytest.approx(expected)
+    spectra = network.compress(TENSORS, lambda _, spectrum: len(spectrum))[1]
+    assert spectra[1][:5] == pytest.approx(expected)
 
 
 def test_both_losses_at_every_bond():

@@ -13,9 +13,9 @@ from scipy.stats import chisquare
 
 import mpsfin as mf
 from mpsfin.mps import sampling
-from mpsfin.quantum import aer, devices, export, noise, paper_circuit
+from mpsfin.quantum import devices, export, noise, paper_circuit
 from mpsfin.quantum.shots import measure
-from tests.helpers import FOUR, brute_amplitudes, model_of, random_tensors
+from tests.helpers import FOUR, brute_amplitudes, model_of, random_tensors, state_on_aer
 
 
 @pytest.fixture(scope="module")
@@ -33,7 +33,7 @@ def test_the_published_bonds_give_the_published_bound():
 def test_the_papers_circuit_loads_the_mps(size, bonds, registers):
     model = model_of(random_tensors(size, bonds))
     assert paper_circuit.register_sizes(bonds, model.m) == registers
-    state = aer.statevector(paper_circuit.paper_circuit(model))
+    state = state_on_aer(paper_circuit.paper_circuit(model))
     by_register = state.reshape([2**qubits for qubits in registers[::-1]]).T
     assert by_register[(slice(size),) * len(registers)] == pytest.approx(
         brute_amplitudes(model.tensors)

@@ -5,15 +5,22 @@ from qiskit_aer import AerSimulator
 
 import mpsfin as mf
 from mpsfin.mps import network
-from mpsfin.quantum import aer, blocks
-from tests.helpers import FOUR, brute_amplitudes, model_of, random_tensors, relative_errors
+from mpsfin.quantum import blocks
+from tests.helpers import (
+    FOUR,
+    brute_amplitudes,
+    model_of,
+    random_tensors,
+    relative_errors,
+    state_on_aer,
+)
 
 WINGS = (mf.European(102), mf.European(97, "put"))
 
 
 def measured_fidelity(loader, model):
     """From Aer's state of the gates, read through the public `codes` alone."""
-    state = aer.statevector(loader.circuit)
+    state = state_on_aer(loader.circuit)
     codes = loader.codes(format(index, f"0{loader.qubits}b") for index in range(len(state)))
     return abs(np.vdot(brute_amplitudes(model.tensors)[tuple(codes.T)], state)) ** 2
 
@@ -53,7 +60,7 @@ def test_the_exact_loader_is_the_mps(tensors, synthesis):
 def test_the_default_model_is_loaded_exactly_on_twenty_qubits(model):
     loader = mf.to_circuit(model, chi=None)
     by_word = network.dense([tensor[:, loader.code_of_word] for tensor in model.tensors])
-    state = Statevector(aer.statevector(loader.circuit)).reverse_qargs().data
+    state = Statevector(state_on_aer(loader.circuit)).reverse_qargs().data
     assert abs(np.vdot(by_word.ravel(), state)) ** 2 > 1 - 1e-9
 
 

@@ -46,11 +46,11 @@ def draw(found: Reproduction) -> None:
     ]
     table(f"paper-table-{(shown or 0) + 1}", rows)
     st.caption(
-        "Run again is the paper's recipe: 10,000 random Euler paths, the floored grid, a "
-        "uniform start, a cutoff of 0.05 "
-        "and 10,000 samples, all new in every run. The paper states no learning rate or epochs; "
-        f"these are {PAPER_RECIPE.learning_rate} and {PAPER_RECIPE.epochs}. Recommended: the same "
-        "Euler scheme, m and D_max, with 131,072 Sobol paths and the returns encoding."
+        "Run again is the paper's recipe: 10,000 random Euler paths, the floored grid, a uniform "
+        "start, a cutoff of 0.05 and 10,000 samples, all new in every run. The paper states no "
+        f"learning rate or epochs; these are {PAPER_RECIPE.learning_rate} and "
+        f"{PAPER_RECIPE.epochs}. Recommended: the same Euler scheme, m and D_max, with 131,072 "
+        "Sobol paths and the returns encoding."
         + f" A standard error from {QUICK_RUNS} runs is only a rough guide."
         * (runs < PUBLISHED_RUNS)
     )

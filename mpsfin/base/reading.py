@@ -40,6 +40,5 @@ def _check_size(size: int, limit: float) -> None:
     if size > limit:
         raise checks.InputError(
             f"The file has {checks.size_text(size)} or more; the limit is "
-            f"{checks.size_text(limit)}. "
-            "Keep only the part that is needed."
+            f"{checks.size_text(limit)}. Keep only the part that is needed."
         )

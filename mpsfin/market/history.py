@@ -36,8 +36,7 @@ def windows(
     if len(history) < (needed := 4 * least_held_out + 2 * dates):
         raise checks.InputError(
             f"Windows of {dates} dates need at least {needed} prices, and there are "
-            f"{len(history)}. "
-            "Use fewer dates or a longer history."
+            f"{len(history)}. Use fewer dates or a longer history."
         )
     market = Market(history[-1], years_a_step(prices) if dt is None else dt, rate, dividend)
     check_size(len(history), dates, market.dt)

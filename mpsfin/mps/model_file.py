@@ -102,8 +102,8 @@ def _check_size(unpacked: int, header: int, limit: float) -> None:
     if unpacked > limit or header > min(_MAX_JSON_BYTES, limit / 4):
         raise InputError(
             f"The model takes {checks.size_text(unpacked)}; the limit is "
-            f"{checks.size_text(limit)}, "
-            "a quarter of it for the history. Use a smaller m or D_max, or fewer dates or epochs."
+            f"{checks.size_text(limit)}, a quarter of it for the history. Use a smaller m or "
+            "D_max, or fewer dates or epochs."
         )
 
 

@@ -18,9 +18,9 @@ LESSONS = (
         "Paths and payoffs",
         "An **option** pays an amount that depends on how a price moves. A European call pays the "
         "last price minus the **strike**, if that is positive. An Asian call uses the average "
-        "price, "
-        "and a lookback the highest. The fair price is the mean payoff over all the **paths** that "
-        "the price may take. A computer gets it by drawing many paths: that is **Monte Carlo**.",
+        "price, and a lookback the highest. The fair price is the mean payoff over all the "
+        "**paths** that the price may take. A computer gets it by drawing many paths: that is "
+        "**Monte Carlo**.",
         "At the same strike, which call is worth most?",
         ("European", "Asian", "Lookback"),
         2,
@@ -49,31 +49,26 @@ LESSONS = (
         ("None", "About half", "Nearly all"),
         0,
         "A bond of dimension 1 carries nothing, so the days are independent. The return of each "
-        "day "
-        "still "
-        "looks right, which is why histograms cannot judge a model of paths.",
+        "day still looks right, which is why histograms cannot judge a model of paths.",
     ),
     Lesson(
         "Training and overfitting",
         "Training makes the given paths likely: the **loss** is their mean negative "
-        "log-probability. "
-        "It sweeps along the chain and improves two tensors at a time. An eighth of the paths is "
-        "**held out**, to tell learning from memorising. Here the bonds are filled to D_max.",
+        "log-probability. It sweeps along the chain and improves two tensors at a time. An eighth "
+        "of the paths is **held out**, to tell learning from memorising. Here the bonds are "
+        "filled to D_max.",
         "With 2,000 paths, what does raising D_max from 2 to 16 do to the held-out loss?",
         ("It falls", "It stays", "It rises"),
         2,
-        "The training loss falls and the held-out loss rises: the extra channels store the "
-        "noise of "
-        "these very paths. That is why the bonds are normally cut at the sampling noise.",
+        "The training loss falls and the held-out loss rises: the extra channels store the noise "
+        "of these very paths. That is why the bonds are normally cut at the sampling noise.",
     ),
     Lesson(
         "From tensors to gates",
         "A quantum state has an **amplitude** for each string of bits, and a measurement shows a "
         "string with its amplitude squared as the chance. An MPS is such a list of amplitudes. "
-        "Split "
-        "into one tensor a qubit, each becomes a small block of **gates** that settles its "
-        "qubit and "
-        "hands the bond on. χ caps that bond; two-qubit **CX** gates are the cost.",
+        "Split into one tensor a qubit, each becomes a small block of **gates** that settles its "
+        "qubit and hands the bond on. χ caps that bond; two-qubit **CX** gates are the cost.",
         "From 4 dates to 8, what happens to the number of gates?",
         ("It about doubles", "It grows about 16-fold", "It grows about 4,000-fold"),
         0,
@@ -83,10 +78,9 @@ LESSONS = (
     Lesson(
         "Grover rotation",
         "One more qubit is turned so that it shows 1 with a chance equal to the scaled payoff. "
-        "Over "
-        "all paths at once, that chance is the option's price: write it as sin²θ. Each **Grover "
-        "step** adds 2θ to the angle, so after k steps the chance is sin²((2k+1)θ). A small error "
-        "in θ is magnified 2k+1 times. That is **amplitude estimation**.",
+        "Over all paths at once, that chance is the option's price: write it as sin²θ. Each "
+        "**Grover step** adds 2θ to the angle, so after k steps the chance is sin²((2k+1)θ). A "
+        "small error in θ is magnified 2k+1 times. That is **amplitude estimation**.",
         "The chance starts at 25%. What is it after one Grover step?",
         ("50%", "75%", "100%"),
         2,
@@ -96,15 +90,13 @@ LESSONS = (
     Lesson(
         "What it would really cost",
         "Fewer calls is not less time. Every call must compute the payoff in reversible "
-        "arithmetic, "
-        "on error-corrected qubits whose gates are slow. The figure sets the circuits as built, on "
-        "an imagined machine, against plain Monte Carlo timed on this one.",
+        "arithmetic, on error-corrected qubits whose gates are slow. The figure sets the circuits "
+        "as built, on an imagined machine, against plain Monte Carlo timed on this one.",
         "For ±1%, at a million logical layers a second, which is faster?",
         ("The quantum computer", "They are close", "Monte Carlo, by far"),
         2,
-        "The quantum run makes fewer calls, but each takes thousands of layers where a path "
-        "takes a "
-        "microsecond. A tighter target narrows the gap, yet the model was trained on classical "
+        "The quantum run makes fewer calls, but each takes thousands of layers where a path takes "
+        "a microsecond. A tighter target narrows the gap, yet the model was trained on classical "
         "paths and is no more accurate than they are.",
     ),
 )

@@ -52,8 +52,7 @@ def report(run: Run, terms: Terms, origin: str, code: str) -> str:
     rows = price_rows(price_table(terms, source, reference, priced).prices, "MPS", exact)
     return (
         "<!doctype html><html lang=en><meta charset=utf-8><title>mpsfin "
-        f"report</title><style>{_STYLE}</style>"
-        f"<h1>Option prices from a matrix product state</h1>"
+        f"report</title><style>{_STYLE}</style><h1>Option prices from a matrix product state</h1>"
         + "".join(f"<p>{escape(line)}</p>" for line in (summary, *warnings_about(run)))
         + f"<h2>Prices</h2><p>After ± stands one standard error.</p>{_table(rows)}"
         f"<h2>Training, smile and distributions</h2><div class=figures>{''.join(drawn)}</div>"

@@ -70,8 +70,8 @@ def read_history(
     if (values < 0).mean() > 0.05 or (values > 0).sum() < 2:
         raise InputError(
             f"Column {name!r} has {(values > 0).sum():,} positive numbers and "
-            f"{(values < 0).sum():,} "
-            "negative ones, so it is no history of prices. Choose another column."
+            f"{(values < 0).sum():,} negative ones, so it is no history of prices. Choose another "
+            "column."
         )
 
     order = checks.choice("date_order", date_order or layout.dates.likely_order(), DATE_ORDERS)

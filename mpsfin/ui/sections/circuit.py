@@ -100,8 +100,7 @@ def alternatives(model: Model, cx: int) -> None:
     show("alternatives", figures.alternatives(rows))
     st.caption(
         "The paper uses one generic unitary for each date, and its figure is an order of "
-        "magnitude, "
-        "not a compiled count. Generic preparation of n qubits takes 2ⁿ − n − 1 CX."
+        "magnitude, not a compiled count. Generic preparation of n qubits takes 2ⁿ − n − 1 CX."
     )
 
 

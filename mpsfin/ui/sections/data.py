@@ -165,9 +165,8 @@ def history(upload: Upload) -> None:
     found = need(data, "Cutting windows")
     st.caption(
         f"{found.n:,} overlapping windows train the model, and the latest {found.judged.n:,} are "
-        "held "
-        "out, after a gap. All start from the last price. Standard errors come from blocks of "
-        "windows."
+        "held out, after a gap. All start from the last price. Standard errors come from blocks "
+        "of windows."
     )
     st.markdown(
         f"Over a window, prices move by **{found.spread:.2%}** in the training period and by "

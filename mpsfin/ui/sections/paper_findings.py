@@ -57,9 +57,8 @@ def scheme() -> None:
         f"At one step a day, Euler's scheme with a reflected variance is {euler} from the closed "
         f"form, and QE {qe}.",
         "With ξ = 2 the variance often hits zero, and each reflection adds to it. The paper "
-        "compares "
-        "its MPS with the same Euler paths, so its comparison is fair; its benchmark is not "
-        "Heston's price.",
+        "compares its MPS with the same Euler paths, so its comparison is fair; its benchmark is "
+        "not Heston's price.",
     )
     show("schemes", figures.schemes(prices, exact))
 
@@ -71,8 +70,7 @@ def grid() -> None:
     )
     _finding(
         f"With no MPS at all, the paths rounded down price the European at {floor} for m = 4, 5, "
-        "6. "
-        f"Rounded to the nearest point they give {nearest}. Each is the mean of ten runs.",
+        f"6. Rounded to the nearest point they give {nearest}. Each is the mean of ten runs.",
         "Most of the published error at small m is the floor in the grid, which lowers every price "
         "by half a cell. It is not a limit of the MPS.",
     )
@@ -146,8 +144,7 @@ def layout() -> None:
 
     st.markdown(
         "The paper supposes, without a test, that one site for each date learns better than one "
-        "for "
-        f"each bit. Both get its paths and grid at m = {site_layout.LAYOUT_M} and the same "
+        f"for each bit. Both get its paths and grid at m = {site_layout.LAYOUT_M} and the same "
         "trainer. Lower is better."
     )
     points = on_request(

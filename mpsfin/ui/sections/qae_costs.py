@@ -58,9 +58,9 @@ def circuit(option: Option) -> None:
     st.caption(
         f"This is the arithmetic oracle, on {parts.qubits:,} qubits. Run classically on "
         f"{built.checked_paths:,} paths, its rounding moves the price by "
-        f"{text.estimate(built.rounding)}. "
-        "The runs on Aer use a table of payoffs instead, which needs no work qubits but doubles "
-        f"with each qubit that it reads: up to {text.count(2**data)} CX for this model."
+        f"{text.estimate(built.rounding)}. The runs on Aer use a table of payoffs instead, which "
+        "needs no work qubits but doubles with each qubit that it reads: up to "
+        f"{text.count(2**data)} CX for this model."
     )
     loaders = current.by_dates()[1]
     task = Task(toffolis_by_dates, loaders, current.terms(), bits, seconds=20)
@@ -73,18 +73,16 @@ def convergence(option: Option) -> None:
     floor = need(Task(state_error, option, current.true_price(option), loaded), "Pricing")
     st.markdown(
         "Count loader calls against paths. **Plain Monte Carlo:** "
-        f"{_verdict(found.qae, found.random)} "
-        f"**Sobol points:** {_verdict(found.qae, found.sobol)} "
-        "Below the orange line more calls buy nothing: the loaded state is itself that far off."
+        f"{_verdict(found.qae, found.random)} **Sobol points:** "
+        f"{_verdict(found.qae, found.sobol)} Below the orange line more calls buy nothing: the "
+        "loaded state is itself that far off."
     )
     show("convergence", figures.convergence(found, abs(floor.value)))
     st.caption(
-        f"Each point is the median error over {QAE_REPEATS} iterative runs or "
-        f"{CLASSICAL_REPEATS} classical "
-        "ones; the lines are fitted. A shot at power k counts as 2k + 1 calls. These many runs "
-        "draw "
-        "their shots from the exact binomial law that Aer's follow. A call costs far more than "
-        "a path."
+        f"Each point is the median error over {QAE_REPEATS} iterative runs or {CLASSICAL_REPEATS} "
+        "classical ones; the lines are fitted. A shot at power k counts as 2k + 1 calls. These "
+        "many runs draw their shots from the exact binomial law that Aer's follow. A call costs "
+        "far more than a path."
     )
 
 
@@ -128,10 +126,9 @@ def noise(option: Option) -> None:
     useful = grover_noise.deepest_useful_power(rate, small.gates_a_step)
     st.caption(
         "The model behind these figures, checked on a case small enough for noisy Aer: "
-        f"{small.qubits} "
-        f"qubits and {small.gates_a_step} CX a step, useful up to power {useful:,}. The rate of "
-        "decay is "
-        "predicted, from one error spoiling a shot; only the level that it decays to is fitted."
+        f"{small.qubits} qubits and {small.gates_a_step} CX a step, useful up to power "
+        f"{useful:,}. The rate of decay is predicted, from one error spoiling a shot; only the "
+        "level that it decays to is fitted."
     )
 
 
@@ -168,8 +165,7 @@ def resource_estimate(option: Option) -> None:
     factor = text.count(float(f"{ratio:.2g}")) if ratio >= 10 else f"{ratio:.2g}"
     st.markdown(
         f"For {state.values().field('rel_error').options[request.rel_error]}, QAE would take "
-        f"**{factor} times as long** "
-        "as the faster classical method on one core of this machine."
+        f"**{factor} times as long** as the faster classical method on one core of this machine."
     )
     table("run-times", rows)
     st.markdown(

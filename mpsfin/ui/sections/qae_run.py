@@ -72,10 +72,9 @@ def section(option: Option) -> None:
     _errors(result, loaded, off, *need(true, "Pricing"))
     if narrow != settings:
         st.caption(
-            f"The sidebar's model would need {width} qubits, "
-            f"so this ran on a narrower twin with m = {narrow.recipe.m}, trained on the same "
-            "paths. "
-            "The loaded state and its error are the twin's."
+            f"The sidebar's model would need {width} qubits, so this ran on a narrower twin with "
+            f"m = {narrow.recipe.m}, trained on the same paths. The loaded state and its error "
+            "are the twin's."
         )
     if (fold := st.expander("The shots behind it", key="shots-behind", on_change="rerun")).open:
         with fold:
@@ -159,7 +158,6 @@ def _shots(result: QaeResult, amplitude: float, loaded: float) -> None:
     table("rounds", rows)
     st.caption(
         f"A payoff of {text.number(result.scale, 4)} stands for amplitude 1. Capping larger "
-        "payoffs "
-        f"lowers the price by {text.number(result.cap_bias, 2)}, at most a tenth of the target "
-        "error, and the interval's upper end allows for that."
+        f"payoffs lowers the price by {text.number(result.cap_bias, 2)}, at most a tenth of the "
+        "target error, and the interval's upper end allows for that."
     )

@@ -6,6 +6,7 @@ from importlib import import_module
 from pathlib import Path
 
 from starlette.formparsers import MultiPartParser
+from streamlit import net_util
 from threadpoolctl import threadpool_limits
 
 from mpsfin.market.files.limits import MAX_BYTES
@@ -23,4 +24,6 @@ def prepare() -> None:
     threadpool_limits(1, "blas")  # the cores go to different jobs instead
     # The web server would otherwise spool any upload above a megabyte to a temporary file.
     MultiPartParser.spool_max_size = 2 * int(MAX_BYTES)
+    # When a page from another origin connects, Streamlit would ask outside hosts for our address.
+    net_util.get_internal_ip = net_util.get_external_ip = lambda: None  # type: ignore[assignment]
     gc.freeze()  # the libraries' objects live for good, and need not be searched for garbage

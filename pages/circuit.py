@@ -5,7 +5,7 @@ import streamlit as st
 from mpsfin.base.checks import InputError
 from mpsfin.quantum.compiler import largest_quick_chi
 from mpsfin.quantum.paper_circuit import gate_bound
-from mpsfin.studies import circuits as study
+from mpsfin.studies import frontier as study
 from mpsfin.studies.terms import describe
 from mpsfin.ui import controls, current, state, text
 from mpsfin.ui.figures import circuits as figures

@@ -9,6 +9,7 @@ from mpsfin.studies.runs import warnings_about
 from mpsfin.studies.terms import describe
 from mpsfin.ui import controls, current, navigation, own, text
 from mpsfin.ui.sections import data as sections
+from mpsfin.ui.sections.uploads import choose_file
 from mpsfin.ui.tables import Rows, table
 from mpsfin.ui.tasks import Task
 from mpsfin.ui.work import need
@@ -35,7 +36,7 @@ text.title(
 kind = controls.buttons("file")
 read, sample, hint = KINDS[kind]
 st.caption(hint)
-if upload := sections.choose_file(kind, sample):
+if upload := choose_file(kind, sample):
     read(upload)
 
 if isinstance(data := own.brought(), Dataset) and upload and data.name == upload.name:

@@ -4,7 +4,7 @@ import streamlit as st
 
 from mpsfin.ui import controls, navigation, own, state, text
 from mpsfin.ui.course import GLOSSARY, LESSONS
-from mpsfin.ui.fields import spell
+from mpsfin.ui.field import spell
 from mpsfin.ui.sections.lessons import FIGURES
 from mpsfin.ui.work import independently
 

@@ -8,7 +8,7 @@ from mpsfin.studies.presets import PAPER_RECIPE
 from mpsfin.ui import controls, text
 from mpsfin.ui.figures import paper as figures
 from mpsfin.ui.figures.base import show
-from mpsfin.ui.limits import LIMITS
+from mpsfin.ui.limits import limits
 from mpsfin.ui.sections import paper_findings as findings
 from mpsfin.ui.tables import AsPublished, Rows, table
 from mpsfin.ui.tasks import Task
@@ -66,7 +66,7 @@ def draw(found: Reproduction) -> None:
 
 task = Task(reproduce, runs, seconds=runs * SECONDS_A_RUN)
 with independently():
-    LIMITS.check_time("This reproduction", task.seconds, "Choose fewer runs.")
+    limits().check_time("This reproduction", task.seconds, "Choose fewer runs.")
     draw(need(task, "Running the paper's recipe", draw))
 
 text.section("What lies behind the tables")

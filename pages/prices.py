@@ -8,7 +8,7 @@ from mpsfin.studies.runs import warnings_about
 from mpsfin.ui import current, text
 from mpsfin.ui.figures import prices as figures
 from mpsfin.ui.figures.base import show
-from mpsfin.ui.limits import LIMITS
+from mpsfin.ui.limits import limits
 from mpsfin.ui.sections import budget, pins
 from mpsfin.ui.sections.contracts import closed_form_name, price_rows, term_controls
 from mpsfin.ui.tables import Percent, table
@@ -78,7 +78,7 @@ text.section(
 )
 with independently():
     seconds = map_seconds(run.settings)
-    LIMITS.check_time("This map", seconds, "Use fewer paths or dates.")
+    limits().check_time("This map", seconds, "Use fewer paths or dates.")
     settings = run.settings.with_recipe(m=1, d_max=1)  # the map is the same from any of its cells
     task = Task(error_map, settings, terms, current.training_sample(), reference, seconds=seconds)
 

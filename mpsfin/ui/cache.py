@@ -51,10 +51,6 @@ class Cache:
         }
         self._used = dict.fromkeys(self._limits, 0)
 
-    @property
-    def used(self) -> int:
-        return sum(self._used.values())
-
     def get(self, key: Hashable) -> Any | None:
         for shelf in self._shelves.values():
             if key in shelf:

@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from mpsfin.ui import state
-from mpsfin.ui.fields import Field
+from mpsfin.ui.field import Field
 from mpsfin.ui.work import independently
 
 Handler = Callable[[Any], None]

@@ -13,14 +13,15 @@ from mpsfin.quantum.compiler import check_compile_time, compile_seconds
 from mpsfin.quantum.loader import Loader
 from mpsfin.quantum.planning import Request
 from mpsfin.studies import budget, runs
-from mpsfin.studies.circuits import compile_loader, loaders_by_dates, models_by_dates
 from mpsfin.studies.estimates import quick_m
+from mpsfin.studies.frontier import compile_loader
+from mpsfin.studies.growth import loaders_by_dates, models_by_dates
 from mpsfin.studies.payoff_circuits import PayoffCircuit, build_payoff_circuit
 from mpsfin.studies.runs import Run
 from mpsfin.studies.settings import Settings, reference_paths, training_paths
 from mpsfin.studies.terms import Terms, usual_barrier
 from mpsfin.ui import own, state, work
-from mpsfin.ui.limits import LIMITS
+from mpsfin.ui.limits import limits
 from mpsfin.ui.tasks import Task
 from mpsfin.ui.visitor import visitor
 
@@ -37,9 +38,9 @@ def settings() -> Settings:
 def simulated_on_aer() -> Settings:
     """The visitor's settings, or those of a twin that is narrow enough to be quick."""
     chosen = settings()
-    if state.values()["full_width"] and chosen.source.dates * chosen.recipe.m < LIMITS.max_qubits:
+    if state.values()["full_width"] and chosen.source.dates * chosen.recipe.m < limits().max_qubits:
         return chosen
-    return chosen.with_recipe(m=quick_m(chosen, int(LIMITS.max_qubits)))
+    return chosen.with_recipe(m=quick_m(chosen, int(limits().max_qubits)))
 
 
 def _as_given(run: Run) -> Run:
@@ -49,7 +50,7 @@ def _as_given(run: Run) -> Run:
 def training(chosen: Settings) -> Task[Run]:
     if isinstance(brought := own.brought(), own.OwnModel) and chosen is brought.run.settings:
         return Task(_as_given, brought.run)
-    chosen.check_cost(LIMITS.max_seconds, LIMITS.max_memory_mb * 1e6)
+    chosen.check_cost(limits().max_seconds, limits().max_memory_mb * 1e6)
     return Task(runs.train, chosen, seconds=chosen.seconds)
 
 
@@ -122,7 +123,7 @@ def circuit_choice() -> tuple[int | None, float]:
 def loader(of: Task[Run] | None = None) -> Task[Loader]:
     of, (chi, tolerance) = of or run_task(), circuit_choice()
     model = work.need(of, "Training the MPS").model
-    check_compile_time(model, chi, min(_COMPILE_SECONDS, LIMITS.max_seconds))
+    check_compile_time(model, chi, min(_COMPILE_SECONDS, limits().max_seconds))
     return Task(compile_loader, of, chi, tolerance, seconds=2 * compile_seconds(model, chi))
 
 

@@ -56,9 +56,6 @@ class Board:
         with self._changed:
             return self._cache.get(task)
 
-    def is_open(self, task: Task[Any]) -> bool:
-        return task in self._open
-
     @property
     def open_jobs(self) -> int:
         return len(self._open)

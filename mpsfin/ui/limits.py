@@ -1,25 +1,30 @@
 """What one server is willing to do. A teacher can lower each limit in the environment."""
 
 import os
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
+from functools import cache
 
 from mpsfin.base import checks
+
+
+def _limit(default: float, meaning: str) -> float:
+    return field(default=default, metadata={"meaning": meaning})
 
 
 @dataclass(frozen=True)
 class Limits:
     """The field `max_seconds` is read from MPSFIN_MAX_SECONDS, and so on."""
 
-    max_seconds: float = 1800  # the expected time of one job
-    max_memory_mb: float = 1200  # the expected memory of one training
-    max_qubits: float = 21  # the width of a Grover circuit
-    cache_mb: float = 400
+    max_seconds: float = _limit(1800, "refuse a job that is expected to take longer")
+    max_memory_mb: float = _limit(1200, "refuse a training that is expected to need more")
+    max_qubits: float = _limit(21, "refuse wider Grover circuits")
+    cache_mb: float = _limit(400, "memory for finished results")
 
     @classmethod
     def from_environment(cls) -> "Limits":
         given = {}
         for limit in fields(cls):
-            name = f"MPSFIN_{limit.name.upper()}"
+            name = variable_for(limit.name)
             if name in os.environ:
                 try:
                     given[limit.name] = checks.positive(name, float(os.environ[name]))
@@ -35,4 +40,10 @@ class Limits:
             )
 
 
-LIMITS = Limits.from_environment()
+def variable_for(limit: str) -> str:
+    return f"MPSFIN_{limit.upper()}"
+
+
+@cache
+def limits() -> Limits:
+    return Limits.from_environment()

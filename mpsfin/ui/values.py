@@ -10,7 +10,8 @@ from mpsfin.market.processes.process import Process
 from mpsfin.mps.recipe import Recipe
 from mpsfin.studies.presets import PRESETS, PROCESSES, Preset
 from mpsfin.studies.settings import Simulation
-from mpsfin.ui.fields import FIELDS, PARAMETERS, RECIPE, SIMULATION, Field, spell
+from mpsfin.ui.field import Field, spell
+from mpsfin.ui.fields import FIELDS, PARAMETERS, RECIPE, SIMULATION
 
 _PRESET = Field("", "", options={name: preset.label for name, preset in PRESETS.items()})
 _STREAMLITS_OWN = ("embed", "embed_options")

@@ -9,12 +9,12 @@ from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from mpsfin.ui.jobs import Board, Job
-from mpsfin.ui.limits import LIMITS
+from mpsfin.ui.limits import limits
 from mpsfin.ui.tasks import Task
 
 _RELOAD_SECONDS = 15  # a job outlives its tab this long, so that a reload finds it again
 
-BOARD = Board(LIMITS.cache_mb * 1e6)
+BOARD = Board(limits().cache_mb * 1e6)
 
 
 class Visitor:

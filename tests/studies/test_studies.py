@@ -9,7 +9,7 @@ from mpsfin.mps.recipe import Recipe
 from mpsfin.quantum import resources
 from mpsfin.quantum.estimators.rounds import Round
 from mpsfin.quantum.planning import Request
-from mpsfin.studies import budget, circuits, distributions, grover_noise, runs, terms
+from mpsfin.studies import budget, distributions, grover_noise, growth, runs, terms
 from mpsfin.studies.comparison import smile
 from mpsfin.studies.convergence import Series, convergence
 from mpsfin.studies.paper import findings, site_layout
@@ -112,7 +112,7 @@ def test_too_fine_a_grid_and_overfitting_are_pointed_out():
 
 
 def test_generic_preparation_follows_its_formula(small_model):
-    assert circuits.generic_preparation(small_model) == (2**9 - 9 - 1, True)
+    assert growth.generic_preparation(small_model) == (2**9 - 9 - 1, True)
 
 
 def test_convergence_has_the_textbook_slopes_and_the_bill_follows_the_rounds():

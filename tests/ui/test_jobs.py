@@ -5,7 +5,7 @@ import numpy as np
 from mpsfin.ui.cache import Cache, size_of
 from mpsfin.ui.jobs import Board
 from mpsfin.ui.tasks import Task
-from mpsfin.ui.visitor import BOARD, Visitor
+from mpsfin.ui.visitor import Visitor
 
 
 class Someone:
@@ -58,26 +58,25 @@ def test_a_quick_job_passes_a_queue_of_long_ones():
 
 def run_page(me, *tasks):
     me.asked += tasks
-    for task in tasks:
-        me.join(task, lambda task=task: task.arguments)
+    jobs = [me.join(task, lambda task=task: task.arguments) for task in tasks]
     me.end_run()
+    return jobs
 
 
 def test_dragging_a_slider_leaves_one_job():
     me, gate = Visitor(None), threading.Event()
     tasks = [Task(until, gate, threading.Semaphore(), position) for position in range(50)]
-    for task in tasks:
-        run_page(me, task)
-    assert [BOARD.is_open(task) for task in tasks] == [False] * 49 + [True]
+    jobs = [run_page(me, task)[0] for task in tasks]
+    assert [job.outcome for job in jobs] == ["abandoned"] * 49 + [None]
     gate.set()
 
 
 def test_two_parts_of_a_page_do_not_cancel_each_other_nor_does_another_page():
     me, gate = Visitor(None), threading.Event()
     tasks = [Task(until, gate, threading.Semaphore(), part) for part in "ab"]
-    run_page(me, *tasks)
+    jobs = run_page(me, *tasks)
     run_page(me, Task(lambda: 1))
-    assert all(map(BOARD.is_open, tasks))
+    assert [job.outcome for job in jobs] == [None, None]
     gate.set()
 
 
@@ -86,5 +85,5 @@ def test_the_cache_is_bounded_and_paths_do_not_push_out_models():
     cache.put("model", "small", 1000)
     for key in range(50):
         cache.put(key, "large", size_of((np.zeros(10**6),)))
-    assert cache.used <= 40e6
+    assert sum(cache.get(key) is not None for key in range(50)) == 3  # of 8 MB, in 30 MB
     assert [cache.get(key) for key in ("model", 0, 49)] == ["small", None, "large"]

@@ -11,7 +11,7 @@ from mpsfin.studies.runs import train
 from mpsfin.studies.settings import Settings, Simulation
 from mpsfin.studies.terms import Terms
 from mpsfin.ui.report import report
-from mpsfin.ui.sections.data import Upload
+from mpsfin.ui.sections.uploads import Upload
 from tests.ui.driving import cells, errors, press
 from tests.ui.test_pages import CHAIN, SMALL
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from mpsfin.quantum.devices import Transpiled
 from mpsfin.quantum.loader import Loader
-from mpsfin.studies.circuits import Accuracy, FrontierPoint, GrowthPoint
+from mpsfin.studies.frontier import Accuracy, FrontierPoint
+from mpsfin.studies.growth import GrowthPoint
 from mpsfin.studies.terms import CONTRACTS
 from mpsfin.ui import text
 from mpsfin.ui.figures import base

@@ -1,4 +1,4 @@
-"""The tabs of the Circuit page."""
+"""The lower parts of the Circuit page, and its tabs."""
 
 from collections.abc import Callable
 from functools import partial
@@ -11,7 +11,8 @@ from mpsfin.quantum.devices import transpile_loader
 from mpsfin.quantum.loader import Loader
 from mpsfin.quantum.paper_circuit import PUBLISHED_BONDS, PUBLISHED_M, gate_bound
 from mpsfin.quantum.shots import measure, shot_seconds
-from mpsfin.studies import circuits as study
+from mpsfin.studies import growth as by_dates
+from mpsfin.studies import loader_noise
 from mpsfin.studies.comparison import compare
 from mpsfin.studies.distributions import BARS, marginals, model_paths, usual_dates
 from mpsfin.studies.terms import CONTRACTS, at_the_money, describe, wings
@@ -85,7 +86,7 @@ def device() -> None:
 
 def alternatives(model: Model, cx: int) -> None:
     generic, measured = need(
-        Task(study.generic_preparation_of, current.run_task()), "Counting gates"
+        Task(by_dates.generic_preparation_of, current.run_task()), "Counting gates"
     )
     rows = [
         ("This loader, CX", cx, CIRCUIT),
@@ -109,7 +110,7 @@ def growth() -> None:
         "More dates add gates in proportion, while a generic state doubles with each qubit."
     )
     models, loaders = current.by_dates()
-    task = Task(study.growth, models, loaders, seconds=models.seconds)
+    task = Task(by_dates.growth, models, loaders, seconds=models.seconds)
     show(
         "growth",
         figures.growth(
@@ -124,9 +125,11 @@ def noise(loader: Loader) -> None:
             controls.control(name, width=160) for name in ("gate_error", "readout_error")
         )
     source = current.settings().source
-    task = Task(study.noise_errors, source, current.loader(), readout, seconds=loader.qubits / 10)
+    task = Task(
+        loader_noise.noise_errors, source, current.loader(), readout, seconds=loader.qubits / 10
+    )
     errors = need(task, "Simulating noise on Aer")
-    tolerable = study.tolerable_gate_error(errors, _ALLOWED_NOISE)
+    tolerable = loader_noise.tolerable_gate_error(errors, _ALLOWED_NOISE)
     if tolerable is None:
         st.markdown(
             "**At this readout error no gate is good enough** to keep all four prices within 1%."

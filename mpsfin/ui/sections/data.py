@@ -1,7 +1,4 @@
-"""The Data page's three kinds of file: read one, show what was read, and put it to use."""
-
-from collections.abc import Callable
-from dataclasses import dataclass, field
+"""The Data page's three kinds of file: read one, and show what was read."""
 
 import streamlit as st
 
@@ -14,10 +11,11 @@ from mpsfin.mps.model_file import load
 from mpsfin.studies import datasets
 from mpsfin.studies.datasets import Dataset
 from mpsfin.studies.loaded import loaded_run
-from mpsfin.ui import controls, own, state, text
+from mpsfin.ui import controls, own, text
 from mpsfin.ui.figures import data as figures
 from mpsfin.ui.figures.base import show
-from mpsfin.ui.tables import Rows, table
+from mpsfin.ui.sections.uploads import Upload, offer, pick, pick_decimal_mark, switch
+from mpsfin.ui.tables import table
 from mpsfin.ui.tasks import Task
 from mpsfin.ui.work import need
 
@@ -28,15 +26,6 @@ _ORDERS = {
     "mdy": "Month, day, year",
     "ymd": "Year, month, day",
 }
-_MARKS = {"": "Detect", ".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
-
-
-@dataclass(frozen=True, eq=False)
-class Upload:
-    """Equal only to itself, so that no other visitor's task can match one made from it."""
-
-    name: str
-    data: bytes = field(repr=False)
 
 
 def _layout(upload: Upload) -> Layout:
@@ -66,69 +55,17 @@ def _windows(
     )
 
 
-def _pick(label: str, names: dict[str, str], explanation: str, upload: Upload) -> str | None:
-    key = f"{label}-{id(upload)}"
-    return (
-        st.selectbox(
-            label,
-            list(names),
-            format_func=names.__getitem__,
-            help=explanation,
-            key=key,
-            width=190,
-            persist_state="session",
-        )
-        or None
-    )
-
-
-def choose_file(kind: str, sample: tuple[str, Callable[[], bytes]] | None) -> Upload | None:
-    """The upload outlives the widget, which forgets it when the visitor changes page."""
-    uploads: dict[str, Upload] = st.session_state.setdefault("uploads", {})
-
-    def keep(name: str, data: bytes) -> None:
-        uploads[kind] = Upload(name, data)
-        st.session_state.wants_own = True
-
-    def uploaded() -> None:
-        if (file := st.session_state[f"upload-{kind}"]) is not None:
-            keep(file.name, file.getvalue())
-
-    st.file_uploader(
-        "Your file",
-        key=f"upload-{kind}",
-        on_change=uploaded,
-        help="It stays in memory, for your session alone.",
-    )
-    if sample is not None:
-        name, make = sample
-        with st.container(horizontal=True):
-            st.button(
-                "Try a simulated sample",
-                on_click=lambda: keep(name, make()),
-                icon=":material/science:",
-            )
-            st.download_button(
-                "Download the sample", make, name, on_click="ignore", icon=":material/download:"
-            )
-    if kind in uploads:
-        st.text(f"Reading {uploads[kind].name}")
-    return uploads.get(kind)
-
-
 def history(upload: Upload) -> None:
     layout = Task(_layout, upload, seconds=3)
     columns = {"": "Detect", **{name: name for name in need(layout, "Reading").numeric}}
     with st.container(horizontal=True):
-        column = _pick(
+        column = pick(
             "Price column", columns, "The adjusted close is preferred, then the close.", upload
         )
-        order = _pick(
+        order = pick(
             "Date order", _ORDERS, "Needed only where 01/02/03 could be read in two ways.", upload
         )
-        mark = _pick(
-            "Decimal mark", _MARKS, "Needed only where 1.234 could be read in two ways.", upload
-        )
+        mark = pick_decimal_mark(upload)
     reading = Task(read_history, layout, column, order, mark)
     read = need(reading, "Reading")
     prices = read.prices
@@ -173,15 +110,13 @@ def history(upload: Upload) -> None:
         f"**{found.judged_spread:.2%}** in the held-out one. No model can close a gap between "
         "those."
     )
-    _offer(data)
+    offer(data)
 
 
 def paths(upload: Upload) -> None:
     row = st.container(horizontal=True)
     with row:
-        mark = _pick(
-            "Decimal mark", _MARKS, "Needed only where 1.234 could be read in two ways.", upload
-        )
+        mark = pick_decimal_mark(upload)
     reading = Task(_path_table, upload, mark, seconds=3)
     read = need(reading, "Reading")
     with row:
@@ -203,7 +138,7 @@ def paths(upload: Upload) -> None:
         )
         return
     show("own-paths", figures.some_paths(read.values, s0))
-    _offer(Task(datasets.from_table, upload.name, reading, mark, Market(s0, *others)))
+    offer(Task(datasets.from_table, upload.name, reading, mark, Market(s0, *others)))
 
 
 def model(upload: Upload) -> None:
@@ -217,46 +152,4 @@ def model(upload: Upload) -> None:
             "The file names no process that can be simulated here, so the model's own samples "
             "stand in as the reference."
         )
-    _switch(loaded, lambda: None)
-
-
-def _offer(task: Task[Dataset]) -> None:
-    data = need(task, "Preparing paths")
-    tried = need(Task(datasets.choose_size, data, seconds=0.8 * data.dates), "Choosing m and D_max")
-    best = tried[0]
-
-    def adopt() -> None:
-        state.change(**vars(best.recipe))
-
-    _switch(data, adopt)
-    with st.expander(f"Held-out loss chose m = {best.m} and D_max = {best.d_max}"):
-        scores = {(choice.m, choice.d_max): choice.score - best.score for choice in tried}
-        rows: Rows = [
-            {
-                "m": m,
-                **{f"D_max = {d}": round(s, 3) for (k, d), s in sorted(scores.items()) if k == m},
-            }
-            for m in sorted({choice.m for choice in tried})
-        ]
-        table("sizes", rows)
-        st.caption(
-            "Nats a path above the best, with each code spread over its cell so that values of "
-            "m compare. The held-out paths chose the size, so they flatter it slightly."
-        )
-
-
-def _switch(what: Dataset | own.OwnModel, adopt: Callable[[], None]) -> None:
-    """A new file, and any correction to the one in use, takes effect at once."""
-    if own.brought() is what:
-        return
-    if not st.session_state.get("wants_own"):
-        st.button(
-            "Use it on every page",
-            on_click=st.session_state.update,
-            kwargs={"wants_own": True},
-            type="primary",
-        )
-        return
-    own.use(what)
-    adopt()
-    st.rerun()
+    switch(loaded, lambda: None)

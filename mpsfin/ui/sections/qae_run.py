@@ -16,7 +16,7 @@ from mpsfin.studies.budget import state_error
 from mpsfin.ui import controls, current, state, text
 from mpsfin.ui.figures import qae as figures
 from mpsfin.ui.figures.base import show
-from mpsfin.ui.limits import LIMITS
+from mpsfin.ui.limits import limits
 from mpsfin.ui.tables import table
 from mpsfin.ui.tasks import Task
 from mpsfin.ui.work import need, on_request
@@ -39,13 +39,15 @@ def section(option: Option) -> None:
             controls.control(name, width=125)
         button_place = st.container(width="content")
         width = settings.source.dates * settings.recipe.m + 1
-        if estimates.quick_m(settings, width) < settings.recipe.m and width <= LIMITS.max_qubits:
+        if estimates.quick_m(settings, width) < settings.recipe.m and width <= limits().max_qubits:
             controls.control("full_width")
     narrow = current.simulated_on_aer()
-    estimates.check_width(narrow, request, int(LIMITS.max_qubits))
+    estimates.check_width(narrow, request, int(limits().max_qubits))
     current.run()
     loader = current.loader(None if narrow == settings else current.training(narrow))
-    plan = need(Task(estimates.plan_run, option, loader, request, LIMITS.max_seconds), "Compiling")
+    plan = need(
+        Task(estimates.plan_run, option, loader, request, limits().max_seconds), "Compiling"
+    )
     loaded = need(Task(price, option, current.scenarios(loader)), "Pricing").value
     reference = need(Task(price, option, current.reference()), "Pricing")
 

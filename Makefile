@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: run test lint bench reproduce
+.PHONY: run test lint bench tour reproduce
 
 run: .venv/.run
 	$(BIN)/python -m streamlit run app.py
@@ -18,6 +18,10 @@ lint: .venv/.dev
 # `make bench ONLY="loader qae"` runs some of the groups.
 bench: .venv/.bench
 	$(BIN)/python -m tests.benchmarks $(ONLY)
+
+# `make tour ONLY=screens` walks some of it.
+tour: .venv/.dev
+	$(BIN)/python -m tests.browser.tour $(ONLY)
 
 reproduce: .venv/.run
 	$(BIN)/python -m mpsfin.studies.paper --output build/reproduction.md

@@ -113,3 +113,8 @@ def choose(page, label, option):
 def metric(page, label):
     card = page.get_by_test_id("stMetric").filter(has=page.get_by_text(label, exact=True))
     return card.get_by_test_id("stMetricValue")
+
+
+def faults(page):
+    """Errors, text that is cut off or covered, and controls with no help."""
+    return page.evaluate(Path(__file__).with_name("faults.js").read_text(encoding="utf-8"))

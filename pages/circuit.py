@@ -11,9 +11,8 @@ from mpsfin.ui import controls, current, state, text
 from mpsfin.ui.figures import circuits as figures
 from mpsfin.ui.figures.base import show
 from mpsfin.ui.sections import circuit as sections
-from mpsfin.ui.tables import Percent, Rows, table
 from mpsfin.ui.tasks import Task
-from mpsfin.ui.work import Pending, independently, need, on_request
+from mpsfin.ui.work import Pending, independently, need
 
 text.title(
     "What does it cost to load?",
@@ -62,39 +61,15 @@ left, right = st.columns(2)
 with left:
     text.section("The staircase", "Each block settles one qubit and hands the bond on.")
     top = st.container()
-    page = sections.pager("Stretch of the staircase", -(-loader.qubits // figures.QUBITS_A_PAGE))
+    page = sections.pager("Stretch of the staircase", figures.staircase_pages(loader))
     with top:
         show("staircase", figures.staircase(loader, page))
 with right, independently():
     text.section(
-        "What accuracy costs", "Down and left is better. Unlabelled points give up fidelity."
+        "What accuracy costs", "Down and left is better. Points with no χ give up some fidelity."
     )
 
-    def draw(points: tuple[study.FrontierPoint, ...]) -> None:
-        show("frontier", figures.frontier(points, loader.cx_count, judged))
-
-    task = Task(
-        study.frontier,
-        current.run_task(),
-        current.training_sample(),
-        current.reference(),
-        seconds=study.frontier_seconds(model),
-    )
-    points = on_request(task, "Compile the frontier", "Compiling at each χ", draw, unasked=20)
-    draw(points)
-    with st.expander("As a table"):
-        rows: Rows = [
-            {
-                "Loader": f"χ = {p.chi}" + f", less {p.tolerance:.2%}" * (p.tolerance > 0)
-                if p.chi
-                else "Independent dates",
-                "CX": p.cx,
-                "At the money": Percent(p.accuracy.worst_money, False),
-                "Wings": Percent(p.accuracy.worst_wing, False),
-            }
-            for p in points
-        ]
-        table("frontier", rows)
+    sections.frontier(model, loader.cx_count, judged)
 
 with independently():
     text.section("Beside the alternatives")
@@ -109,7 +84,7 @@ with independently():
 controls.tabs(
     "circuit",
     {
-        "On a device": sections.device,
+        "On a device": lambda: sections.device(loader),
         "With noise": lambda: sections.noise(loader),
         "More dates": sections.growth,
         "Download": lambda: sections.downloads(loader),

@@ -44,7 +44,7 @@ if isinstance(data := own.brought(), Dataset) and upload and data.name == upload
         "What the MPS adds to a bootstrap",
         "A bootstrap draws each return on its own, so it has no memory. The MPS earns its place "
         "only where it is nearer to the held-out data, by more than their standard error. "
-        "The other two columns show only their sampling noise, not that of the training data.",
+        "Both inherit the error of the training data, on top of the sampling noise shown for them.",
     )
     for warning in warnings_about(current.run()):
         text.warning(warning)
@@ -53,10 +53,11 @@ if isinstance(data := own.brought(), Dataset) and upload and data.name == upload
         {
             "Quantity": what if isinstance(what, str) else describe(what),
             "Held out": judged,
+            "Training": seen,
             "MPS": made,
             "Bootstrap": plain,
         }
-        for what, (judged, made, plain) in found.items()
+        for what, (judged, seen, made, plain) in found.items()
     ]
     table("bootstrap", rows)
     with st.container(horizontal=True):

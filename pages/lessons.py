@@ -5,20 +5,21 @@ import streamlit as st
 from mpsfin.ui import controls, navigation, own, state, text
 from mpsfin.ui.course import GLOSSARY, LESSONS
 from mpsfin.ui.field import spell
-from mpsfin.ui.sections.lessons import FIGURES
+from mpsfin.ui.sections.lessons import FIGURES, guess_key
 from mpsfin.ui.work import independently
 
+st.space("xxsmall")
 number = controls.buttons("lesson", label_visibility="collapsed")
 lesson = LESSONS[number - 1]
 text.title(f"{number}. {lesson.title}", lesson.story)
 
-left, right = st.columns([2, 3], gap="large")
+left, right = st.columns([3, 5], gap="medium")
 with left:
     guess = st.radio(
         f"**Predict first.** {lesson.question}",
         lesson.choices,
         None,
-        key=f"guess-{number}",
+        key=guess_key(number),
         help="Choose, then check it with the controls.",
         persist_state="session",
     )

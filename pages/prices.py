@@ -17,8 +17,8 @@ from mpsfin.ui.work import independently, need, on_request
 
 text.title(
     "Does it price right?",
-    "Each error is the MPS's price against reference paths that it never saw. "
-    "After ± stands one standard error: an error within two of them may be noise.",
+    "Each error is the MPS's price against reference paths that it never saw. After ± stands "
+    "one standard error.",
 )
 terms = term_controls()
 run = current.run()
@@ -36,11 +36,16 @@ rows.append(
         **({exact: Percent(found.vol.exact, signed=False)} if exact else {}),
         "Reference paths": Percent(found.vol.reference, signed=False),
         "MPS": Percent(found.vol.model, signed=False),
-        "Error": Percent(found.vol.error),
+        "Relative error": Percent(found.vol.error),
     }
 )
 table("prices", rows)
 notes = []
+if (stepping := found.stepping_error) is not None and exact == "Closed form":
+    notes.append(
+        f"The reference paths are {text.percent(stepping)} from the closed form because time "
+        "moves in steps; more substeps shrink that."
+    )
 if all(row.model.stderr == 0 for row in found.prices):
     notes.append("The MPS's prices are exact sums over all its paths.")
 if run.model.encoding == "returns":
@@ -73,7 +78,7 @@ with right, independently():
 
 text.section(
     "What m and D_max buy",
-    "The worst error of the four contracts, with a model trained for each cell. "
+    "The worst relative error of the four contracts, with a model trained for each cell. "
     "Where a row stops changing, the data support no larger bond.",
 )
 with independently():

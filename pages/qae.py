@@ -2,17 +2,16 @@
 
 from functools import partial
 
-from mpsfin.ui import controls, state, text
+from mpsfin.ui import controls, text
 from mpsfin.ui.sections import qae_costs, qae_run
-from mpsfin.ui.sections.contracts import term_controls
 from mpsfin.ui.work import independently
 
 text.title(
     "What price does the quantum algorithm return?",
-    "Grover circuits run on Aer, round by round, and the interval closes on the loaded state's "
-    "price.",
+    "Quantum amplitude estimation (QAE) runs on the Aer simulator. Round by round, its interval "
+    "should close on the orange line.",
 )
-option = term_controls("contract").options()[state.values()["contract"]]
+option = qae_run.choose_run()
 with independently():
     qae_run.section(option)
 

@@ -14,6 +14,7 @@ from mpsfin.market.pricing import price
 from mpsfin.studies.settings import Source
 from mpsfin.studies.terms import Terms
 
+_BEYOND_NOISE = 4  # standard errors, themselves estimated from 16 scrambles
 _SMILE_STRIKES = 25
 _SMILE_DEVIATIONS = 2.2
 _CLOSED_FORM_NOISE = 1e-11  # of the spot: a smaller price has no trustworthy volatility
@@ -41,6 +42,13 @@ class PriceTable:
     @property
     def worst(self) -> Compared:
         return worst_of(self.prices)
+
+    @property
+    def stepping_error(self) -> Estimate | None:
+        """The reference's European against the closed form, if that is more than noise."""
+        european = self.prices[0]
+        gap = european.reference.relative_to(Estimate(european.exact, 0))
+        return gap if abs(gap.value) > _BEYOND_NOISE * gap.stderr > 0 else None
 
 
 def worst_of(rows: Iterable[Compared]) -> Compared:

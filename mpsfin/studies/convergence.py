@@ -17,6 +17,7 @@ from mpsfin.quantum.estimators.iterative import iterative
 from mpsfin.quantum.estimators.rounds import z_score
 from mpsfin.quantum.payoff_scale import WORTHLESS
 from mpsfin.quantum.planning import Request
+from mpsfin.quantum.resources import Bill
 from mpsfin.studies.payoff_circuits import aim
 from mpsfin.studies.runs import Run
 from mpsfin.studies.settings import Simulation
@@ -65,10 +66,42 @@ class Series:
 
 
 @dataclass(frozen=True)
+class Effort:
+    """Loader calls or paths, and their time."""
+
+    calls: float
+    seconds: float
+
+    @classmethod
+    def of_bill(cls, bill: Bill, layers_a_second: float) -> "Effort":
+        return cls(bill.loader_calls, bill.t_depth / layers_a_second)
+
+
+@dataclass(frozen=True)
+class Race:
+    """What each method needs for one target error."""
+
+    qae: Effort
+    random: Effort
+    sobol: Effort
+
+    @property
+    def slowdown(self) -> float:
+        return self.qae.seconds / min(self.random.seconds, self.sobol.seconds)
+
+
+@dataclass(frozen=True)
 class Convergence:
     qae: Series
     random: Series
     sobol: Series
+
+    def race(self, bill: Bill, layers_a_second: float, request: Request) -> Race:
+        def effort(series: Series) -> Effort:
+            paths = series.calls_for(request.rel_error, request.confidence)
+            return Effort(paths, paths * series.seconds_a_call)
+
+        return Race(Effort.of_bill(bill, layers_a_second), effort(self.random), effort(self.sobol))
 
 
 def convergence(

@@ -171,8 +171,8 @@ def bootstrap(paths: Paths) -> Paths:
 
 
 def beside_bootstrap(data: Dataset, sampled: Paths) -> dict[Option | str, tuple[Estimate, ...]]:
-    """Prices and lag-one correlations on the held-out paths, the MPS's and the bootstrap's."""
-    sources = (data.judged, sampled, bootstrap(data.paths))
+    """Prices and lag-one correlations on the held-out, training, MPS's and bootstrap's paths."""
+    sources = (data.judged, data.paths, sampled, bootstrap(data.paths))
     rows: dict[Option | str, tuple[Estimate, ...]] = {
         option: tuple(price(option, paths) for paths in sources)
         for option in at_the_money(data).options().values()

@@ -65,7 +65,7 @@ def frontier_seconds(model: Model) -> float:
     )
 
 
-def frontier(
+def compile_frontier(
     run: Run,
     training: Paths,
     reference: Paths,

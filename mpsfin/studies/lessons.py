@@ -1,13 +1,12 @@
 """The small computations behind the lessons, all on the paper's market."""
 
 import time
-from dataclasses import dataclass
 
 import numpy as np
 from qiskit import QuantumCircuit
 
 from mpsfin.base.arrays import Floats
-from mpsfin.market.contracts import Asian, Option
+from mpsfin.market.contracts import Asian, European, Option
 from mpsfin.market.paths import Estimate, Paths
 from mpsfin.market.pricing import price
 from mpsfin.mps.fitting import fit
@@ -22,22 +21,17 @@ from mpsfin.quantum.resources import Bill
 from mpsfin.quantum.table_oracle import table_oracle
 from mpsfin.studies.budget import on_the_grid
 from mpsfin.studies.comparison import Compared, compare
+from mpsfin.studies.convergence import Effort
 from mpsfin.studies.distributions import Dynamics, dynamics
-from mpsfin.studies.payoff_circuits import build_payoff_circuit, typical_bill
+from mpsfin.studies.payoff_circuits import aim, build_payoff_circuit, typical_bill
 from mpsfin.studies.settings import Simulation
 from mpsfin.studies.terms import Terms
 
 PATHS = 2**15
+QAE_M = 3
 OVERFIT_EPOCHS = 2
 _DRAWN_PATHS = 40
 _SHOTS = 200
-
-
-@dataclass(frozen=True)
-class Race:
-    bill: Bill
-    paths: int
-    classical_seconds: float
 
 
 def _paths(n: int = PATHS, dates: int = 5) -> Paths:
@@ -70,7 +64,7 @@ def overfitting(n: int, d_max: int) -> Model:
 
 
 def gates(dates: int, chi: int) -> Loader:
-    return to_circuit(fit(_paths(dates=dates), m=3), chi)
+    return to_circuit(fit(_paths(dates=dates), m=QAE_M), chi)
 
 
 def rotation(amplitude: float, highest_power: int) -> tuple[Round, ...]:
@@ -81,17 +75,27 @@ def rotation(amplitude: float, highest_power: int) -> tuple[Round, ...]:
     )
 
 
-def race(rel_error: float) -> Race:
-    """An Asian call by amplitude estimation, and by plain Monte Carlo timed here."""
-    option, request = Asian(), Request(rel_error)
-    loader = to_circuit(fit(_paths(), m=3))
-    loaded = loader.scenarios()
-    circuit = build_payoff_circuit(option, loader, loaded, rel_error, bits=14)
+def angles(amplitude: float, highest_power: int) -> Floats:
+    return (2 * np.arange(highest_power + 1) + 1) * np.arcsin(np.sqrt(amplitude))
 
+
+def strike_for(amplitude: float) -> float:
+    """The strike at which a European call's scaled price is nearest to this amplitude."""
+    loaded = gates(5, 4).scenarios()
+
+    def miss(strike: float) -> float:
+        return abs(aim(European(strike), loaded, Request())[0].amplitude - amplitude)
+
+    return min(np.arange(94, 106, 0.25).tolist(), key=miss)
+
+
+def race(rel_error: float) -> tuple[Bill, Effort]:
+    """An Asian call by amplitude estimation, and by plain Monte Carlo timed here."""
+    option, request, loader = Asian(), Request(rel_error), gates(5, 4)
+    loaded = loader.scenarios()
+    circuit = build_payoff_circuit(option, loader, loaded, rel_error, bits=12)
     started = time.perf_counter()
     plain = price(option, Simulation(n=PATHS, sampler="random").training())
     seconds = time.perf_counter() - started
     factor = (z_score(1 - request.confidence) * plain.stderr / (rel_error * plain.value)) ** 2
-    return Race(
-        typical_bill(option, loaded, circuit, request), round(factor * PATHS), factor * seconds
-    )
+    return typical_bill(option, loaded, circuit, request), Effort(factor * PATHS, factor * seconds)

@@ -13,10 +13,10 @@ from mpsfin.market.simulation import simulate
 
 @cache
 def history_csv() -> bytes:
-    process = Heston(kappa=15, xi=1.2, rho=-0.7, rate=0.06)
-    years = simulate(process, 2000, 1 / 261, 3, sampler="random").values / process.s0
+    process = Heston(kappa=20, xi=1.1, rho=-0.7, rate=0.06)
+    years = simulate(process, 2000, 1 / 261, 5, sampler="random").values / process.s0
     prices = process.s0 * np.exp(np.cumsum(np.diff(np.log(years), prepend=0)))  # end to end
-    days = pd.bdate_range("2000-01-03", periods=len(prices))
+    days = pd.bdate_range("1985-01-01", periods=len(prices))
     frame = pd.DataFrame({"Date": days, "Close": prices.round(2)})
     return (
         b"Simulated from a Heston model; these are not market prices\n"

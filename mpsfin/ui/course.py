@@ -29,9 +29,9 @@ LESSONS = (
     ),
     Lesson(
         "Prices into bits",
-        "A quantum computer holds a date in m **qubits**, which can spell 2^m **codes**. So every "
-        "price must be rounded. The paper spreads one grid over all prices and rounds down. We "
-        "round each day's *return* instead, to points that crowd where returns are common. The "
+        "A quantum computer holds a date in m **qubits**, which can spell 2ᵐ **codes**. So "
+        "every price must be rounded. The paper spreads one grid over all prices and rounds down. "
+        "We round each day's *return* instead, to points that crowd where returns are common. The "
         "figure shows what rounding alone does to four prices, before any learning.",
         "At m = 4, how far does the paper's grid move the European's price?",
         ("Under 1%", "About 5%", "Over 30%"),
@@ -89,9 +89,10 @@ LESSONS = (
     ),
     Lesson(
         "What it would really cost",
-        "Fewer calls is not less time. Every call must compute the payoff in reversible "
-        "arithmetic, on error-corrected qubits whose gates are slow. The figure sets the circuits "
-        "as built, on an imagined machine, against plain Monte Carlo timed on this one.",
+        "QAE is counted in **calls** of the loader, and Monte Carlo in paths. Every call must "
+        "compute the payoff in reversible arithmetic, on error-corrected qubits whose gates are "
+        "slow. The figure sets the circuits as built, on an imagined machine, against plain Monte "
+        "Carlo timed on this one.",
         "For ±1%, at a million logical layers a second, which is faster?",
         ("The quantum computer", "They are close", "Monte Carlo, by far"),
         2,

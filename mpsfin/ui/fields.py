@@ -21,19 +21,33 @@ def _whole(label: str, help: str, default: int | None, low: int, high: int, **mo
 
 # Defaults and hard ranges of the processes' parameters come from the processes themselves.
 PARAMETERS = {
-    "v0": Field("v₀", "The variance today. 0.04 is a volatility of 20%.", slider=(0, 0.5, 0.005)),
-    "theta": Field("θ", "The variance in the long run.", slider=(0, 0.5, 0.005)),
-    "kappa": Field("κ", "How fast the variance returns to θ, per year.", slider=(0, 12, 0.1)),
-    "xi": Field("ξ", "The volatility of the variance. It fattens the tails.", slider=(0, 3, 0.05)),
-    "rho": Field("ρ", "The correlation of price and volatility: the skew.", slider=(-1, 1, 0.05)),
-    "sigma": Field("σ", "The volatility; under CEV it is σ S^(β−1).", slider=(0, 1, 0.01)),
-    "alpha": Field("α", "The volatility today is about α S^(β−1).", slider=(0, 1, 0.01)),
+    "v0": Field(
+        "v₀, variance", "The variance today. 0.04 is a volatility of 20%.", slider=(0, 0.5, 0.005)
+    ),
+    "theta": Field("θ, long run", "The variance in the long run.", slider=(0, 0.5, 0.005)),
+    "kappa": Field(
+        "κ, reversion", "How fast the variance returns to θ, per year.", slider=(0, 12, 0.1)
+    ),
+    "xi": Field(
+        "ξ, vol of vol",
+        "The volatility of the variance. It fattens the tails.",
+        slider=(0, 3, 0.05),
+    ),
+    "rho": Field(
+        "ρ, correlation", "The correlation of price and volatility: the skew.", slider=(-1, 1, 0.05)
+    ),
+    "sigma": Field(
+        "σ, volatility", "The volatility; under CEV it is σ S^(β−1).", slider=(0, 1, 0.01)
+    ),
+    "alpha": Field(
+        "α, volatility", "The volatility today is about α S^(β−1).", slider=(0, 1, 0.01)
+    ),
     "beta": Field(
-        "β",
+        "β, elasticity",
         "1 is lognormal and 0 is normal. The slider keeps today's volatility as it is.",
         slider=(0, 1, 0.05),
     ),
-    "nu": Field("ν", "The volatility of the volatility.", slider=(0, 2, 0.05)),
+    "nu": Field("ν, vol of vol", "The volatility of the volatility.", slider=(0, 2, 0.05)),
 }
 
 SIMULATION = {
@@ -73,14 +87,14 @@ SIMULATION = {
 RECIPE = {
     "m": _whole(
         "m, qubits a date",
-        "Each date is rounded to one of 2^m values.",
+        "Each date is rounded to one of 2ᵐ values.",
         4,
         1,
         MAX_M,
         slider=(1, MAX_M, 1),
     ),
     "d_max": _whole(
-        "D_max",
+        "D_max, bond",
         "The largest bond dimension: how much one date can tell the next about the past.",
         8,
         1,
@@ -204,7 +218,7 @@ QUANTUM = {
     ),
     "bits": _whole(
         "Bits of precision",
-        "The payoff circuit resolves the range of likely prices to one part in 2^bits.",
+        "The payoff circuit resolves the range of likely prices to this many binary digits.",
         12,
         4,
         20,

@@ -5,11 +5,13 @@ from functools import partial
 import streamlit as st
 
 from mpsfin.market.processes.heston import Heston
-from mpsfin.studies.presets import PRESETS
+from mpsfin.studies.presets import PAPER_RECIPE, PRESETS
 from mpsfin.ui import controls, current, own, state
 
 _BOND_RULES = {"data": "As data support", "fill": "Fill D_max", "cutoff": "Cutoff"}
-_PAPERS_CUTOFF = 0.05
+_FELLER = (
+    "When it fails, the variance reaches zero: QE copes with that, and Euler's scheme is biased."
+)
 _SIMULATION_ROWS = (
     ("dates", "dt"),
     ("n", "sampler"),
@@ -73,13 +75,13 @@ def _market() -> None:
             with column:
                 _number(name)
     if isinstance(process := values.simulation().process, Heston):
-        columns[1].caption(_feller_note(process))
+        columns[1].markdown(f":small[{_feller_note(process)}]", help=_FELLER)
 
 
 def _feller_note(process: Heston) -> str:
     if process.feller:
         return "The Feller condition 2κθ ≥ ξ² holds."
-    return ":orange[The Feller condition 2κθ ≥ ξ² fails:] the variance reaches zero."
+    return ":orange[The Feller condition 2κθ ≥ ξ² fails.]"
 
 
 def _model() -> None:
@@ -126,4 +128,4 @@ def _choose_preset(name: str | None) -> None:
 
 
 def _choose_rule(rule: str) -> None:
-    state.change(cutoff={"data": None, "fill": 0.0, "cutoff": _PAPERS_CUTOFF}[rule])
+    state.change(cutoff={"data": None, "fill": 0.0, "cutoff": PAPER_RECIPE.cutoff}[rule])

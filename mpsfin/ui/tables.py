@@ -26,13 +26,20 @@ class AsPublished:
     of: Estimate
 
 
-Cell = str | int | float | Estimate | Percent | AsPublished
+@dataclass(frozen=True)
+class About:
+    of: float
+
+
+Cell = str | int | float | Estimate | Percent | About | AsPublished
 Rows = Sequence[Mapping[str, Cell]]
 
 
 def shown(cell: Cell) -> str:
     if isinstance(cell, Percent):
         return text.percent(cell.of, cell.signed)
+    if isinstance(cell, About):
+        return text.about(cell.of)
     if isinstance(cell, AsPublished):
         value, stderr = vars(cell.of).values()
         return (
@@ -59,7 +66,7 @@ def as_csv(rows: Rows) -> bytes:
 
 def _parts(name: str, cell: Cell) -> list[tuple[str, object]]:
     name = _inert(name)
-    cell = cell.of if isinstance(cell, Percent | AsPublished) else cell
+    cell = cell.of if isinstance(cell, Percent | About | AsPublished) else cell
     if isinstance(cell, Estimate):
         return _parts(name, cell.value) + _parts(f"{name}, standard error", cell.stderr)
     if isinstance(cell, str):

@@ -37,9 +37,10 @@ def title(heading: str, sentence: str) -> None:
 
 
 def section(heading: str, how_to_read: str = "") -> None:
-    st.subheader(heading, anchor=False)
-    if how_to_read:
-        st.caption(how_to_read)
+    with st.container(gap="xxsmall"):
+        st.subheader(heading, anchor=False)
+        if how_to_read:
+            st.caption(how_to_read)
 
 
 def metrics(*cards: tuple[str, str, str]) -> None:
@@ -80,10 +81,14 @@ def count(value: float) -> str:
     return f"{value:,.0f}" if value < 1e7 else _scientific(value)
 
 
+def about(value: float) -> str:
+    """An estimate that is good to two digits at most."""
+    return count(float(f"{value:.2g}")) if value >= 9.95 else f"{value:.2g}"
+
+
 def _scientific(value: float) -> str:
-    leading, exponent = f"{Decimal(str(value)):.1e}".split(
-        "e"
-    )  # a count may be too large for a float
+    exact = Decimal(str(value))  # a count may be too large for a float
+    leading, exponent = f"{exact:.1e}".split("e")
     raised = str(int(exponent)).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
     return f"{leading} × 10{raised}"
 

@@ -20,7 +20,7 @@ _REFRESH = 0.2
 _REFRESH_A_JOB = 0.08  # a busy server redraws less often
 
 _Result = TypeVar("_Result")
-Draw = Callable[[Any], None]
+Draw = Callable[[Any], object]
 
 
 class Pending(Exception):

@@ -16,7 +16,7 @@ def test_a_lesson_answers_only_after_a_guess_and_links_onward(visit, number):
     assert not app.success and not app.info
     app.radio[0].set_value(lesson.choices[lesson.right]).run()
     assert lesson.answer in app.success[0].value
-    assert 1 <= len(app.main.select_slider) <= 2
+    assert 1 <= len(app.main.select_slider) + len(app.main.button_group[1:]) <= 2
     assert errors(app) == [] and app.get("plotly_chart")
     (link,) = app.get("page_link")
     entries = dict(pair.split("=") for pair in link.proto.query_string.split("&"))
@@ -59,6 +59,13 @@ def test_one_grover_step_turns_a_quarter_into_certainty():
 
 
 def test_qae_makes_fewer_calls_of_thousands_of_layers_each():
-    race = lessons.race(0.01)
-    assert race.bill.loader_calls < race.paths
-    assert race.bill.t_depth / race.bill.loader_calls > 2000
+    bill, classical = lessons.race(0.01)
+    assert bill.loader_calls < classical.calls
+    assert bill.t_depth / bill.loader_calls > 2000
+
+
+@pytest.mark.parametrize("chance", [0.01, 0.25, 0.5])
+def test_the_grover_lesson_links_to_an_option_with_its_chance(chance):
+    option, loader = mf.European(lessons.strike_for(chance)), lessons.gates(5, 4)
+    result = mf.qae(option, loader, max_power=8)
+    assert result.value / result.scale == pytest.approx(chance, rel=0.25)

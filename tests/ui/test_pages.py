@@ -73,7 +73,7 @@ def test_pins_and_the_map(visit):
 
 def test_the_sidebar_sets_the_link(visit):
     app = visit("train", **SMALL)
-    assert "Feller condition 2κθ ≥ ξ² fails" in app.sidebar.caption[0].value
+    assert "Feller condition 2κθ ≥ ξ² fails" in app.sidebar.markdown[0].value
     app.button_group(key="control-bonds").set_value("fill").run()
     assert app.metric[1].value == "4, 4"
     app.selectbox(key="control-process").set_value("cev").run()

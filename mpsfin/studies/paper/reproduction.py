@@ -1,7 +1,7 @@
 """Run the paper's two tables again: with its recipe, and with the recommended one."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -25,6 +25,7 @@ QUICK_RUNS = 2
 SECONDS_A_RUN = 18
 RERUN, RECOMMENDED = "Run again", "Recommended"
 _HELD_OUT_PATHS = 2000
+_PRICES = ("European", "Asian", "Lookback", "Barrier")
 
 Measured = dict[str, float]
 
@@ -43,11 +44,35 @@ class Reproduction:
     def mean(self, recipe: str, setting: Setting, name: str) -> Estimate:
         return over_runs([run[name] for run in self.runs.get((recipe, setting), ())])
 
+    def gap(self, settings: Iterable[Setting], with_spot: bool) -> tuple[str, Estimate]:
+        """The contract whose price, run again, is furthest from the published one, and how far."""
+        return _largest(
+            (
+                name,
+                self.mean(RERUN, setting, _key(name, with_spot)).relative_to(
+                    PUBLISHED[setting][name]
+                ),
+            )
+            for setting in settings
+            for name in _PRICES
+        )
+
+    def error(self, recipe: str, settings: Iterable[Setting]) -> tuple[str, Estimate]:
+        """The same for the models against the Heston paths of their own runs."""
+
+        def errors(setting: Setting, name: str) -> list[float]:
+            pairs = zip(self.runs.get((recipe, setting), ()), self.runs.get((recipe, None), ()))
+            return [model[name] / paths[name] - 1 for model, paths in pairs]
+
+        return _largest(
+            (name, over_runs(errors(setting, name))) for setting in settings for name in _PRICES
+        )
+
     def table(
         self, settings: tuple[Setting, ...], with_spot: bool = False
     ) -> list[tuple[str, str, int, list[Estimate]]]:
         """Rows of (setting, source, runs, cells in the order of COLUMNS)."""
-        names = [f"{c} with spot" if c == "Asian" and with_spot else c for c in COLUMNS]
+        names = [_key(column, with_spot) for column in COLUMNS]
         rows = []
         for setting in settings:
             label = "Heston" if setting is None else "m = {}, D = {}".format(*setting)
@@ -56,6 +81,14 @@ class Reproduction:
                 cells = [self.mean(recipe, setting, name) for name in names]
                 rows.append((label, recipe, len(self.runs.get((recipe, setting), ())), cells))
         return rows
+
+
+def _key(column: str, with_spot: bool) -> str:
+    return "Asian with spot" if column == "Asian" and with_spot else column
+
+
+def _largest(named: Iterable[tuple[str, Estimate]]) -> tuple[str, Estimate]:
+    return max(named, key=lambda pair: np.nan_to_num(abs(pair[1].value), nan=-1))
 
 
 def over_runs(values: list[float]) -> Estimate:

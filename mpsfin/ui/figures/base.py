@@ -24,6 +24,7 @@ EXACT = "#00a37a"
 PUBLISHED = "#d9480f"
 HELD_OUT, DEEP_MPS = "#6db9ea", "#3d5fc4"  # shades of the MPS
 
+INK = "#10161f"  # for text on a filled shape, in both themes
 DASHES = ("solid", "dash", "dot", "dashdot")
 SYMBOLS = ("circle", "square", "diamond", "triangle-up")
 

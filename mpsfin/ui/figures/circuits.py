@@ -15,10 +15,14 @@ from mpsfin.ui.figures import base
 from mpsfin.ui.figures.base import CIRCUIT, EXACT, MPS, PUBLISHED, REFERENCE, Figure, axis, figure
 
 QUBITS_A_PAGE = 24
-_LEAST_ERROR = 1e-4
+_LEAST_ERROR = 1e-6
 
 
-def staircase(loader: Loader, page: int) -> Figure:
+def staircase_pages(loader: Loader) -> int:
+    return math.ceil(loader.qubits / QUBITS_A_PAGE)
+
+
+def staircase(loader: Loader, page: int, height: int = 380) -> Figure:
     m = loader.loaded.m
     blocks = [b for b in loader.blocks[page * QUBITS_A_PAGE :][:QUBITS_A_PAGE] if b.circuit.size()]
     first = page * QUBITS_A_PAGE
@@ -42,7 +46,7 @@ def staircase(loader: Loader, page: int) -> Figure:
         textposition="inside",
         insidetextanchor="middle",
         textangle=0,
-        textfont={"color": "#1c2430"},
+        textfont={"color": base.INK},
         hovertext=[f"Qubits {b.first} to {b.first + b.width - 1}: {b.cx_count} CX" for b in blocks],
         hoverinfo="text",
     )
@@ -59,10 +63,11 @@ def staircase(loader: Loader, page: int) -> Figure:
         showticklabels=False,
         range=[-0.7, len(blocks) - 0.3],
     )
-    return figure([boxes], x, y, 380, shapes=shapes, showlegend=False)
+    return figure([boxes], x, y, height, shapes=shapes, showlegend=False)
 
 
 def _percents(errors: Sequence[float]) -> list[float]:
+    """A logarithmic axis has no zero."""
     return (100 * np.maximum(errors, _LEAST_ERROR)).tolist()
 
 
@@ -75,13 +80,19 @@ def frontier(points: Sequence[FrontierPoint], cx: int, chosen: Accuracy) -> Figu
         [max(independent.cx, 1)] * 2,
         _percents([independent.accuracy.worst_money, independent.accuracy.worst_wing]),
     )
+    wings = _percents([point.accuracy.worst_wing for point in others])
     money = _percents([point.accuracy.worst_money for point in others])
     traces = [
+        base.joined("At the money", counts, money, CIRCUIT),
         base.joined(
-            "At the money", counts, money, CIRCUIT, text=labels, textposition="bottom center"
-        ),
-        base.joined(
-            "Wings", counts, _percents([p.accuracy.worst_wing for p in others]), CIRCUIT, 1
+            "Wings",
+            counts,
+            wings,
+            CIRCUIT,
+            1,
+            text=labels,
+            textposition="top right",
+            cliponaxis=False,
         ),
         base.points("Independent dates", *pair, REFERENCE, ["circle", "square"], 9),
         base.points(
@@ -93,7 +104,7 @@ def frontier(points: Sequence[FrontierPoint], cx: int, chosen: Accuracy) -> Figu
             18,
         ),
     ]
-    traces[0]["mode"] = "lines+markers+text"
+    traces[1]["mode"] = "lines+markers+text"
     ticks = [digit * 10.0**power for power in range(-2, 7) for digit in (1, 2, 5)]
     plain = {"tickvals": ticks, "ticktext": [f"{tick:,g}" for tick in ticks]}
     return figure(

@@ -1,10 +1,14 @@
 """The figures that only the lessons use."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
 
 from mpsfin.base.arrays import Floats
 from mpsfin.base.checks import duration_text
 from mpsfin.studies.comparison import Compared
+from mpsfin.studies.convergence import Effort
 from mpsfin.ui import text
 from mpsfin.ui.figures import base
 from mpsfin.ui.figures.base import EXACT, MPS, QAE, REFERENCE, Figure, axis, figure, line
@@ -45,20 +49,57 @@ def price_errors(rows: Sequence[Compared]) -> Figure:
     )
 
 
-def run_times(quantum: float, classical: float) -> Figure:
-    times = [classical, quantum]
-    labels = {
-        "text": list(map(duration_text, times)),
-        "textposition": "outside",
-        "cliponaxis": False,
+def dial(angles: Floats) -> Figure:
+    """The state as an arrow after each Grover step. Its height, squared, is the chance."""
+    turn = np.linspace(0, 2 * np.pi, 120)
+    quiet = {"hoverinfo": "skip"}
+    traces = [line("", np.cos(turn), np.sin(turn), REFERENCE, width=1, **quiet)]
+    for angle in angles[:-1]:
+        across, up = [0, np.cos(angle)], [0, np.sin(angle)]
+        traces.append(line("", across, up, base.faded(QAE, 0.3), width=1.5, **quiet))
+    x, y = float(np.cos(angles[-1])), float(np.sin(angles[-1]))
+    traces += [
+        line("", [x, x], [0, y], REFERENCE, "dot", 1.5, **quiet),
+        line(f"At {np.degrees(angles[-1]):.0f}°", [0, x], [0, y], QAE, width=3.5, **quiet),
+        base.points("", [x], [y], QAE, size=11, **quiet),
+    ]
+    look: dict[str, Any] = {
+        "range": [-1.1, 1.1],
+        "tickvals": [-1, 0, 1],
+        "zeroline": True,
+        "constrain": "domain",
     }
+    return figure(
+        traces,
+        axis("Amplitude of 0", **look),
+        axis("Amplitude of 1", scaleanchor="x", **look),
+    )
+
+
+def calls(quantum: Effort, classical: Effort) -> Figure:
+    counts = [classical.calls, quantum.calls]
+    return _two_bars(
+        counts, map(text.about, counts), axis("Loader calls, or paths", True), (1, 8.5)
+    )
+
+
+def run_times(quantum: Effort, classical: Effort) -> Figure:
+    times = [classical.seconds, quantum.seconds]
+    return _two_bars(times, map(duration_text, times), axis("Seconds", True), (-5, 9.5))
+
+
+def _two_bars(
+    lengths: list[float], labels: Iterable[str], x: dict[str, Any], powers: tuple[float, float]
+) -> Figure:
     bars = base.bars(
         "",
-        times,
+        lengths,
         ["Monte Carlo", "QAE"],
         QAE,
         orientation="h",
         marker={"color": [REFERENCE, QAE]},
-        **labels,
+        text=list(labels),
+        textposition="outside",
+        hoverinfo="skip",
     )
-    return figure([bars], axis("Seconds", True, range=[-5, 8]), axis(""), 240, showlegend=False)
+    return figure([bars], {**x, "range": powers, "dtick": 2}, axis(""), 165, showlegend=False)

@@ -19,7 +19,7 @@ def smile(rows: Sequence[Compared], exact_name: str) -> Figure:
     strikes = [row.option.strike for row in rows]
     vols, errors = 100 * np.array([(row.reference.value, row.reference.stderr) for row in rows]).T
     traces = [
-        {**base.band("", strikes, vols - 2 * errors, vols + 2 * errors, REFERENCE, 0.35)},
+        base.band("", strikes, vols - 2 * errors, vols + 2 * errors, REFERENCE, 0.35),
         base.line("Reference paths", strikes, vols, base.faded(REFERENCE, 0.6), width=5),
         base.points(
             "MPS", strikes, colour=MPS, **base.with_errors([r.model for r in rows], MPS, 100)
@@ -84,10 +84,10 @@ def error_map(cells: ErrorMap) -> Figure:
             [text.percent(e, signed=False) if np.isfinite(e) else "" for e in row] for row in errors
         ],
         "texttemplate": "%{text}",
-        "textfont": {"size": 14},
+        "textfont": {"size": 14, "color": base.INK},
         "zmin": -3,
-        "zmax": -0.5,
-        "colorscale": [[0, "#eaf4fc"], [1, "#14507d"]],
+        "zmax": -1,
+        "colorscale": [[0, "#eaf4fc"], [1, "#4a9fe0"]],
         "showscale": False,
         "hoverinfo": "skip",
         "xgap": 2,

@@ -53,7 +53,7 @@ def frequencies(rounds: Sequence[Round], curve: tuple[Floats, Floats], highest: 
     reach = max(highest, rounds[-1].power) + 1
     shares = [(done.ones or 0) / done.shots for done in rounds]
     traces = [
-        line("sin²((2k+1)θ) of the loaded state", *curve, CIRCUIT, width=1.5),
+        line("sin²((2k+1)θ)", *curve, CIRCUIT, width=1.5),
         base.points("Measured on Aer", [done.power for done in rounds], shares, QAE, size=10),
     ]
     return figure(
@@ -148,9 +148,11 @@ def oracle_growth(counts: dict[str, dict[int, int]]) -> Figure:
         base.joined(name.capitalize(), by_dates, by_dates.values(), QAE, style)
         for style, (name, by_dates) in enumerate(counts.items())
     ]
-    return figure(
-        traces, axis("Dates", rangemode="tozero"), axis("Toffoli gates", rangemode="tozero")
-    )
+    dates = list(next(iter(counts.values())))
+    least = min(by_dates[dates[-1]] for by_dates in counts.values()) / 2
+    guide = [least * count / dates[-1] for count in dates]
+    traces.append(line("In proportion to the dates", dates, guide, REFERENCE, "dot", 1.5))
+    return figure(traces, axis("Dates", True, tickvals=dates), axis("Toffoli gates", True), 360)
 
 
 def convergence(found: Convergence, floor: float) -> Figure:

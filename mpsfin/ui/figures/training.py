@@ -29,7 +29,7 @@ def losses(history: History) -> Figure:
         line("Training", steps, [step.loss for step in shown], MPS),
         line("Held out", steps, [step.held_out_loss for step in shown], HELD_OUT, "dash"),
     ]
-    return figure(traces, axis("Step", rangemode="tozero"), axis("Loss, nats a path"), 280)
+    return figure(traces, axis("Step", rangemode="tozero"), axis("Loss, nats a path"), 260)
 
 
 def bonds(history: History, d_max: int) -> Figure:
@@ -51,7 +51,7 @@ def bonds(history: History, d_max: int) -> Figure:
     )
     top = 1.18 * min(d_max, 8 * max(dims, default=1))
     x = base.whole_numbers("Bond after date", len(dims))
-    return figure(traces, x, axis("Bond dimension", range=[0, top]), 280, barmode="overlay")
+    return figure(traces, x, axis("Bond dimension", range=[0, top]), 260, barmode="overlay")
 
 
 def bond_history(history: History) -> Figure:
@@ -68,14 +68,12 @@ def bond_history(history: History) -> Figure:
         "colorscale": base.shades(MPS),
         "colorbar": {"title": {"text": "Dimension", "side": "right"}, "thickness": 12},
         "hovertemplate": "Step %{x}, bond %{y}: %{z}<extra></extra>",
-        **(
-            {"texttemplate": "%{z}"}
-            if dims.shape[1] <= 32 and len(dims) <= 8 and dims.max() < 10
-            else {}
-        ),
     }
+    if dims.shape[1] <= 32 and len(dims) <= 8 and dims.max() < 10:
+        changed = np.diff(dims, prepend=0) != 0
+        cells.update(text=np.where(changed, dims.astype(str), "").tolist(), texttemplate="%{text}")
     return figure(
-        [cells], axis("Step"), base.whole_numbers("Bond after date", len(dims), showgrid=False), 300
+        [cells], axis("Step"), base.whole_numbers("Bond after date", len(dims), showgrid=False), 380
     )
 
 

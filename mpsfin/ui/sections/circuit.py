@@ -15,6 +15,7 @@ from mpsfin.studies import growth as by_dates
 from mpsfin.studies import loader_noise
 from mpsfin.studies.comparison import compare
 from mpsfin.studies.distributions import BARS, marginals, model_paths, usual_dates
+from mpsfin.studies.frontier import Accuracy, FrontierPoint, compile_frontier, frontier_seconds
 from mpsfin.studies.terms import CONTRACTS, at_the_money, describe, wings
 from mpsfin.ui import controls, current, text
 from mpsfin.ui.figures import circuits as figures
@@ -32,6 +33,33 @@ def pager(label: str, pages: int) -> int:
     if pages == 1:
         return 0
     return st.slider(label, 1, pages, 1, help="The circuit is too long to draw at once.") - 1
+
+
+def frontier(model: Model, cx: int, chosen: Accuracy) -> None:
+    def draw(points: tuple[FrontierPoint, ...]) -> None:
+        show("frontier", figures.frontier(points, cx, chosen))
+
+    inputs = current.run_task(), current.training_sample(), current.reference()
+    task = Task(compile_frontier, *inputs, seconds=frontier_seconds(model))
+    points = on_request(task, "Compile the frontier", "Compiling at each χ", draw, unasked=20)
+    draw(points)
+    rows: Rows = [
+        {
+            "Loader": _name(point),
+            "CX": point.cx,
+            "At the money": Percent(point.accuracy.worst_money, False),
+            "Wings": Percent(point.accuracy.worst_wing, False),
+        }
+        for point in points
+    ]
+    with st.expander("As a table"):
+        table("frontier", rows)
+
+
+def _name(point: FrontierPoint) -> str:
+    if not point.chi:
+        return "Independent dates"
+    return f"χ = {point.chi}" + (f", less {point.tolerance:.2%}" if point.tolerance else "")
 
 
 def shots(loader: Loader) -> None:
@@ -62,10 +90,10 @@ def shots(loader: Loader) -> None:
             show(f"shots-{found.date}", marginal(found, False, ("Shots", CIRCUIT), ("MPS", MPS)))
 
 
-def device() -> None:
+def device(loader: Loader) -> None:
     with st.container(horizontal=True):
         choices = [controls.control(name, width=160) for name in ("topology", "native", "level")]
-    task = Task(transpile_loader, current.loader(), *choices)
+    task = Task(transpile_loader, current.loader(), *choices, seconds=loader.cx_count / 2000)
     done = need(task, "Transpiling")
     left, right = st.columns([3, 2], vertical_alignment="center")
     with left:

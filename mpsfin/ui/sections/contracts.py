@@ -11,23 +11,37 @@ from mpsfin.ui import controls, current
 from mpsfin.ui.tables import Cell, Percent
 
 
-def term_controls(*first: str) -> Terms:
-    """`first` names other controls for the same row."""
-    terms, source = current.terms(), current.settings().source
+def term_controls() -> Terms:
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        for name in (*first, "kind"):
-            controls.control(name, width=125)
-        controls.control("strike", source.market.s0, width=150)
-        controls.control("barrier", usual_barrier(source, terms.knock), width=150)
+        kind_and_strike()
+        barrier()
         with st.popover("More terms"):
-            for name in ("knock", "include_spot", "floating"):
-                controls.control(name)
-    s0 = source.market.s0
+            further_terms()
+    warn_of_a_passed_barrier()
+    return current.terms()
+
+
+def kind_and_strike() -> None:
+    controls.control("kind", width=90)
+    controls.control("strike", current.settings().source.market.s0, width=135)
+
+
+def barrier() -> None:
+    usual = usual_barrier(current.settings().source, current.terms().knock)
+    controls.control("barrier", usual, width=135)
+
+
+def further_terms() -> None:
+    for name in ("knock", "include_spot", "floating"):
+        controls.control(name)
+
+
+def warn_of_a_passed_barrier() -> None:
+    terms, s0 = current.terms(), current.settings().source.market.s0
     if (s0 >= terms.barrier) == terms.knock.startswith("up") or s0 == terms.barrier:
-        st.caption(
+        st.markdown(
             ":orange[The spot is already beyond the barrier,] which is watched from date 1 on."
         )
-    return terms
 
 
 def closed_form_name(source: Source) -> str:
@@ -44,7 +58,7 @@ def price_rows(prices: Iterable[Compared], source: str, exact: str = "") -> list
             **({exact: row.exact} if exact else {}),
             "Reference paths": row.reference,
             source: row.model,
-            "Error": Percent(row.error),
+            "Relative error": Percent(row.error),
         }
         for row in prices
     ]

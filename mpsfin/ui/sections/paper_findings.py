@@ -24,22 +24,16 @@ def _finding(measured: str, inferred: str) -> None:
 
 def asian() -> None:
     prices = need(Task(findings.asian_both_ways), "Simulating")
-    spot = st.toggle(
-        "Count the spot in the average", help="As a sixth fixing, beside the five dates."
-    )
     published = PUBLISHED[None]["Asian"]
     text.metrics(
-        ("Published", text.estimate(published), "The paper's Heston row."),
-        ("Euler paths here", text.estimate(prices[spot]), "From Sobol paths."),
-        (
-            "Difference",
-            text.percent(prices[spot].relative_to(published)),
-            "With one standard error.",
-        ),
+        ("Published", text.estimate(published), "The Asian call in the paper's Heston row."),
+        ("Without the spot", text.estimate(prices[False]), "As in the paper's formula."),
+        ("With the spot", text.estimate(prices[True]), "As a sixth fixing, beside the five dates."),
     )
+    without, counted = (text.percent(prices[spot].relative_to(published)) for spot in (False, True))
     _finding(
-        f"The paper's formula, which leaves the spot out, gives {text.estimate(prices[False])}. "
-        f"With the spot it is {text.estimate(prices[True])}.",
+        f"On Euler paths, the paper's formula is {without} from its published price. With the "
+        f"spot in the average it is {counted}.",
         "Its Heston row averaged over the spot as well. So did its MPS rows, it seems: see the "
         "switch above the table.",
     )

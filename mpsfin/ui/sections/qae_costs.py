@@ -16,7 +16,7 @@ from mpsfin.studies.payoff_circuits import toffolis_by_dates, typical_bill
 from mpsfin.ui import controls, current, state, text
 from mpsfin.ui.figures import qae as figures
 from mpsfin.ui.figures.base import show
-from mpsfin.ui.tables import Cell, table
+from mpsfin.ui.tables import About, Cell, table
 from mpsfin.ui.tasks import Task
 from mpsfin.ui.work import need, on_request
 
@@ -62,6 +62,10 @@ def circuit(option: Option) -> None:
         "needs no work qubits but doubles with each qubit that it reads: up to "
         f"{text.count(2**data)} CX for this model."
     )
+    st.markdown(
+        "**With more dates** the oracle grows about in proportion. The Asian costs most, because "
+        "it takes an exponential on every date, over a range of prices that widens."
+    )
     loaders = current.by_dates()[1]
     task = Task(toffolis_by_dates, loaders, current.terms(), bits, seconds=20)
     counts = on_request(task, "Build it for up to 50 dates", "Training and building")
@@ -75,9 +79,9 @@ def convergence(option: Option) -> None:
         "Count loader calls against paths. **Plain Monte Carlo:** "
         f"{_verdict(found.qae, found.random)} **Sobol points:** "
         f"{_verdict(found.qae, found.sobol)} Below the orange line more calls buy nothing: the "
-        "loaded state is itself that far off."
+        "loaded state may itself be that far off."
     )
-    show("convergence", figures.convergence(found, abs(floor.value)))
+    show("convergence", figures.convergence(found, math.hypot(floor.value, floor.stderr)))
     st.caption(
         f"Each point is the median error over {QAE_REPEATS} iterative runs or {CLASSICAL_REPEATS} "
         "classical ones; the lines are fitted. A shot at power k counts as 2k + 1 calls. These "
@@ -92,9 +96,8 @@ def _verdict(qae: Series, other: Series) -> str:
         return "QAE does not overtake."
     if calls < qae.calls[0]:
         return "QAE is ahead over its whole range."
-    rounded = text.count(round(calls, 1 - int(math.log10(calls))))
     beyond = "" if calls <= min(qae.calls[-1], other.calls[-1]) else ", by extrapolation"
-    return f"QAE overtakes at about {rounded} calls{beyond}."
+    return f"QAE overtakes at about {text.about(calls)} calls{beyond}."
 
 
 def noise(option: Option) -> None:
@@ -141,31 +144,31 @@ def resource_estimate(option: Option) -> None:
             text.count(bill.qubits),
             "Error correction multiplies this by hundreds or more.",
         ),
-        ("Toffoli gates", text.count(bill.toffolis), "Over all shots."),
-        ("T gates", text.count(bill.t_count), "Over all shots."),
+        ("Toffoli gates", text.about(bill.toffolis), "Over all shots."),
+        ("T gates", text.about(bill.t_count), "Over all shots."),
         (
             "T-depth of the deepest shot",
-            text.count(bill.deepest_t_depth),
+            text.about(bill.deepest_t_depth),
             "It must run without an error.",
         ),
     )
-    times = {"QAE on a future machine": (float(bill.loader_calls), bill.t_depth / rate)}
-    for name, series in (
-        ("Monte Carlo on this machine", found.random),
-        ("Sobol points on this machine", found.sobol),
-    ):
-        paths = series.calls_for(request.rel_error, request.confidence)
-        times[name] = paths, paths * series.seconds_a_call
+    race = found.race(bill, rate, request)
     rows: list[dict[str, Cell]] = [
-        {"Method": name, "Calls or paths": round(calls), "Time": duration_text(seconds)}
-        for name, (calls, seconds) in times.items()
+        {
+            "Method": name,
+            "Calls or paths": About(effort.calls),
+            "Time": duration_text(effort.seconds),
+        }
+        for name, effort in (
+            ("QAE on a future machine", race.qae),
+            ("Monte Carlo on this machine", race.random),
+            ("Sobol points on this machine", race.sobol),
+        )
     ]
-    quantum, *classical = (seconds for _, seconds in times.values())
-    ratio = quantum / min(classical)
-    factor = text.count(float(f"{ratio:.2g}")) if ratio >= 10 else f"{ratio:.2g}"
     st.markdown(
         f"For {state.values().field('rel_error').options[request.rel_error]}, QAE would take "
-        f"**{factor} times as long** as the faster classical method on one core of this machine."
+        f"**{text.about(race.slowdown)} times as long** as the faster classical method on one "
+        "core of this machine."
     )
     table("run-times", rows)
     st.markdown(

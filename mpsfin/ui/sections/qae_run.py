@@ -13,17 +13,18 @@ from mpsfin.quantum.estimation import QaeResult
 from mpsfin.quantum.estimators.rounds import Round
 from mpsfin.studies import estimates
 from mpsfin.studies.budget import state_error
+from mpsfin.studies.settings import Settings
 from mpsfin.ui import controls, current, state, text
 from mpsfin.ui.figures import qae as figures
 from mpsfin.ui.figures.base import show
 from mpsfin.ui.limits import limits
+from mpsfin.ui.sections import contracts
 from mpsfin.ui.tables import table
 from mpsfin.ui.tasks import Task
 from mpsfin.ui.work import need, on_request
 
 _STARTS_ITSELF = 10  # seconds
 _STOPS = {
-    "target": "",
     "worthless": "The option is worthless: its price is below the interval's upper end.",
     "budget": (
         "The run reached its limit on shots before the target error. The interval still holds."
@@ -31,18 +32,48 @@ _STOPS = {
 }
 
 
+def choose_run() -> Option:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        contract = controls.control("contract", width=120)
+        contracts.kind_and_strike()
+        if contract == "barrier":
+            contracts.barrier()
+        controls.control("method", width=125)
+        controls.control("rel_error", width=110)
+        with st.popover("More"):
+            controls.control("confidence")
+            contracts.further_terms()
+        st.button(
+            "Run again",
+            on_click=state.change,
+            kwargs={"run": state.values()["run"] + 1},
+            type="primary",
+            help="With other shots.",
+        )
+    if contract == "barrier":
+        contracts.warn_of_a_passed_barrier()
+    return current.terms().options()[contract]
+
+
+def _width_notice(settings: Settings, simulated: Settings) -> None:
+    width = settings.source.dates * settings.recipe.m + 1
+    if estimates.quick_m(settings, min(width, int(limits().max_qubits))) == settings.recipe.m:
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if simulated != settings:
+            st.markdown(
+                f":orange[These results are for m = {simulated.recipe.m},] a narrower twin on the "
+                f"same paths. The sidebar's m = {settings.recipe.m} needs {width} qubits."
+            )
+        if width <= limits().max_qubits:
+            controls.control("full_width")
+
+
 def section(option: Option) -> None:
     settings, request, values = current.settings(), current.request(), state.values()
-    row = st.container(horizontal=True, vertical_alignment="bottom")
-    with row:
-        for name in ("method", "rel_error", "confidence"):
-            controls.control(name, width=125)
-        button_place = st.container(width="content")
-        width = settings.source.dates * settings.recipe.m + 1
-        if estimates.quick_m(settings, width) < settings.recipe.m and width <= limits().max_qubits:
-            controls.control("full_width")
     narrow = current.simulated_on_aer()
     estimates.check_width(narrow, request, int(limits().max_qubits))
+    _width_notice(settings, narrow)
     current.run()
     loader = current.loader(None if narrow == settings else current.training(narrow))
     plan = need(
@@ -57,14 +88,6 @@ def section(option: Option) -> None:
     done = on_request(
         task, f"Run, about {duration_text(plan.seconds)}", "Running on Aer", live, _STARTS_ITSELF
     )
-    button_place.button(
-        "Run again",
-        on_click=state.change,
-        kwargs={"run": values["run"] + 1},
-        type="primary",
-        help="With other shots.",
-    )
-
     result, true = done.result, current.true_price(option)
     _numbers(result, done.seconds, loaded, reference)
     live(result.rounds)
@@ -72,12 +95,6 @@ def section(option: Option) -> None:
         st.info(_STOPS[result.stop])
     off = need(Task(state_error, option, true, current.scenarios(loader)), "Pricing")
     _errors(result, loaded, off, *need(true, "Pricing"))
-    if narrow != settings:
-        st.caption(
-            f"The sidebar's model would need {width} qubits, so this ran on a narrower twin with "
-            f"m = {narrow.recipe.m}, trained on the same paths. The loaded state and its error "
-            "are the twin's."
-        )
     if (fold := st.expander("The shots behind it", key="shots-behind", on_change="rerun")).open:
         with fold:
             _shots(result, plan.scaling.amplitude, loaded)

@@ -1,13 +1,15 @@
 """The picture of training at one step, whether it is live or looked back on."""
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from mpsfin.mps.recipe import Recipe
-from mpsfin.studies.runs import History, binding_limit, parameter_count
-from mpsfin.ui import text
+from mpsfin.studies.runs import History, Run, binding_limit, latest_cuts, parameter_count
+from mpsfin.ui import navigation, text
 from mpsfin.ui.figures import training
 from mpsfin.ui.figures.base import show
 
+_REPLAY_FRAMES, _SECONDS_A_FRAME = 40, 0.35
 _PHASES = {
     "start": "the start",
     "sweep": "epoch {epoch}",
@@ -24,7 +26,8 @@ _WHY = {
 }
 
 
-def overview(history: History, recipe: Recipe, seconds: float | None = None) -> None:
+def overview(history: History, recipe: Recipe, seconds: float | None = None) -> DeltaGenerator:
+    """Returns the place under the losses."""
     last = history[-1]
     phase = _PHASES[last.phase].format(epoch=last.epoch)
     text.metrics(
@@ -53,3 +56,83 @@ def overview(history: History, recipe: Recipe, seconds: float | None = None) -> 
         if last.bond_dims:
             show("bonds", training.bonds(history, recipe.d_max))
         st.caption(_WHY[binding_limit(history)])
+    return left
+
+
+def look_back(run: Run) -> None:
+    """A finished training at any of its steps. Most are over too soon to be watched live."""
+    if st.session_state.get("looked-at") != (name := hash((run.settings, len(run.model.history)))):
+        st.session_state.update({"looked-at": name, "step": _last_step(run), "replaying": False})
+    replaying = st.session_state.replaying
+    st.fragment(_at_one_step, run_every=_SECONDS_A_FRAME if replaying else None)(run, replaying)
+
+
+def _last_step(run: Run) -> int:
+    return len(run.model.history) - 1
+
+
+def _at_one_step(run: Run, was_replaying: bool) -> None:
+    memory, last = st.session_state, _last_step(run)
+    step = min(memory.get("step", last), last)
+    if memory.replaying and was_replaying:
+        stride = last // _REPLAY_FRAMES + 1
+        step = 0 if memory.pop("rewind", False) else min(step + stride, last)
+        memory.replaying = step < last
+    memory.step = step
+    if memory.replaying != was_replaying:
+        st.rerun()  # only a run of the whole page starts or stops the timer
+
+    shown = run.model.history[: step + 1]
+    below = overview(shown, run.model.recipe, run.seconds if step == last else None)
+    if last:
+        with below.container(horizontal=True, vertical_alignment="center"):
+            _step_controls(last, is_over=step == last)
+    with st.container(horizontal=True):
+        navigation.link("distributions", "See its paths")
+        navigation.link("prices", "Check its prices")
+        navigation.link("qae", "Price with a quantum circuit")
+    _cuts(shown)
+
+
+def _step_controls(last: int, is_over: bool) -> None:
+    memory = st.session_state
+    st.button(
+        "Pause" if memory.replaying else "Replay",
+        key="replay",
+        on_click=memory.update,
+        kwargs={"replaying": not memory.replaying, "rewind": is_over},
+        icon=f":material/{'pause' if memory.replaying else 'replay'}:",
+        help="Play the recorded steps slowly.",
+    )
+    st.slider(
+        "Step",
+        0,
+        last,
+        key="step",
+        disabled=memory.replaying,
+        help="Look back at the model as it was.",
+    )
+
+
+def _cuts(history: History) -> None:
+    if not (cuts := latest_cuts(history)):
+        return
+    text.section(
+        "How the bonds got their size",
+        "Each step merges two neighbours, improves them, and splits them again.",
+    )
+    left, right = st.columns(2, vertical_alignment="bottom")
+    with left:
+        show("bond-history", training.bond_history(history))
+        st.caption("Every bond after every step. Sweeps start from the last date.")
+    with right:
+        bond = st.selectbox(
+            "Singular values",
+            sorted(cuts),
+            len(cuts) // 2,
+            lambda bond: f"Between dates {bond + 1} and {bond + 2}",
+            help="Their squares are the shares of the state that each channel of the bond carries.",
+            width=240,
+        )
+        show("singular-values", training.singular_values(cuts[bond]))
+        st.caption("The bond keeps the values above the threshold, up to D_max of them.")

@@ -75,7 +75,7 @@ def choose_file(kind: str, sample: tuple[str, Callable[[], bytes]] | None) -> Up
                 "Download the sample", make, name, on_click="ignore", icon=":material/download:"
             )
     if kind in uploads:
-        st.text(f"Reading {uploads[kind].name}")
+        st.text(f"File: {uploads[kind].name}")
     return uploads.get(kind)
 
 

@@ -77,7 +77,8 @@ with independently():
 with independently():
     text.section(
         "Shots on Aer",
-        "The circuit's own measurements should price like the MPS, within their noise.",
+        "The circuit's own measurements should price like the MPS, up to their noise and what χ "
+        "cuts off.",
     )
     sections.shots(loader)
 

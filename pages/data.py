@@ -46,8 +46,7 @@ if isinstance(data := own.brought(), Dataset) and upload and data.name == upload
         "only where it is nearer to the held-out data, by more than their standard error. "
         "Both inherit the error of the training data, on top of the sampling noise shown for them.",
     )
-    for warning in warnings_about(current.run()):
-        text.warning(warning)
+    text.warnings(warnings_about(current.run()))
     found = need(Task(beside_bootstrap, data, Task(model_paths, current.run_task())), "Pricing")
     rows: Rows = [
         {

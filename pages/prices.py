@@ -10,7 +10,12 @@ from mpsfin.ui.figures import prices as figures
 from mpsfin.ui.figures.base import show
 from mpsfin.ui.limits import limits
 from mpsfin.ui.sections import budget, pins
-from mpsfin.ui.sections.contracts import closed_form_name, price_rows, term_controls
+from mpsfin.ui.sections.contracts import (
+    closed_form_name,
+    price_rows,
+    published_price,
+    term_controls,
+)
 from mpsfin.ui.tables import Percent, table
 from mpsfin.ui.tasks import Task
 from mpsfin.ui.work import independently, need, on_request
@@ -23,8 +28,7 @@ text.title(
 terms = term_controls()
 run = current.run()
 source = run.settings.source
-for warning in warnings_about(run):
-    text.warning(warning)
+text.warnings(warnings_about(run))
 
 reference, model = current.reference(), current.scenarios(current.run_task())
 found = need(Task(price_table, terms, source, reference, model), "Pricing")
@@ -50,10 +54,11 @@ if all(row.model.stderr == 0 for row in found.prices):
     notes.append("The MPS's prices are exact sums over all its paths.")
 if run.model.encoding == "returns":
     notes.append(
-        "Its codebook is scaled to the training paths so that the European at the forward is right "
-        "by construction: judge it by the other contracts and strikes."
+        "The MPS's codebook is scaled to the training paths so that the European at the forward "
+        "is right by construction: judge it by the other contracts and strikes."
     )
 st.caption(" ".join(notes))
+published_price()
 pins.section(run, found)
 
 left, right = st.columns([4, 5])
@@ -68,10 +73,11 @@ with left, independently():
     )
     vols = need(Task(smile, date, source, reference, model), "Pricing")
     show("smile", figures.smile(vols, exact))
+    floored = " The floor lowers the mean price, so the smile jumps where puts give way to calls."
     gap = text.number(100 * widest_gap(vols), 2)
     st.caption(
         f"The MPS is at most {gap} points from the reference. Bands and bars are two standard "
-        "errors."
+        "errors." + (floored if run.model.encoding == "paper" else "")
     )
 with right, independently():
     budget.section(terms)

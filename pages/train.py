@@ -11,6 +11,5 @@ text.title(
     f"{settings.source.n:,} price paths. Both losses should fall.",
 )
 run = current.run(live=lambda checkpoint: training.overview(checkpoint.history, settings.recipe))
-for warning in warnings_about(run):
-    text.warning(warning)
+text.warnings(warnings_about(run))
 training.look_back(run)

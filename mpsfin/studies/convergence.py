@@ -108,14 +108,7 @@ def convergence(
     option: Option, run: Run, loaded: Scenarios, report: Report = silent
 ) -> Convergence:
     value = price(option, loaded).value
-    if (
-        value <= 10 * WORTHLESS * loaded.market.s0
-        or np.ptp(discounted_payoffs(option, loaded)) == 0
-    ):
-        raise checks.InputError(
-            f"This contract is worth {value:.2g}, with next to no uncertainty, so it has no "
-            "relative error to follow. Move the strike towards the spot."
-        )
+    _check_uncertain(value, np.ptp(discounted_payoffs(option, loaded)), loaded.market.s0)
     calls, errors = [], []
     for index, target in enumerate(_TARGETS):
         report(0.4 * index / len(_TARGETS))
@@ -128,13 +121,21 @@ def convergence(
         misses = [rounds[-1].value * scaling.scale / value - 1 for rounds in runs]
         errors.append(float(np.median(np.abs(misses))))
     random, sobol = (
-        _classical(option, run, sampler, value, part(report, start, start + 0.3))
+        _classical(option, run, sampler, part(report, start, start + 0.3))
         for sampler, start in (("random", 0.4), ("sobol", 0.7))
     )
     return Convergence(Series(tuple(calls), tuple(errors)), random, sobol)
 
 
-def _classical(option: Option, run: Run, sampler: str, value: float, report: Report) -> Series:
+def _check_uncertain(value: float, spread: float, s0: float) -> None:
+    if value <= 10 * WORTHLESS * s0 or spread == 0:
+        raise checks.InputError(
+            f"This contract is worth {value:.2g}, with next to no uncertainty, so it has no "
+            "relative error to follow. Move the strike towards the spot."
+        )
+
+
+def _classical(option: Option, run: Run, sampler: str, report: Report) -> Series:
     """On the process itself where there is one, as a quant would; else on the MPS."""
     source = run.settings.source
     steps = source.dates * (source.substeps if isinstance(source, Simulation) else 1)
@@ -156,7 +157,10 @@ def _classical(option: Option, run: Run, sampler: str, value: float, report: Rep
             for k in range(CLASSICAL_REPEATS // SCRAMBLES)
         ]
         seconds = time.perf_counter() - started
-        errors.append(
-            _MEDIAN_OF_NORMAL * float(np.reshape(payoffs, (-1, n)).mean(axis=1).std(ddof=1)) / value
-        )
+        spread = float(np.reshape(payoffs, (-1, n)).mean(axis=1).std(ddof=1))
+        errors.append(_MEDIAN_OF_NORMAL * spread)
+    # Relative to their own price: the loaded state's may be far lower, which would flatter QAE.
+    value = float(np.mean(payoffs))
+    _check_uncertain(value, max(errors), source.market.s0)
+    errors = [error / value for error in errors]
     return Series(tuple(sizes), tuple(errors), seconds / (sizes[-1] * CLASSICAL_REPEATS))

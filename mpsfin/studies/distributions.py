@@ -16,6 +16,8 @@ BARS = 48
 SAMPLED_PATHS = DISTANCE_PATHS = 2**17
 _TAIL = 2e-4
 _MOST_ATOMS = 64
+_NARROWEST_BIN = 1 / 64  # of the whole range
+_JOINT_TAIL = 2e-3  # a return after a near-ruin can be thousands of percent
 _MOST_LAGS = 20
 _FAN_PATHS = 24
 
@@ -48,6 +50,7 @@ class Marginal:
 class Joint:
     x_edges: Floats
     y_edges: Floats
+    spans: tuple[tuple[float, float], tuple[float, float]]
     log_densities: tuple[Floats, Floats]  # the reference's and the model's, as (y, x)
 
 
@@ -91,14 +94,17 @@ def joint(first: int, second: int, of_returns: bool, reference: Paths, model: Pa
         ]
 
     wanted, made = columns(reference), columns(model)
-    x, y = (_edges(ours, theirs, 32) for ours, theirs in zip(made, wanted, strict=True))
+    x, y = (
+        _edges(ours, theirs, 32, _JOINT_TAIL) for ours, theirs in zip(made, wanted, strict=True)
+    )
 
     def log_density(pair: list[Floats]) -> Floats:
         counts = np.histogram2d(pair[1], pair[0], (y, x))[0]
         density = counts / len(pair[0]) / np.outer(np.diff(y), np.diff(x))
         return np.log10(np.where(counts > 0, density, np.nan))
 
-    return Joint(x, y, (log_density(wanted), log_density(made)))
+    across, up = (_span(values, _JOINT_TAIL) for values in wanted)
+    return Joint(x, y, (across, up), (log_density(wanted), log_density(made)))
 
 
 def dynamics(paths: Paths) -> Dynamics:
@@ -126,21 +132,27 @@ def _standardised(columns: Floats) -> Floats:
     return (columns - columns.mean(axis=0)) / np.where(spread > 1e-8, spread, np.inf)
 
 
-def _span(values: Floats) -> tuple[float, float]:
-    low, high = np.quantile(values, [_TAIL, 1 - _TAIL])
+def _span(values: Floats, tail: float) -> tuple[float, float]:
+    low, high = np.quantile(values, [tail, 1 - tail])
     margin = 1e-3 * max(high - low, abs(high), 1e-6)
     return low - margin, high + margin
 
 
-def _edges(made: Floats, wanted: Floats, bins: int) -> Floats:
+def _edges(made: Floats, wanted: Floats, bins: int, tail: float = _TAIL) -> Floats:
     """Where the model has only a few values, each gets a bin: even bins would show a comb."""
-    low, high = _span(wanted)
+    low, high = _span(wanted, tail)
     atoms = np.sort(made)
     atoms = atoms[np.diff(atoms, prepend=-np.inf) > 1e-7 * (high - low)]
     if not 1 < len(atoms) <= _MOST_ATOMS:
         return np.linspace(low, high, bins + 1)
     inner = midpoints(atoms)
-    return np.concatenate([[2 * atoms[0] - inner[0]], inner, [2 * atoms[-1] - inner[-1]]])
+    edges = [2 * atoms[0] - inner[0]]
+    for edge in inner:  # values that nearly coincide share a bin, or its density would dwarf all
+        if edge - edges[-1] >= _NARROWEST_BIN * (high - low):
+            edges.append(edge)
+    return np.array(
+        [*edges, max(2 * atoms[-1] - inner[-1], edges[-1] + _NARROWEST_BIN * (high - low))]
+    )
 
 
 def _histogram(values: Floats, edges: Floats) -> Histogram:

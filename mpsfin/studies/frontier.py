@@ -60,9 +60,9 @@ def frontier_choices(model: Model) -> list[tuple[int, float]]:
 
 
 def frontier_seconds(model: Model) -> float:
-    return sum(
-        0.1 * model.dates + compile_seconds(model, chi) for chi, _ in frontier_choices(model)
-    )
+    """Each point is compiled and priced; calibrating it samples the model, slowly if it is wide."""
+    a_point = 0.1 * model.dates + 3 * (max(model.bond_dims, default=1) > 32)
+    return sum(a_point + compile_seconds(model, chi) for chi, _ in frontier_choices(model))
 
 
 def compile_frontier(

@@ -2,7 +2,6 @@
 
 import math
 import time
-from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -69,9 +68,14 @@ def parameter_count(bond_dims: tuple[int, ...], m: int) -> int:
 
 
 def binding_limit(history: History) -> str | None:
-    """What set the bonds: D_max if it held any back, else whatever set most of them."""
-    limits = Counter(step.limit for step in latest_cuts(history).values())
-    return "d_max" if "d_max" in limits else next((name for name, _ in limits.most_common()), None)
+    """The limit that a visitor could lift first, of those that set any bond."""
+    limits = {step.limit for step in latest_cuts(history).values()}
+    return next((name for name in ("d_max", "cutoff", "noise", "rank") if name in limits), None)
+
+
+def matching_cost(history: History) -> float:
+    """The loss that the last step gave up, if it was the matching."""
+    return history[-1].loss - history[-2].loss if history[-1].phase == "matching" else 0.0
 
 
 def supported_m(n: float) -> int:

@@ -37,7 +37,7 @@ def _arguments(
     return field, shown, {"help": field.help, **bound(name + suffix, shown, handler or store)}
 
 
-def control(name: str, automatic: Any = None, **look: Any) -> Any:
+def control(name: str, automatic: Any = None, step: float | None = None, **look: Any) -> Any:
     """A box to type in, a list or a switch, as suits the field. Returns the value.
 
     `automatic` is what an automatic setting comes to, if that is known.
@@ -55,7 +55,7 @@ def control(name: str, automatic: Any = None, **look: Any) -> Any:
             **look,
         )
     else:
-        step = field.step or (field.slider[2] if field.slider else 1)
+        step = step or field.step or (field.slider[2] if field.slider else 1)
         if field.default is None and automatic is None:
             # A box can be emptied only if its default is None.
             st.session_state[arguments["key"]], shown = shown, None

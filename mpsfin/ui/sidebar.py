@@ -60,7 +60,9 @@ def _market() -> None:
         index=list(PRESETS).index(preset) if preset else None,
         format_func=lambda name: PRESETS[name].label,
         placeholder="Your own settings",
-        help=PRESETS[preset].note if preset else "Ready-made settings, most from the literature.",
+        help=f"{PRESETS[preset].note} {PRESETS[preset].price}"
+        if preset
+        else "Ready-made settings, most from the literature.",
         **controls.bound("preset", preset, _choose_preset),
     )
     left, right = st.columns(2, vertical_alignment="bottom")

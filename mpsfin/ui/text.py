@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from decimal import Decimal
 
 import streamlit as st
@@ -27,8 +28,9 @@ def error(message: str) -> None:
     st.error(literal(message), icon=":material/error:")
 
 
-def warning(message: str) -> None:
-    st.warning(literal(message), icon=":material/warning:")
+def warnings(messages: Sequence[str]) -> None:
+    if messages:
+        st.warning("  \n".join(map(literal, messages)), icon=":material/warning:")
 
 
 def title(heading: str, sentence: str) -> None:
@@ -61,7 +63,7 @@ def number(value: float, digits: int = 5) -> str:
 
 def estimate(of: Estimate) -> str:
     if not (math.isfinite(of.value) and of.stderr > 1e-9 * abs(of.value)):
-        return number(of.value)
+        return number(of.value, 6 if abs(of.value) >= 10 else 5)  # as prices are published
     places = min(_decimals(of.stderr, 2 if f"{of.stderr:e}"[0] in "12" else 1), 10)
     return _minus(f"{of.value:,.{places}f} ± {of.stderr:,.{places}f}")
 

@@ -1,13 +1,11 @@
-"""The wheel, installed outside the checkout. Its dependencies are borrowed from this environment."""
+"""The package in a new environment outside the checkout, with only what it declares."""
 
 import os
-import site
 import subprocess
 import sys
 import venv
 import zipfile
 
-import pytest
 from playwright.sync_api import expect
 
 from tests.browser.harness import ROOT, Server
@@ -27,39 +25,32 @@ def run(*command, cwd):
     subprocess.run(command, cwd=cwd, check=True, env={**os.environ, "PYTHONPATH": ""})
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_the_command_starts_the_same_dashboard(tmp_path, page, source):
-    if source == "git" and not (ROOT / ".git").exists():
-        pytest.skip("This copy is not a git checkout.")
-    wanted = f"git+{ROOT.as_uri()}" if source == "git" else ROOT
-    run(sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", wanted, cwd=tmp_path)
+def check_the_installation(folder, page):
+    programs = folder / "env" / ("Scripts" if os.name == "nt" else "bin")
+    run(programs / "python", "-c", LIBRARY, cwd=folder)
+    command = [programs / "mpsfin", "--max-qubits", "4", "--port"]
+    with Server(command, cwd=folder, PYTHONPATH="") as server:
+        page.goto(f"{server.url}/qae?dates=4&m=1&n=256")
+        expect(page.get_by_test_id("stAlert").first).to_contain_text("the limit is 4 qubits")
+        sidebar = page.get_by_test_id("stSidebar")
+        expect(sidebar).to_have_css("background-color", "rgb(241, 244, 248)")
+        page.get_by_role("link", name="Circuit").first.click()
+        expect(page.get_by_alt_text("Gates of the transpiled circuit")).to_be_visible()
+        assert server.listens_on() == {"127.0.0.1"}
+
+
+def test_a_wheel_and_a_git_url_give_the_same_dashboard(tmp_path, page):
+    run(sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", ROOT, cwd=tmp_path)
     (wheel,) = tmp_path.glob("*.whl")
     with zipfile.ZipFile(wheel) as archive:
         assert {name.split("/")[0].split("-")[0] for name in archive.namelist()} == {"mpsfin"}
 
     venv.create(tmp_path / "env")
-    programs = tmp_path / "env" / ("Scripts" if os.name == "nt" else "bin")
-    run(
-        sys.executable,
-        "-m",
-        "pip",
-        "--python",
-        tmp_path / "env",
-        "install",
-        "--quiet",
-        "--no-deps",
-        wheel,
-        cwd=tmp_path,
-    )
-    packages = next((tmp_path / "env").rglob("site-packages"))
-    (packages / "borrowed.pth").write_text("\n".join(site.getsitepackages()))
-    run(programs / "python", "-c", LIBRARY, cwd=tmp_path)
+    pip = (sys.executable, "-m", "pip", "--python", tmp_path / "env", "--quiet")
+    run(*pip, "install", "--no-compile", wheel, cwd=tmp_path)
+    check_the_installation(tmp_path, page)
 
-    command = [programs / "mpsfin", "--max-qubits", "4", "--port"]
-    with Server(command, cwd=tmp_path, PYTHONPATH="") as server:
-        page.goto(f"{server.url}/qae")
-        expect(page.get_by_test_id("stAlert").first).to_contain_text("the limit is 4 qubits")
-        expect(page.get_by_test_id("stSidebar")).to_have_css(
-            "background-color", "rgb(241, 244, 248)"
-        )
-        assert server.listens_on() == {"127.0.0.1"}
+    if (ROOT / ".git").exists():
+        run(*pip, "uninstall", "--yes", "mpsfin", cwd=tmp_path)
+        run(*pip, "install", "--no-compile", f"git+{ROOT.as_uri()}", cwd=tmp_path)
+        check_the_installation(tmp_path, page)

@@ -2,7 +2,7 @@ import pytest
 from playwright.sync_api import expect
 
 from mpsfin.ui.navigation import PAGES
-from tests.browser.harness import Server
+from tests.browser.harness import Server, faults, settle
 
 ANSWERS = {
     "train": "Trained in",
@@ -27,6 +27,28 @@ def test_each_route_works_as_the_first_on_a_fresh_server(page, route):
         page.goto(f"{server.url}/{route}".removesuffix("train"))
         expect(page.get_by_text(ANSWERS[route]).first).to_be_visible()
         expect(page.get_by_text("More settings")).to_be_in_viewport()
-        expect(page.get_by_test_id("stAlertContentError")).to_have_count(0)
+        if route != "paper":  # its tables take most of a minute
+            settle(page)
+        assert faults(page) == []
         assert "Traceback" not in server.log
         assert outside == []
+
+
+def test_the_search_for_faults_finds_each_kind(page):
+    page.set_content("""
+        <div data-testid=stMain style="width: 200px; overflow: auto">
+          <p style="width: 400px">It costs nan</p>
+          <p style="width: 20px; overflow: hidden; text-overflow: ellipsis">Lookback</p>
+          <div data-testid=stElementContainer><p data-testid=stWidgetLabel>Seed</p></div>
+          <div class=st-key-smile><div data-testid=stPlotlyChart><svg width=200 height=50>
+            <text y=20>One</text><text y=22>Two</text><text x=190 y=40>Three</text>
+          </svg></div></div>
+        </div>""")
+    assert faults(page) == [
+        "The page scrolls sideways",
+        "Not a number: It costs nan",
+        "Cut off: Lookback",
+        "No help: Seed",
+        'smile: "Two" covers "One"',
+        'smile: "Three" is cut off',
+    ]

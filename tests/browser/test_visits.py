@@ -118,3 +118,20 @@ def test_a_preset_reaches_every_control_and_the_fold(page, server):
         epochs.press("Enter")
         expect(page).to_have_url(re.compile(link), timeout=20_000)
         settle(page)
+
+
+def test_a_replay_runs_from_the_start_to_the_end_and_can_pause(page, server):
+    page.goto(f"{server.url}/?n=8192")
+    bonds = metric(page, "Bond dimensions").inner_text()
+    page.get_by_role("button", name="Replay").last.click()
+    expect(metric(page, "Step")).to_be_visible()
+    page.get_by_role("button", name="Pause").last.click()
+    slider = page.get_by_role("slider", name="Step")
+    expect(slider).to_be_enabled()
+    settle(page)
+    slider.press("Home")
+    expect(metric(page, "Bond dimensions")).to_have_text("1, 1, 1, 1")
+    page.get_by_role("button", name="Replay").last.click()
+    expect(metric(page, "Trained in")).to_be_visible()
+    expect(metric(page, "Bond dimensions")).to_have_text(bonds)
+    expect(slider).to_be_enabled()

@@ -66,7 +66,7 @@ def test_the_budget_adds_up_and_blames_the_right_step(option, source, recipe, ci
 )
 def test_presets_give_the_prices_that_their_notes_quote(name, published):
     source = PRESETS[name].simulation
-    assert str(published) in PRESETS[name].note
+    assert str(published) in PRESETS[name].price
     assert mf.closed_form(mf.European(), source.process, source.maturity) == pytest.approx(
         published, abs=5e-5
     )
@@ -168,3 +168,12 @@ def test_the_findings_on_the_paper():
 
 def test_bits_are_in_the_papers_order():
     assert site_layout.as_bits(np.array([[1], [6]]), 3).ravel().tolist() == [1, 0, 0, 0, 1, 1]
+
+
+def test_values_that_nearly_coincide_make_no_spike():
+    rng = np.random.default_rng(0)
+    reference = mf.Paths(rng.uniform(0, 1, (4000, 1)), s0=0.5)
+    atoms = mf.Paths(rng.choice([0, 1e-5, 0.25, 0.5, 0.75, 1], (4000, 1)), s0=0.5)
+    (found,) = distributions.marginals((1,), reference, atoms)
+    assert found.model.density.max() < 3
+    assert found.model.density @ found.model.widths == pytest.approx(1)

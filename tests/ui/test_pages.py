@@ -3,6 +3,7 @@ import pytest
 from mpsfin.studies import runs
 from mpsfin.studies.presets import PRESETS
 from mpsfin.ui import work
+from mpsfin.ui.sections import budget
 from mpsfin.ui.values import Values
 from tests.ui.driving import cells, errors, press
 
@@ -118,3 +119,46 @@ def test_a_failing_job_can_be_retried(visit, monkeypatch):
         assert errors(app) == [work.UNEXPECTED]
     assert errors(press(app, "Retry")) == []
     assert app.metric[-1].label == "Trained in"
+
+
+def test_a_narrower_twin_is_named_above_its_numbers(visit):
+    notices = [
+        [
+            m.value
+            for m in visit("qae", dates=3, n=4096, m=m, rel_error=0.1).markdown
+            if "twin" in m.value
+        ]
+        for m in (5, 6)
+    ]
+    assert notices[0] == []
+    assert "for m = 5" in notices[1][0] and "19 qubits" in notices[1][0]
+
+
+@pytest.mark.parametrize(("scheme", "said"), [("euler", "+7."), ("qe", "−0.1")])
+def test_the_references_distance_from_the_closed_form_is_explained(visit, scheme, said):
+    captions = [c.value for c in visit("prices", m=2, n=4096, scheme=scheme).caption]
+    assert any(f"reference paths are {said}" in caption for caption in captions)
+
+
+def test_no_gain_is_claimed_below_the_loaded_states_own_error(visit):
+    def verdict(**link):
+        app = visit("qae", dates=3, n=8192, rel_error=0.1, **link)
+        return next(m.value for m in app.markdown if "plain Monte Carlo" in m.value).split("\n")[0]
+
+    assert "no real gain" in verdict(m=3, encoding="paper")
+    assert verdict(m=4).endswith("calls on.")
+
+
+@pytest.mark.parametrize(
+    ("preset", "row", "published"),
+    [
+        ("monthly", "Asian call at 100", 22.50),
+        ("barrier", "Barrier call at 100, down-and-out at 95", 5.671),
+    ],
+)
+def test_a_preset_leads_to_its_published_price(visit, monkeypatch, preset, row, published):
+    monkeypatch.setattr(budget, "section", lambda terms: None)
+    app = press(visit("prices", preset=preset), "Use its terms")
+    shown = float(cells(app).loc[row, "Reference paths"].split()[0])
+    assert shown == pytest.approx(published, rel=1e-3)
+    assert "Use its terms" not in [button.label for button in app.button]

@@ -25,6 +25,7 @@ PUBLISHED = "#d9480f"
 HELD_OUT, DEEP_MPS = "#6db9ea", "#3d5fc4"  # shades of the MPS
 
 INK = "#10161f"  # for text on a filled shape, in both themes
+OPAQUE_BLUES = ((0, "#eaf4fc"), (1, "#4a9fe0"))  # INK is legible on all of them
 DASHES = ("solid", "dash", "dot", "dashdot")
 SYMBOLS = ("circle", "square", "diamond", "triangle-up")
 

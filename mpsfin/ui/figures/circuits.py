@@ -105,10 +105,23 @@ def frontier(points: Sequence[FrontierPoint], cx: int, chosen: Accuracy) -> Figu
         ),
     ]
     traces[1]["mode"] = "lines+markers+text"
-    ticks = [digit * 10.0**power for power in range(-2, 7) for digit in (1, 2, 5)]
-    plain = {"tickvals": ticks, "ticktext": [f"{tick:,g}" for tick in ticks]}
-    return figure(
-        traces, axis("CX gates", True, **plain), axis("Worst price error, %", True, **plain), 380
+    x = _plain_log_axis("CX gates", [*counts, *pair[0], max(cx, 1)])
+    y = _plain_log_axis("Worst price error, %", [*money, *wings, *pair[1], *traces[-1]["y"]])
+    return figure(traces, x, y, 380)
+
+
+def _plain_log_axis(title: str, values: Sequence[float]) -> dict[str, object]:
+    """It spans at least a factor of five, so that two ticks always show."""
+    powers = np.log10([value for value in values if math.isfinite(value)] or [1])
+    margin = max(0.35 - np.ptp(powers) / 2, 0.12)
+    ticks = [digit * 10.0**power for power in range(-4, 7) for digit in (1, 2, 5)]
+    ticks = ticks[:: 3 if np.ptp(powers) > 3.5 else 1]
+    return axis(
+        title,
+        True,
+        range=[float(powers.min() - margin), float(powers.max() + 1.5 * margin)],
+        tickvals=ticks,
+        ticktext=[f"{tick:,g}" for tick in ticks],
     )
 
 

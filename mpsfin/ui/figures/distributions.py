@@ -7,6 +7,8 @@ from mpsfin.studies.distributions import Dynamics, Joint, Marginal
 from mpsfin.ui.figures import base
 from mpsfin.ui.figures.base import MPS, REFERENCE, Figure, axis, figure, line
 
+_NO_CORRELATION = 0.05
+
 
 def marginal(
     of: Marginal,
@@ -58,7 +60,9 @@ def joint(of: Joint, which: int, dates: tuple[int, int], of_returns: bool) -> Fi
         "hoverongaps": False,
     }
     label = "Return on date {}, %" if of_returns else "Price on date {}"
-    x, y = (axis(label.format(date), showgrid=False) for date in dates)
+    x, y = (
+        axis(label.format(date), showgrid=False, range=span) for date, span in zip(dates, of.spans)
+    )
     return figure([cells], x, y, 340)
 
 
@@ -71,4 +75,6 @@ def by_lag(reference: tuple[Estimate, ...], model: tuple[Estimate, ...], title: 
         base.joined("MPS", lags, colour=MPS, **base.with_errors(model, MPS)),
     ]
     y = axis(title, rangemode="tozero", zeroline=True)
+    if all(abs(found.value) + 2 * found.stderr < _NO_CORRELATION for found in reference + model):
+        y["range"] = [-_NO_CORRELATION, _NO_CORRELATION]  # noise should look like nothing
     return figure(traces, base.whole_numbers("Lag, dates", len(lags)), y, 300)

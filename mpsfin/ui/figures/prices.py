@@ -87,7 +87,7 @@ def error_map(cells: ErrorMap) -> Figure:
         "textfont": {"size": 14, "color": base.INK},
         "zmin": -3,
         "zmax": -1,
-        "colorscale": [[0, "#eaf4fc"], [1, "#4a9fe0"]],
+        "colorscale": base.OPAQUE_BLUES,
         "showscale": False,
         "hoverinfo": "skip",
         "xgap": 2,

@@ -43,7 +43,9 @@ def intervals(
     ]
     y = axis("Price")
     if zoom:
-        ends = (*low[-_CLOSE_ROUNDS:], *high[-_CLOSE_ROUNDS:], loaded, reference)
+        ends = (*low[-_CLOSE_ROUNDS:], *high[-_CLOSE_ROUNDS:], loaded)
+        if abs(reference - loaded) < 2 * (max(ends) - min(ends)):  # else it would undo the zoom
+            ends += (reference,)
         margin = 0.08 * (max(ends) - min(ends))
         y = axis("Price, the last rounds", range=[min(ends) - margin, max(ends) + margin])
     return figure(traces, base.whole_numbers("Round", len(rounds), range=across), y, 300)

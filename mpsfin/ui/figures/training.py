@@ -50,7 +50,7 @@ def bonds(history: History, d_max: int) -> Figure:
         line(f"D_max = {d_max}", [0.4, len(dims) + 0.6], [d_max] * 2, REFERENCE, "dot", 2)
     )
     top = 1.18 * min(d_max, 8 * max(dims, default=1))
-    x = base.whole_numbers("Bond after date", len(dims))
+    x = base.whole_numbers("Bond after date", len(dims), range=[0.4, len(dims) + 0.6])
     return figure(traces, x, axis("Bond dimension", range=[0, top]), 260, barmode="overlay")
 
 
@@ -65,13 +65,22 @@ def bond_history(history: History) -> Figure:
         "zmin": 0,
         "zmax": int(dims.max()) + 1,
         "ygap": 2,
-        "colorscale": base.shades(MPS),
-        "colorbar": {"title": {"text": "Dimension", "side": "right"}, "thickness": 12},
+        "colorscale": base.OPAQUE_BLUES,
+        "colorbar": {
+            "title": {"text": "Dimension", "side": "right"},
+            "thickness": 12,
+            "tickformat": "d",
+            "dtick": int(dims.max()) // 6 + 1,
+        },
         "hovertemplate": "Step %{x}, bond %{y}: %{z}<extra></extra>",
     }
     if dims.shape[1] <= 32 and len(dims) <= 8 and dims.max() < 10:
         changed = np.diff(dims, prepend=0) != 0
-        cells.update(text=np.where(changed, dims.astype(str), "").tolist(), texttemplate="%{text}")
+        cells.update(
+            text=np.where(changed, dims.astype(str), "").tolist(),
+            texttemplate="%{text}",
+            textfont={"color": base.INK},
+        )
     return figure(
         [cells], axis("Step"), base.whole_numbers("Bond after date", len(dims), showgrid=False), 380
     )

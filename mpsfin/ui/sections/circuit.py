@@ -41,7 +41,7 @@ def frontier(model: Model, cx: int, chosen: Accuracy) -> None:
 
     inputs = current.run_task(), current.training_sample(), current.reference()
     task = Task(compile_frontier, *inputs, seconds=frontier_seconds(model))
-    points = on_request(task, "Compile the frontier", "Compiling at each χ", draw, unasked=20)
+    points = on_request(task, "Compile the frontier", "Compiling at each χ", draw, unasked=12)
     draw(points)
     rows: Rows = [
         {

@@ -1,13 +1,16 @@
 """Controls for the contracts' terms, and the table that compares their prices."""
 
+import math
 from collections.abc import Iterable
 
 import streamlit as st
 
+from mpsfin.market.paths import Estimate
 from mpsfin.studies.comparison import Compared
+from mpsfin.studies.presets import PRESETS
 from mpsfin.studies.settings import Source
 from mpsfin.studies.terms import Terms, describe, usual_barrier
-from mpsfin.ui import controls, current
+from mpsfin.ui import controls, current, own, state
 from mpsfin.ui.tables import Cell, Percent
 
 
@@ -23,12 +26,17 @@ def term_controls() -> Terms:
 
 def kind_and_strike() -> None:
     controls.control("kind", width=90)
-    controls.control("strike", current.settings().source.market.s0, width=135)
+    controls.control("strike", current.settings().source.market.s0, step=_tick(), width=135)
 
 
 def barrier() -> None:
     usual = usual_barrier(current.settings().source, current.terms().knock)
-    controls.control("barrier", usual, width=135)
+    controls.control("barrier", usual, step=_tick(), width=135)
+
+
+def _tick() -> float:
+    """About a percent of the spot."""
+    return 10.0 ** math.floor(math.log10(current.settings().source.market.s0 / 50))
 
 
 def further_terms() -> None:
@@ -44,6 +52,18 @@ def warn_of_a_passed_barrier() -> None:
         )
 
 
+def published_price() -> None:
+    """What the literature says of the chosen preset, and a way to the contract that it means."""
+    values = state.values()
+    if own.brought() or values.preset is None or not (preset := PRESETS[values.preset]).price:
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(f"**Published.** {preset.note} {preset.price}")
+        wanted = {"strike": None, "kind": "call", **preset.terms}
+        if any(values[name] != value for name, value in wanted.items()):
+            st.button("Use its terms", on_click=state.change, kwargs=wanted)
+
+
 def closed_form_name(source: Source) -> str:
     if source.process is None:
         return ""
@@ -55,7 +75,7 @@ def price_rows(prices: Iterable[Compared], source: str, exact: str = "") -> list
     return [
         {
             "Contract": describe(row.option),
-            **({exact: row.exact} if exact else {}),
+            **({exact: Estimate(row.exact, 0)} if exact else {}),
             "Reference paths": row.reference,
             source: row.model,
             "Relative error": Percent(row.error),

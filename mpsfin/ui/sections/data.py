@@ -69,8 +69,7 @@ def history(upload: Upload) -> None:
     reading = Task(read_history, layout, column, order, mark)
     read = need(reading, "Reading")
     prices = read.prices
-    for warning in read.warnings:
-        text.warning(warning)
+    text.warnings(read.warnings)
     left, right = st.columns([2, 3])
     with left:
         facts = {

@@ -74,14 +74,16 @@ def circuit(option: Option) -> None:
 
 def convergence(option: Option) -> None:
     found, loaded = _convergence(option), current.scenarios(current.loader())
-    floor = need(Task(state_error, option, current.true_price(option), loaded), "Pricing")
+    off = need(Task(state_error, option, current.true_price(option), loaded), "Pricing")
+    floor = math.hypot(off.value, off.stderr)
     st.markdown(
-        "Count loader calls against paths. **Plain Monte Carlo:** "
-        f"{_verdict(found.qae, found.random)} **Sobol points:** "
-        f"{_verdict(found.qae, found.sobol)} Below the orange line more calls buy nothing: the "
-        "loaded state may itself be that far off."
+        f"- **Against plain Monte Carlo,** {_verdict(found.qae, found.random, floor)}\n"
+        f"- **Against Sobol points,** {_verdict(found.qae, found.sobol, floor)}"
     )
-    show("convergence", figures.convergence(found, math.hypot(floor.value, floor.stderr)))
+    show("convergence", figures.convergence(found, floor))
+    st.markdown(
+        "Below the orange line more calls buy nothing: the loaded state may itself be that far off."
+    )
     st.caption(
         f"Each point is the median error over {QAE_REPEATS} iterative runs or {CLASSICAL_REPEATS} "
         "classical ones; the lines are fitted. A shot at power k counts as 2k + 1 calls. These "
@@ -90,14 +92,16 @@ def convergence(option: Option) -> None:
     )
 
 
-def _verdict(qae: Series, other: Series) -> str:
+def _verdict(qae: Series, other: Series, floor: float) -> str:
     calls = qae.overtakes(other)
     if calls is None or calls > 1e9:
         return "QAE does not overtake."
-    if calls < qae.calls[0]:
-        return "QAE is ahead over its whole range."
-    beyond = "" if calls <= min(qae.calls[-1], other.calls[-1]) else ", by extrapolation"
-    return f"QAE overtakes at about {text.about(calls)} calls{beyond}."
+    beyond = ", by extrapolation" if calls > min(qae.calls[-1], other.calls[-1]) else ""
+    start = max(calls, qae.calls[0])
+    lead = f"QAE needs fewer calls than paths from about {text.about(start)} calls on{beyond}."
+    if qae.error_at(start) < floor:
+        return f"{lead} That is no real gain, as the loaded state's own error is larger by then."
+    return lead
 
 
 def noise(option: Option) -> None:

@@ -1,15 +1,25 @@
 """The picture of training at one step, whether it is live or looked back on."""
 
+from dataclasses import dataclass
+
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from mpsfin.mps.recipe import Recipe
-from mpsfin.studies.runs import History, Run, binding_limit, latest_cuts, parameter_count
+from mpsfin.studies.runs import (
+    History,
+    Run,
+    binding_limit,
+    latest_cuts,
+    matching_cost,
+    parameter_count,
+)
 from mpsfin.ui import navigation, text
 from mpsfin.ui.figures import training
 from mpsfin.ui.figures.base import show
 
 _REPLAY_FRAMES, _SECONDS_A_FRAME = 40, 0.35
+_VISIBLE_RISE = 0.015  # nats
 _PHASES = {
     "start": "the start",
     "sweep": "epoch {epoch}",
@@ -56,62 +66,71 @@ def overview(history: History, recipe: Recipe, seconds: float | None = None) -> 
         if last.bond_dims:
             show("bonds", training.bonds(history, recipe.d_max))
         st.caption(_WHY[binding_limit(history)])
+        if (cost := matching_cost(history)) > _VISIBLE_RISE:
+            st.caption(
+                f"The last step gave up {cost:.2f} nats on purpose, to match the broad shape of "
+                "the paths, on which prices depend."
+            )
     return left
+
+
+@dataclass
+class _Playhead:
+    """`step` is where the replay stands or was paused. The slider starts from there."""
+
+    run: int
+    step: int
+    is_playing: bool = False
+
+    def toggle(self, step: int) -> None:
+        self.is_playing = not self.is_playing
+        self.step = step if self.is_playing else max(self.step, 0)
 
 
 def look_back(run: Run) -> None:
     """A finished training at any of its steps. Most are over too soon to be watched live."""
-    if st.session_state.get("looked-at") != (name := hash((run.settings, len(run.model.history)))):
-        st.session_state.update({"looked-at": name, "step": _last_step(run), "replaying": False})
-    replaying = st.session_state.replaying
-    st.fragment(_at_one_step, run_every=_SECONDS_A_FRAME if replaying else None)(run, replaying)
+    last = len(run.model.history) - 1
+    fresh = _Playhead(hash((run.settings, last)), last)
+    head = st.session_state.setdefault("playhead", fresh)
+    if head.run != fresh.run:
+        head = st.session_state.playhead = fresh
+    timer = _SECONDS_A_FRAME if head.is_playing else None
+    st.fragment(_at_one_step, run_every=timer)(run, head, head.is_playing)
 
 
-def _last_step(run: Run) -> int:
-    return len(run.model.history) - 1
-
-
-def _at_one_step(run: Run, was_replaying: bool) -> None:
-    memory, last = st.session_state, _last_step(run)
-    step = min(memory.get("step", last), last)
-    if memory.replaying and was_replaying:
-        stride = last // _REPLAY_FRAMES + 1
-        step = 0 if memory.pop("rewind", False) else min(step + stride, last)
-        memory.replaying = step < last
-    memory.step = step
-    if memory.replaying != was_replaying:
+def _at_one_step(run: Run, head: _Playhead, has_timer: bool) -> None:
+    last = len(run.model.history) - 1
+    stride = last // _REPLAY_FRAMES + 1
+    if head.is_playing and has_timer:
+        head.step = min(head.step + stride, last)
+        head.is_playing = head.step < last
+    if head.is_playing != has_timer:
         st.rerun()  # only a run of the whole page starts or stops the timer
 
+    # A new slider for each position: a new value for the old one can be lost on its way.
+    key = f"step-{head.run}-{head.step}"
+    step = head.step if head.is_playing else st.session_state.get(key, head.step)
     shown = run.model.history[: step + 1]
     below = overview(shown, run.model.recipe, run.seconds if step == last else None)
     if last:
         with below.container(horizontal=True, vertical_alignment="center"):
-            _step_controls(last, is_over=step == last)
+            st.button(
+                "Pause" if head.is_playing else "Replay",
+                key="replay",
+                on_click=head.toggle,
+                args=(step if step < last else -stride,),  # from the end, the next frame is 0
+                icon=f":material/{'pause' if head.is_playing else 'replay'}:",
+                help="Play the recorded steps slowly.",
+            )
+            explanation = "Look back at the model as it was."
+            st.slider(
+                "Step", 0, last, head.step, key=key, disabled=head.is_playing, help=explanation
+            )
     with st.container(horizontal=True):
         navigation.link("distributions", "See its paths")
         navigation.link("prices", "Check its prices")
         navigation.link("qae", "Price with a quantum circuit")
     _cuts(shown)
-
-
-def _step_controls(last: int, is_over: bool) -> None:
-    memory = st.session_state
-    st.button(
-        "Pause" if memory.replaying else "Replay",
-        key="replay",
-        on_click=memory.update,
-        kwargs={"replaying": not memory.replaying, "rewind": is_over},
-        icon=f":material/{'pause' if memory.replaying else 'replay'}:",
-        help="Play the recorded steps slowly.",
-    )
-    st.slider(
-        "Step",
-        0,
-        last,
-        key="step",
-        disabled=memory.replaying,
-        help="Look back at the model as it was.",
-    )
 
 
 def _cuts(history: History) -> None:

@@ -1,5 +1,7 @@
 """Does it price right, and where does the rest of the error come from?"""
 
+import math
+
 import streamlit as st
 
 from mpsfin.studies.comparison import price_table, smile, widest_gap
@@ -18,7 +20,7 @@ from mpsfin.ui.sections.contracts import (
 )
 from mpsfin.ui.tables import Percent, table
 from mpsfin.ui.tasks import Task
-from mpsfin.ui.work import independently, need, on_request
+from mpsfin.ui.work import Pending, independently, need, on_request
 
 text.title(
     "Does it price right?",
@@ -55,7 +57,7 @@ if all(row.model.stderr == 0 for row in found.prices):
 if run.model.encoding == "returns":
     notes.append(
         "The MPS's codebook is scaled to the training paths so that the European at the forward "
-        "is right by construction: judge it by the other contracts and strikes."
+        "is about right by construction: judge it by the other contracts and strikes."
     )
 st.caption(" ".join(notes))
 published_price()
@@ -72,12 +74,14 @@ with left, independently():
         width=160,
     )
     vols = need(Task(smile, date, source, reference, model), "Pricing")
+    if math.isnan(gap := widest_gap(vols)):
+        st.info("There is no smile: every option out of the money is worthless.")
+        raise Pending
     show("smile", figures.smile(vols, exact))
     floored = " The floor lowers the mean price, so the smile jumps where puts give way to calls."
-    gap = text.number(100 * widest_gap(vols), 2)
     st.caption(
-        f"The MPS is at most {gap} points from the reference. Bands and bars are two standard "
-        "errors." + (floored if run.model.encoding == "paper" else "")
+        f"The MPS is at most {text.number(100 * gap, 2)} points from the reference. Bands and "
+        "bars are two standard errors." + (floored if run.model.encoding == "paper" else "")
     )
 with right, independently():
     budget.section(terms)

@@ -14,6 +14,7 @@ from mpsfin.mps.sampling import CodeSet
 from mpsfin.studies.payoff_circuits import PayoffCircuit
 from mpsfin.studies.settings import Simulation, Source
 
+_DUST = 1e-14  # of the spot
 _FINER = 8
 _MOST_FINE_STEPS = 2000
 _SIGNIFICANT = 2  # standard errors
@@ -78,6 +79,11 @@ def true_price(
     return "the reference paths", price(option, reference)
 
 
+def without_dust(amount: Estimate, s0: float) -> Estimate:
+    """Gates leave amplitudes of 1e-16 where there should be none, and those have a price."""
+    return Estimate(0, 0) if abs(amount.value) + amount.stderr < _DUST * s0 else amount
+
+
 def state_error(option: Option, true: tuple[str, Estimate], loaded: Scenarios) -> Estimate:
     return price(option, loaded).relative_to(true[1])
 
@@ -109,4 +115,5 @@ def error_budget(
         truncation,
         oracle.rounding,
     )
-    return Budget(origin, true, dict(zip(REMEDIES, steps, strict=True)))
+    named = zip(REMEDIES, steps, strict=True)
+    return Budget(origin, true, {name: without_dust(step, reference.s0) for name, step in named})

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mpsfin.base import checks
 from mpsfin.base.progress import Report, part, silent
 from mpsfin.base.randomness import SCRAMBLES, Stream, child_seed
 from mpsfin.market.contracts import Option
@@ -106,9 +105,11 @@ class Convergence:
 
 def convergence(
     option: Option, run: Run, loaded: Scenarios, report: Report = silent
-) -> Convergence:
+) -> Convergence | None:
+    """None if the contract is worthless or certain."""
     value = price(option, loaded).value
-    _check_uncertain(value, np.ptp(discounted_payoffs(option, loaded)), loaded.market.s0)
+    if _is_certain(value, np.ptp(discounted_payoffs(option, loaded)), loaded.market.s0):
+        return None
     calls, errors = [], []
     for index, target in enumerate(_TARGETS):
         report(0.4 * index / len(_TARGETS))
@@ -124,18 +125,16 @@ def convergence(
         _classical(option, run, sampler, part(report, start, start + 0.3))
         for sampler, start in (("random", 0.4), ("sobol", 0.7))
     )
+    if random is None or sobol is None:
+        return None
     return Convergence(Series(tuple(calls), tuple(errors)), random, sobol)
 
 
-def _check_uncertain(value: float, spread: float, s0: float) -> None:
-    if value <= 10 * WORTHLESS * s0 or spread == 0:
-        raise checks.InputError(
-            f"This contract is worth {value:.2g}, with next to no uncertainty, so it has no "
-            "relative error to follow. Move the strike towards the spot."
-        )
+def _is_certain(value: float, spread: float, s0: float) -> bool:
+    return value <= 10 * WORTHLESS * s0 or spread == 0
 
 
-def _classical(option: Option, run: Run, sampler: str, report: Report) -> Series:
+def _classical(option: Option, run: Run, sampler: str, report: Report) -> Series | None:
     """On the process itself where there is one, as a quant would; else on the MPS."""
     source = run.settings.source
     steps = source.dates * (source.substeps if isinstance(source, Simulation) else 1)
@@ -161,6 +160,7 @@ def _classical(option: Option, run: Run, sampler: str, report: Report) -> Series
         errors.append(_MEDIAN_OF_NORMAL * spread)
     # Relative to their own price: the loaded state's may be far lower, which would flatter QAE.
     value = float(np.mean(payoffs))
-    _check_uncertain(value, max(errors), source.market.s0)
+    if _is_certain(value, max(errors), source.market.s0):
+        return None
     errors = [error / value for error in errors]
     return Series(tuple(sizes), tuple(errors), seconds / (sizes[-1] * CLASSICAL_REPEATS))

@@ -24,7 +24,7 @@ CHAIN = ("train", "distributions", "prices", "circuit", "qae")
 def test_every_page_works_at_the_edges(visit, link):
     for route in CHAIN:
         app = visit(route, **{**SMALL, **link})
-        assert [e for e in errors(app) if "no relative error to follow" not in e] == []
+        assert errors(app) == []
         assert app.get("plotly_chart")
 
 
@@ -162,3 +162,13 @@ def test_a_preset_leads_to_its_published_price(visit, monkeypatch, preset, row, 
     shown = float(cells(app).loc[row, "Reference paths"].split()[0])
     assert shown == pytest.approx(published, rel=1e-3)
     assert "Use its terms" not in [button.label for button in app.button]
+
+
+def test_a_market_that_never_moves_shows_zeros_and_says_why(visit):
+    still = {**SMALL, "process": "black-scholes", "sigma": 0}
+    assert visit("train", **still).metric[0].value == "0.000"
+    prices, qae = visit("prices", **still), visit("qae", **still)
+    assert "no smile" in prices.info[0].value
+    assert "Every stage gives the same price." in [text.value for text in prices.markdown]
+    assert qae.metric[1].value == "0"
+    assert "no relative error to follow" in qae.info[-1].value

@@ -1,5 +1,6 @@
 """The lower parts of the Circuit page, and its tabs."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 
@@ -36,6 +37,10 @@ def pager(label: str, pages: int) -> int:
 
 
 def frontier(model: Model, cx: int, chosen: Accuracy) -> None:
+    if math.isnan(chosen.worst_money):
+        st.info("These options are worthless, so they have no relative error.")
+        return
+
     def draw(points: tuple[FrontierPoint, ...]) -> None:
         show("frontier", figures.frontier(points, cx, chosen))
 

@@ -18,14 +18,19 @@ from mpsfin.ui.figures import qae as figures
 from mpsfin.ui.figures.base import show
 from mpsfin.ui.tables import About, Cell, table
 from mpsfin.ui.tasks import Task
-from mpsfin.ui.work import need, on_request
+from mpsfin.ui.work import Pending, need, on_request
 
 
 def _convergence(option: Option) -> Convergence:
     loaded = current.scenarios(current.loader())
-    return need(
-        Task(measure_convergence, option, current.run_task(), loaded, seconds=4), "Measuring"
-    )
+    task = Task(measure_convergence, option, current.run_task(), loaded, seconds=4)
+    if (found := need(task, "Measuring")) is None:
+        st.info(
+            "This contract is worthless or certain, so it has no relative error to follow. Move "
+            "the strike towards the spot, or raise the volatility."
+        )
+        raise Pending
+    return found
 
 
 def _bill(option: Option) -> Bill:

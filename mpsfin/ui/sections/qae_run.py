@@ -12,7 +12,7 @@ from mpsfin.market.pricing import price
 from mpsfin.quantum.estimation import QaeResult
 from mpsfin.quantum.estimators.rounds import Round
 from mpsfin.studies import estimates
-from mpsfin.studies.budget import state_error
+from mpsfin.studies.budget import state_error, without_dust
 from mpsfin.studies.settings import Settings
 from mpsfin.ui import controls, current, state, text
 from mpsfin.ui.figures import qae as figures
@@ -79,7 +79,8 @@ def section(option: Option) -> None:
     plan = need(
         Task(estimates.plan_run, option, loader, request, limits().max_seconds), "Compiling"
     )
-    loaded = need(Task(price, option, current.scenarios(loader)), "Pricing").value
+    exact = need(Task(price, option, current.scenarios(loader)), "Pricing")
+    loaded = without_dust(exact, settings.source.market.s0).value
     reference = need(Task(price, option, current.reference()), "Pricing")
 
     seed = settings.recipe.seed + values["run"]
@@ -93,8 +94,9 @@ def section(option: Option) -> None:
     live(result.rounds)
     if result.stop != "target":
         st.info(_STOPS[result.stop])
-    off = need(Task(state_error, option, true, current.scenarios(loader)), "Pricing")
-    _errors(result, loaded, off, *need(true, "Pricing"))
+    if result.stop != "worthless":
+        off = need(Task(state_error, option, true, current.scenarios(loader)), "Pricing")
+        _errors(result, loaded, off, *need(true, "Pricing"))
     if (fold := st.expander("The shots behind it", key="shots-behind", on_change="rerun")).open:
         with fold:
             _shots(result, plan.scaling.amplitude, loaded)

@@ -43,7 +43,7 @@ def overview(history: History, recipe: Recipe, seconds: float | None = None) -> 
     text.metrics(
         (
             "Held-out loss",
-            f"{last.held_out_loss + 0:.3f}",
+            f"{max(0.0, last.held_out_loss):.3f}",
             "The negative log-likelihood of a path that training never saw, in nats. Lower is "
             "better, but only runs with the same m, encoding and paths can be compared.",
         ),

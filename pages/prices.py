@@ -63,7 +63,7 @@ st.caption(" ".join(notes))
 published_price()
 pins.section(run, found)
 
-left, right = st.columns([4, 5])
+left, right = st.columns([4, 5], gap="medium")
 with left, independently():
     text.section("The smile", "Out-of-the-money options; a gap means no implied volatility.")
     date = st.selectbox(

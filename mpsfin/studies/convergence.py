@@ -61,7 +61,8 @@ class Series:
         (slope, height), (other_slope, other_height) = self._fit, other._fit
         if slope > other_slope - 0.02:
             return None
-        return math.exp(np.clip((other_height - height) / (slope - other_slope), 0, 100))
+        crossing = math.exp(np.clip((other_height - height) / (slope - other_slope), 0, 100))
+        return max(crossing, self.calls[0])  # a run cannot be made shorter than that
 
 
 @dataclass(frozen=True)

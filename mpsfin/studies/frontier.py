@@ -60,8 +60,8 @@ def frontier_choices(model: Model) -> list[tuple[int, float]]:
 
 
 def frontier_seconds(model: Model) -> float:
-    """Each point is compiled and priced; calibrating it samples the model, slowly if it is wide."""
-    a_point = 0.1 * model.dates + 3 * (max(model.bond_dims, default=1) > 32)
+    """Each point is also tuned and calibrated, which is slow for a fine or a wide model."""
+    a_point = model.dates * (0.05 + 2**model.m / 320) + 3 * (max(model.bond_dims, default=1) > 32)
     return sum(a_point + compile_seconds(model, chi) for chi, _ in frontier_choices(model))
 
 

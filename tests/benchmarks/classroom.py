@@ -22,6 +22,7 @@ LESSONS = (
     lambda: lessons.overfitting(32_000, 16),
     lambda: lessons.gates(8, 8),
     lambda: lessons.rotation(0.5, 12),
+    lambda: lessons.strike_for(0.5),
     lambda: lessons.race(0.001),
 )
 
@@ -67,7 +68,7 @@ async def together(server, links):
     return await asyncio.gather(*(visit(server, link) for link in links))
 
 
-async def while_others_train(server):
+async def answers_during(server, work):
     pages = (
         ("", "Trained in"),
         ("distributions", "Two dates together"),
@@ -75,12 +76,11 @@ async def while_others_train(server):
     )
     for page in pages * 3:  # until every part of each is computed
         await visit(server, "", *page)
-    links = [f"xi={0.5 + k / 20}&m={3 + k % 3}" for k in range(VISITORS)]
-    training, answers = asyncio.ensure_future(together(server, links)), []
-    while not training.done():
+    running, answers = asyncio.ensure_future(work), []
+    while not running.done():
         answers.append(await visit(server, "", *pages[len(answers) % len(pages)]))
         await asyncio.sleep(0.2)
-    return await training, answers
+    return await running, answers
 
 
 def rows():
@@ -96,7 +96,8 @@ def rows():
             f"{max(asyncio.run(together(server, [''] * VISITORS))):.1f} s",
             "20 s",
         )
-        waits, answers = asyncio.run(while_others_train(server))
+        links = [f"xi={0.5 + k / 20}&m={3 + k % 3}" for k in range(VISITORS)]
+        waits, answers = asyncio.run(answers_during(server, together(server, links)))
         yield (
             "Each trains other settings: the last finishes, with no error",
             f"{max(waits):.0f} s",
@@ -104,6 +105,13 @@ def rows():
         )
         yield (
             f"Meanwhile computed pages answer, 95th percentile of {len(answers)}",
+            f"{np.quantile(answers, 0.95):.2f} s",
+            "2 s",
+        )
+        wide = visit(server, "full_width=true&rel_error=0.05", "qae", "QAE price")
+        answers = asyncio.run(answers_during(server, wide))[1]
+        yield (
+            f"The same while one runs QAE on 21 qubits, of {len(answers)}",
             f"{np.quantile(answers, 0.95):.2f} s",
             "2 s",
         )

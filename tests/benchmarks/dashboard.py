@@ -15,6 +15,16 @@ def rerun_seconds(page):
     return timed(lambda: (page.get_by_text("Type in").click(), settle(page)))[1] - IDLE_SECONDS
 
 
+def seconds_after_dragging(page):
+    slider = page.get_by_role("slider", name="κ")
+    for _ in range(50):
+        slider.press("ArrowRight")
+        time.sleep(0.2)
+    seconds = timed(lambda: settle(page))[1] - IDLE_SECONDS
+    assert "kappa=6" in page.url and metric(page, "Trained in").is_visible(), page.url
+    return seconds
+
+
 class PeakMemory(threading.Thread):
     def __init__(self, server):
         super().__init__(daemon=True)
@@ -38,6 +48,12 @@ def rows():
         memory, page = PeakMemory(server), browser.new_page(viewport={"width": 1366, "height": 768})
         seconds = timed(lambda: (page.goto(server.url), metric(page, "Trained in").wait_for()))[1]
         yield "A first visit shows a trained model", f"{seconds:.1f} s", "10 s"
+        yield (
+            "After 50 moves of a slider in ten seconds, the last model is there in",
+            f"{seconds_after_dragging(page):.1f} s",
+            "one training",
+        )
+        page.goto(server.url)
         answers = {}
         for title, _ in PAGES.values():
             first = timed(

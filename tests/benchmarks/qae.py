@@ -13,11 +13,17 @@ from mpsfin.quantum.planning import METHODS
 from tests.benchmarks.measuring import in_new_process, papers_model, timed
 
 OPTION, SEEDS, PEER_SHOTS = mf.Asian(), range(5), 100
-WIDE = """
-loader = mf.to_circuit(mf.fit(mf.simulate(mf.Heston())))
-started = time.perf_counter()
-mf.qae(mf.Asian(), loader)
-print(f"{time.perf_counter() - started:.0f} s")
+WHOLE_CHAIN = """
+import qiskit
+mf.to_circuit, mf.qae
+times = [time.perf_counter()]
+def stage(result):
+    times.append(time.perf_counter())
+    return result
+model = stage(mf.fit(stage(mf.simulate(mf.Heston()))))
+stage(mf.price(mf.Asian(), model))
+stage(mf.qae(mf.Asian(), stage(mf.to_circuit(model))))
+print(", ".join(f"{b - a:.2f}" for a, b in zip(times, times[1:])))
 """
 
 
@@ -79,5 +85,9 @@ def rows():
         f"{seconds:.0f} s, {calls:,.0f} calls; ours takes {ours[1] / seconds:.2f} and {ours[0] / calls:.2f} of that",
         "0.2 and 0.5",
     )
-    printed, memory = in_new_process(WIDE)
-    yield "Asian to ±1% at m = 4, 21 qubits", f"{printed}, {memory:.2f} GB", "120 s, 2 GB"
+    printed, memory = in_new_process(WHOLE_CHAIN)
+    yield (
+        "The default chain: simulate, fit, price, compile, QAE on 21 qubits",
+        f"{printed} s; {memory:.2f} GB",
+        "QAE 120 s, 2 GB",
+    )

@@ -116,5 +116,7 @@ def _scatter(name: str, x: Any, y: Any, **more: Any) -> Trace:
 
 def show(name: str, drawn: Figure) -> None:
     """`name` must be the only one of its kind on the page."""
+    if "Mobi" in st.context.headers.get("User-Agent", ""):  # a finger should scroll, not zoom
+        drawn = {**drawn, "layout": {**drawn["layout"], "dragmode": False}}
     unchecked = go.Figure(drawn, _validate=False)
     st.plotly_chart(unchecked, key=f"figure-{name}", config={"displayModeBar": False})

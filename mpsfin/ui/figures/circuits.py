@@ -129,19 +129,34 @@ def alternatives(rows: Sequence[tuple[str, int, str]]) -> Figure:
     """Rows of (name, gates, colour), on a scale of powers of ten: some would overflow a float."""
     names, counts, colours = zip(*rows[::-1], strict=True)
     powers = [math.log10(max(count, 1)) for count in counts]
-    labels = {"text": list(map(text.count, counts)), "textposition": "outside", "hoverinfo": "skip"}
+    labels = {
+        "text": list(map(text.count, counts)),
+        "textposition": "outside",
+        "cliponaxis": False,
+        "hoverinfo": "skip",
+    }
     bars = base.bars(
-        "", powers, names, CIRCUIT, orientation="h", marker={"color": colours}, **labels
+        "",
+        powers,
+        [name.replace(", ", ",<br>") for name in names],
+        CIRCUIT,
+        orientation="h",
+        marker={"color": colours},
+        **labels,
     )
     return figure(
-        [bars], _powers_of_ten("Gates", 1.2 * max(powers) + 0.5), axis(""), 230, showlegend=False
+        [bars], _powers_of_ten("Gates", 1.3 * max(powers) + 0.5), axis(""), 240, showlegend=False
     )
 
 
 def _powers_of_ten(title: str, top: float) -> dict[str, object]:
     ticks = list(range(0, int(top) + 1, max(1, round(top / 6))))
     return axis(
-        title, range=[0, top], tickvals=ticks, ticktext=[f"10<sup>{k}</sup>" for k in ticks]
+        title,
+        range=[0, top],
+        tickangle=0,
+        tickvals=ticks,
+        ticktext=[f"10<sup>{k}</sup>" for k in ticks],
     )
 
 

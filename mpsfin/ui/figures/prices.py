@@ -41,30 +41,31 @@ def waterfall(budget: Budget) -> Figure:
     names, steps = list(budget.steps), list(budget.steps.values())
     moves = [unit * step.value for step in steps]
     ends = list(accumulate(moves))
-    labels = [
-        f"{name.replace(' ', '<br>')}<br><b>{_signed(move)}</b>" for name, move in zip(names, moves)
-    ]
-    labels.append(f"Total<br><b>{_signed(ends[-1])}</b>")
+    labels = [f"{name} <b>{_signed(move)}</b>" for name, move in zip(names, moves)]
+    total = f"Total <b>{_signed(ends[-1])}</b>"
     colours = [
         base.faded(c, 0.35 if budget.is_noise(n) else 1) for n, c in zip(names, _STEP_COLOURS)
     ]
     errors = {"array": [2 * unit * step.stderr for step in steps], "color": REFERENCE, "width": 5}
+    look = {"orientation": "h", "hoverinfo": "skip", "width": 0.7}
     traces = [
-        base.line("", labels, [*ends, ends[-1]], REFERENCE, "dot", 1, shape="hv", hoverinfo="skip"),
-        base.bars(
+        base.line(
             "",
-            labels[:-1],
-            moves,
-            MPS,
-            base=[0, *ends[:-1]],
-            marker={"color": colours},
+            [*ends, ends[-1]],
+            [*labels, total],
+            REFERENCE,
+            "dot",
+            1,
+            shape="vh",
             hoverinfo="skip",
         ),
-        base.bars("", labels[-1:], ends[-1:], CIRCUIT, hoverinfo="skip"),
-        base.points("", labels[:-1], ends, REFERENCE, size=1, error_y=errors),
+        base.bars("", moves, labels, MPS, base=[0, *ends[:-1]], marker={"color": colours}, **look),
+        base.bars("", ends[-1:], [total], CIRCUIT, **look),
+        base.points("", ends, labels, REFERENCE, size=1, error_x=errors),
     ]
-    y = axis("Error, % of the true price" if budget.start.value > 0 else "Error", zeroline=True)
-    return figure(traces, axis("", tickangle=0), y, 350, showlegend=False, barmode="overlay")
+    title = "Error, % of the true price" if budget.start.value > 0 else "Error"
+    x, y = axis(title, zeroline=True, showgrid=True), axis("", autorange="reversed", showgrid=False)
+    return figure(traces, x, y, 350, showlegend=False, barmode="overlay")
 
 
 def _signed(value: float) -> str:

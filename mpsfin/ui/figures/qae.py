@@ -14,7 +14,7 @@ from mpsfin.ui import text
 from mpsfin.ui.figures import base
 from mpsfin.ui.figures.base import CIRCUIT, EXACT, QAE, REFERENCE, Figure, axis, figure, line
 
-_CLOSE_ROUNDS = 3
+CLOSE_ROUNDS = 3
 
 
 def intervals(
@@ -35,7 +35,7 @@ def intervals(
     hover = [
         f"Power {r.power}, {r.shots:,} shots, {n:,} calls so far" for r, n in zip(rounds, calls)
     ]
-    across = [max(len(rounds) - _CLOSE_ROUNDS, 0) * zoom + 0.5, len(rounds) + 0.5]
+    across = [max(len(rounds) - CLOSE_ROUNDS, 0) * zoom + 0.5, len(rounds) + 0.5]
     traces = [
         base.points("QAE", numbers, values, QAE, error_y=errors, hovertext=hover),
         line("Loaded state", across, [loaded] * 2, CIRCUIT, width=2),
@@ -43,7 +43,7 @@ def intervals(
     ]
     y = axis("Price")
     if zoom:
-        ends = (*low[-_CLOSE_ROUNDS:], *high[-_CLOSE_ROUNDS:], loaded)
+        ends = (*low[-CLOSE_ROUNDS:], *high[-CLOSE_ROUNDS:], loaded)
         if abs(reference - loaded) < 2 * (max(ends) - min(ends)):  # else it would undo the zoom
             ends += (reference,)
         margin = 0.08 * (max(ends) - min(ends))
@@ -160,11 +160,12 @@ def oracle_growth(counts: dict[str, dict[int, int]]) -> Figure:
 def convergence(found: Convergence, floor: float) -> Figure:
     def drawn(name: str, series: Series, colour: str, style: int) -> list[base.Trace]:
         label = f"{name}: slope {text.number(series.slope, 2)}"
-        fitted = [100 * series.error_at(calls) for calls in span]
+        ends = [series.calls[0], span[1]]
+        fitted = [100 * series.error_at(calls) for calls in ends]
         errors = [100 * error for error in series.errors]
         return [
             base.points(label, series.calls, errors, colour, base.SYMBOLS[style], 9),
-            line("", span, fitted, colour, base.DASHES[style], 1.5, hoverinfo="skip"),
+            line("", ends, fitted, colour, base.DASHES[style], 1.5, hoverinfo="skip"),
         ]
 
     span = [found.random.calls[0], 3 * found.qae.calls[-1]]
@@ -178,7 +179,7 @@ def convergence(found: Convergence, floor: float) -> Figure:
         *drawn("Monte Carlo", found.random, REFERENCE, 1),
         *drawn("Sobol", found.sobol, REFERENCE, 2),
         base.points(
-            "QAE overtakes",
+            "QAE is ahead from here",
             crossings,
             [100 * found.qae.error_at(c) for c in crossings],
             EXACT,

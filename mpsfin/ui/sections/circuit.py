@@ -122,7 +122,7 @@ def alternatives(model: Model, cx: int) -> None:
         Task(by_dates.generic_preparation_of, current.run_task()), "Counting gates"
     )
     rows = [
-        ("This loader, CX", cx, CIRCUIT),
+        ("This loader, CX counted", cx, CIRCUIT),
         (f"Generic preparation, CX {'measured' if measured else 'by formula'}", generic, REFERENCE),
         ("The paper's bound, for this model", gate_bound(model.bond_dims, model.m), PUBLISHED),
         (

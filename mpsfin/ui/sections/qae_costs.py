@@ -102,9 +102,8 @@ def _verdict(qae: Series, other: Series, floor: float) -> str:
     if calls is None or calls > 1e9:
         return "QAE does not overtake."
     beyond = ", by extrapolation" if calls > min(qae.calls[-1], other.calls[-1]) else ""
-    start = max(calls, qae.calls[0])
-    lead = f"QAE needs fewer calls than paths from about {text.about(start)} calls on{beyond}."
-    if qae.error_at(start) < floor:
+    lead = f"QAE needs fewer calls than paths from about {text.about(calls)} calls on{beyond}."
+    if qae.error_at(calls) < floor:
         return f"{lead} That is no real gain, as the loaded state's own error is larger by then."
     return lead
 

@@ -130,7 +130,8 @@ def _numbers(result: QaeResult, seconds: float, loaded: float, reference: Estima
 
 
 def _intervals(rounds: Sequence[Round], loaded: float, reference: float) -> None:
-    for zoom, column in zip((False, True), st.columns(2), strict=True):
+    zooms = (False, True) if len(rounds) > figures.CLOSE_ROUNDS else (False,)
+    for zoom, column in zip(zooms, st.columns(len(zooms)), strict=True):
         with column:
             show(f"intervals-{zoom}", figures.intervals(rounds, loaded, reference, zoom))
 
@@ -138,7 +139,7 @@ def _intervals(rounds: Sequence[Round], loaded: float, reference: float) -> None
 def _errors(result: QaeResult, loaded: float, off: Estimate, origin: str, true: Estimate) -> None:
     inside = "inside" if result.interval[0] <= loaded <= result.interval[1] else "outside"
     missed = Estimate(result.value, 0).relative_to(Estimate(loaded, 0))
-    left, right = st.columns(2)
+    left, right = st.columns(2, gap="medium")
     left.markdown(
         f"**Estimate against the loaded state: {text.percent(missed)}.** The exact value lies "
         f"{inside} the interval, which should hold it in {result.confidence:.0%} of runs or more."
@@ -177,8 +178,11 @@ def _shots(result: QaeResult, amplitude: float, loaded: float) -> None:
         for k, r in enumerate(rounds, 1)
     ]
     table("rounds", rows)
+    capped = (
+        f" Capping larger payoffs lowers the price by {text.number(result.cap_bias, 2)}, at most "
+        "a tenth of the target error, and the interval's upper end allows for that."
+    )
     st.caption(
-        f"A payoff of {text.number(result.scale, 4)} stands for amplitude 1. Capping larger "
-        f"payoffs lowers the price by {text.number(result.cap_bias, 2)}, at most a tenth of the "
-        "target error, and the interval's upper end allows for that."
+        f"A payoff of {text.number(result.scale, 4)} stands for amplitude 1."
+        + (capped if result.cap_bias else "")
     )

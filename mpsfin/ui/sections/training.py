@@ -59,7 +59,7 @@ def overview(history: History, recipe: Recipe, seconds: float | None = None) -> 
         else ("Trained in", f"{seconds:.1f} s", f"{last.index} steps in {last.epoch} epochs."),
     )
     show("network", training.network(last.bond_dims, recipe.m, last.bond))
-    left, right = st.columns(2)
+    left, right = st.columns(2, gap="medium")
     with left:
         show("losses", training.losses(history))
     with right:
@@ -140,7 +140,7 @@ def _cuts(history: History) -> None:
         "How the bonds got their size",
         "Each step merges two neighbours, improves them, and splits them again.",
     )
-    left, right = st.columns(2, vertical_alignment="bottom")
+    left, right = st.columns(2, gap="medium", vertical_alignment="bottom")
     with left:
         show("bond-history", training.bond_history(history))
         st.caption("Every bond after every step. Sweeps start from the last date.")

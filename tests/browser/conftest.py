@@ -21,7 +21,7 @@ def browser():
 def server(browser):
     with Server() as running:
         yield running
-        assert "Traceback" not in running.log
+        assert not running.has_failed, running.log
 
 
 @pytest.fixture

@@ -1,6 +1,7 @@
 """A real `streamlit run app.py`, and a real Chromium to look at it."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -23,6 +24,13 @@ GET_A_BROWSER = (
 _NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 _LOCAL = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+
+# Streamlit logs this when a tab closes while a message is on its way. No frame in it is ours.
+_CLOSED_TAB = re.compile(
+    r"Exception in ASGI application(?:(?!mpsfin|job failed|page failed).)*?"
+    r"once a close message has been sent\.\n",
+    re.DOTALL,
+)
 
 
 class NoBrowser(Exception):
@@ -86,6 +94,10 @@ class Server:
     def log(self):
         self._log.seek(0)
         return self._log.read().decode(errors="replace")
+
+    @property
+    def has_failed(self):
+        return "Traceback" in _CLOSED_TAB.sub("", self.log)
 
 
 IDLE_SECONDS = 0.4

@@ -30,7 +30,7 @@ def test_each_route_works_as_the_first_on_a_fresh_server(page, route):
         if route != "paper":  # its tables take most of a minute
             settle(page)
         assert faults(page) == []
-        assert "Traceback" not in server.log
+        assert not server.has_failed, server.log
         assert outside == []
 
 

@@ -22,13 +22,22 @@ def _thinned(history: History) -> History:
     return history[:-1][:: len(history) // _MOST_POINTS + 1] + history[-1:]
 
 
-def losses(history: History) -> Figure:
+def losses(history: History, whole: History = ()) -> Figure:
+    """`whole` is the finished training, if this is only its start: the axes then stand still."""
     shown = _thinned(history)
-    steps = [step.index for step in shown]
+    steps, last = [step.index for step in shown], history[-1]
     traces = [
         line("Training", steps, [step.loss for step in shown], MPS),
         line("Held out", steps, [step.held_out_loss for step in shown], HELD_OUT, "dash"),
+        base.points("", [last.index], [last.loss], MPS, cliponaxis=False),
     ]
+    if len(whole) > len(history):
+        ends = [
+            bound(loss for s in whole for loss in (s.loss, s.held_out_loss)) for bound in (min, max)
+        ]
+        traces.append(
+            base.points("", [whole[-1].index] * 2, ends, MPS, opacity=0, hoverinfo="skip")
+        )
     return figure(traces, axis("Step", rangemode="tozero"), axis("Loss, nats a path"), 260)
 
 

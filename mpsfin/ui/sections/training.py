@@ -36,7 +36,9 @@ _WHY = {
 }
 
 
-def overview(history: History, recipe: Recipe, seconds: float | None = None) -> DeltaGenerator:
+def overview(
+    history: History, recipe: Recipe, seconds: float | None = None, whole: History = ()
+) -> DeltaGenerator:
     """Returns the place under the losses."""
     last = history[-1]
     phase = _PHASES[last.phase].format(epoch=last.epoch)
@@ -61,7 +63,7 @@ def overview(history: History, recipe: Recipe, seconds: float | None = None) -> 
     show("network", training.network(last.bond_dims, recipe.m, last.bond))
     left, right = st.columns(2, gap="medium")
     with left:
-        show("losses", training.losses(history))
+        show("losses", training.losses(history, whole))
     with right:
         if last.bond_dims:
             show("bonds", training.bonds(history, recipe.d_max))
@@ -111,7 +113,9 @@ def _at_one_step(run: Run, head: _Playhead, has_timer: bool) -> None:
     key = f"step-{head.run}-{head.step}"
     step = head.step if head.is_playing else st.session_state.get(key, head.step)
     shown = run.model.history[: step + 1]
-    below = overview(shown, run.model.recipe, run.seconds if step == last else None)
+    below = overview(
+        shown, run.model.recipe, run.seconds if step == last else None, run.model.history
+    )
     if last:
         with below.container(horizontal=True, vertical_alignment="center"):
             st.button(

@@ -1,5 +1,6 @@
 """Widgets for the fields. Each shows the session's value and writes a change back to it."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -15,13 +16,24 @@ Handler = Callable[[Any], None]
 def bound(name: str, value: Any, handler: Handler) -> dict[str, Any]:
     """The arguments that make a widget show `value` and give a new one to `handler`.
 
-    The caller also passes `value` as the widget's default. Its state is set only when that differs:
-    setting it on every run would undo a move that the visitor makes while the page is redrawn.
+    The caller also passes `value` as the widget's default. If the value has changed elsewhere, as
+    by a preset, the widget is replaced instead of set. The browser sends every widget's value with
+    each tick of a progress bar, and a late tick would look like the visitor changing it back.
     """
-    key = f"control-{name}"
-    if st.session_state.get(key, value) != value:
-        st.session_state[key] = value
-    return {"key": key, "on_change": lambda: handler(st.session_state[key])}
+    replaced: Counter[str] = st.session_state.setdefault("replaced", Counter())
+
+    def current_key() -> str:
+        return f"control-{name}" + (f"-{replaced[name]}" if replaced[name] else "")
+
+    if st.session_state.get(current_key(), value) != value:
+        replaced[name] += 1
+    key = current_key()
+
+    def on_change() -> None:
+        if key == current_key():  # Streamlit also calls back for a widget that is gone
+            handler(st.session_state[key])
+
+    return {"key": key, "on_change": on_change}
 
 
 def _arguments(
@@ -58,7 +70,8 @@ def control(name: str, automatic: Any = None, step: float | None = None, **look:
         step = step or field.step or (field.slider[2] if field.slider else 1)
         if field.default is None and automatic is None:
             # A box can be emptied only if its default is None.
-            st.session_state[arguments["key"]], shown = shown, None
+            st.session_state.setdefault(arguments["key"], shown)
+            shown = None
         st.number_input(
             field.label,
             field.kind(field.low),

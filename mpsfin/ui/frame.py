@@ -18,7 +18,7 @@ def run_page() -> None:
     )
     st.logo(logo.WITH_NAME, icon_image=logo.MARK, size="large")
     page = navigation.choose_page()
-    me, complaints = visitor(), state.read_link()
+    me, complaints = visitor(), state.read_link(page.title)
     try:
         sidebar.draw()
         state.write_link()

@@ -4,11 +4,15 @@ Streamlit's own binding of widgets to the URL writes labels instead of names, an
 value in silence.
 """
 
+from collections import deque
 from typing import Any
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from mpsfin.ui.values import Values
+
+_REMEMBERED_LINKS = 200
 
 
 def values() -> Values:
@@ -16,26 +20,33 @@ def values() -> Values:
 
 
 def replace_all(new: Values) -> None:
-    st.session_state.update(chosen=new, edited=True, complaints=[])
+    st.session_state.update(chosen=new, complaints=[])
 
 
 def change(**changes: Any) -> None:
     replace_all(values().changed(**changes))
 
 
-def read_link() -> list[str]:
+def read_link(page: str) -> list[str]:
     """Take the values from the address bar if it was changed from outside; say what was wrong.
 
-    A change of page empties it, and it may lag behind a control that has just moved.
+    A change of page empties it. It also lags behind the controls, so a link that has been seen
+    before counts only if the visitor went back to it, or followed it to this page.
     """
-    link = st.query_params.to_dict()
-    edited = st.session_state.pop("edited", False)
-    if link and link != st.session_state.get("link") and not edited:
-        st.session_state.chosen, st.session_state.complaints = Values.from_link(link)
-    return st.session_state.get("complaints", [])
+    link, memory = st.query_params.to_dict(), st.session_state
+    went_back = getattr(get_script_run_ctx(), "is_history_navigation", False)
+    if link and (went_back or page != memory.get("page") or link not in _seen_links()):
+        memory.chosen, memory.complaints = Values.from_link(link)
+        _seen_links().append(link)
+    memory.page = page
+    return memory.get("complaints", [])
 
 
 def write_link() -> None:
-    link = st.session_state.link = values().link()
-    if link != st.query_params.to_dict():
+    if (link := values().link()) != st.query_params.to_dict():
+        _seen_links().append(link)
         st.query_params.from_dict(link)
+
+
+def _seen_links() -> deque[dict[str, str]]:
+    return st.session_state.setdefault("links", deque(maxlen=_REMEMBERED_LINKS))

@@ -122,6 +122,7 @@ def test_a_preset_reaches_every_control_and_the_fold(page, server):
 
 def test_a_replay_runs_from_the_start_to_the_end_and_can_pause(page, server):
     page.goto(f"{server.url}/?n=8192")
+    expect(metric(page, "Trained in")).to_be_visible()
     bonds = metric(page, "Bond dimensions").inner_text()
     page.get_by_role("button", name="Replay").last.click()
     expect(metric(page, "Step")).to_be_visible()
@@ -135,3 +136,40 @@ def test_a_replay_runs_from_the_start_to_the_end_and_can_pause(page, server):
     expect(metric(page, "Trained in")).to_be_visible()
     expect(metric(page, "Bond dimensions")).to_have_text(bonds)
     expect(slider).to_be_enabled()
+
+
+def test_a_late_message_from_the_browser_undoes_nothing_but_going_back_does(page, server):
+    sent = []
+
+    def relay(socket):
+        upstream = socket.connect_to_server()
+        socket.on_message(
+            lambda message: (sent.append((upstream, message)), upstream.send(message))
+        )
+
+    def send_again(upstream, message):
+        upstream.send(message)
+        page.wait_for_timeout(300)
+        settle(page)
+
+    page.route_web_socket("**/stream", relay)
+    page.goto(f"{server.url}/data?seed=3")
+    settle(page)
+    sent.clear()
+    xi = page.get_by_role("slider", name="ξ")
+    xi.press("ArrowLeft")
+    expect(page).to_have_url(re.compile(r"seed=3&xi=1\.95"))
+    settle(page)
+    send_again(*sent[0])  # it still has the first link, and the preset "Recommended"
+    expect(xi).to_have_value("1.95")
+
+    sent.clear()
+    choose(page, "Preset", "Ten years")
+    expect(xi).to_have_value("1")
+    settle(page)
+    send_again(*sent[0])  # it still has every slider's earlier value
+    expect(xi).to_have_value("1")
+
+    while "xi=1.95" not in page.url:
+        page.go_back()
+    expect(xi).to_have_value("1.95")

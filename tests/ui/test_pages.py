@@ -80,7 +80,7 @@ def test_the_sidebar_sets_the_link(visit):
     app.selectbox(key="control-process").set_value("cev").run()
     app.slider(key="control-beta-slider").set_value(1.0).run()
     assert (
-        app.session_state["link"].items()
+        app.session_state["links"][-1].items()
         >= {"process": "cev", "sigma": "0.2", "cutoff": "0"}.items()
     )
     app.toggle(key="typing").set_value(True).run()

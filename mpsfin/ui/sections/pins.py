@@ -15,11 +15,12 @@ _DECIDING = {*PARAMETERS, *SIMULATION, *RECIPE, *TERMS} - {"m", "d_max", "contra
 def section(run: Run, found: PriceTable) -> None:
     pins: list[dict[str, Cell]] = st.session_state.setdefault("pins", [])
     row = _row(run, found)
+    others = [pin for pin in pins if _name(pin) != _name(row)]
     with st.container(horizontal=True):
         st.button(
             "Pin this run",
-            on_click=lambda: st.session_state.update(pins=[*pins, row][-_MOST_PINS:]),
-            disabled=any(_name(pin) == _name(row) for pin in pins),
+            on_click=lambda: st.session_state.update(pins=[*others, row][-_MOST_PINS:]),
+            disabled=len(others) < len(pins),
             icon=":material/push_pin:",
             help="Keep these prices, to compare them with other values of m and D_max.",
         )

@@ -84,9 +84,11 @@ class _Playhead:
     step: int
     is_playing: bool = False
 
-    def toggle(self, step: int) -> None:
-        self.is_playing = not self.is_playing
-        self.step = step if self.is_playing else max(self.step, 0)
+    def play(self, step: int) -> None:
+        self.step, self.is_playing = step, True
+
+    def pause(self) -> None:
+        self.step, self.is_playing = max(self.step, 0), False
 
 
 def look_back(run: Run) -> None:
@@ -118,14 +120,17 @@ def _at_one_step(run: Run, head: _Playhead, has_timer: bool) -> None:
     )
     if last:
         with below.container(horizontal=True, vertical_alignment="center"):
-            st.button(
-                "Pause" if head.is_playing else "Replay",
-                key="replay",
-                on_click=head.toggle,
-                args=(step if step < last else -stride,),  # from the end, the next frame is 0
-                icon=f":material/{'pause' if head.is_playing else 'replay'}:",
-                help="Play the recorded steps slowly.",
-            )
+            # Two buttons, not a switch: a click can arrive twice, once with a tick of the timer.
+            if head.is_playing:
+                st.button("Pause", on_click=head.pause, icon=":material/pause:")
+            else:
+                st.button(
+                    "Replay",
+                    on_click=head.play,
+                    args=(step if step < last else -stride,),  # from the end, the next frame is 0
+                    icon=":material/replay:",
+                    help="Play the recorded steps slowly.",
+                )
             explanation = "Look back at the model as it was."
             st.slider(
                 "Step", 0, last, head.step, key=key, disabled=head.is_playing, help=explanation

@@ -47,19 +47,21 @@ async def visit(server, link="", route="", sign="Trained in"):
                 not element.HasField("exception") and element.alert.format != element.alert.ERROR
             ), element
             found = found or sign.encode() in raw
-            if message.script_finished == ForwardMsg.FINISHED_EARLY_FOR_RERUN:
+            if kind == "navigation":  # without it a fragment's rerun would land on the first page
+                request.rerun_script.page_script_hash = message.navigation.page_script_hash
+            elif message.script_finished == ForwardMsg.FINISHED_EARLY_FOR_RERUN:
                 timers.clear()
             elif kind == "auto_rerun":
                 timers[message.auto_rerun.fragment_id] = message.auto_rerun.interval
             elif kind == "script_finished":
                 if found and not timers:
                     return time.perf_counter() - started
-                for fragment, interval in timers.items():
-                    await asyncio.sleep(interval / len(timers))
-                    request.rerun_script.fragment_id, request.rerun_script.is_auto_rerun = (
-                        fragment,
-                        True,
-                    )
+                if timers:  # one at a time, in turn, so that no request interrupts another
+                    fragment = next(iter(timers))
+                    timers[fragment] = timers.pop(fragment)
+                    await asyncio.sleep(timers[fragment] / len(timers))
+                    request.rerun_script.fragment_id = fragment
+                    request.rerun_script.is_auto_rerun = True
                     await socket.send(request.SerializeToString())
     raise ConnectionError("The server closed the connection.")
 

@@ -1,11 +1,12 @@
 """Run tasks for all visitors: each once, in a bounded pool, for as long as someone is waiting.
 
-Nothing here knows Streamlit. Light, quick and long jobs have separate workers, so that repricing
+Nothing here knows Streamlit. Jobs of different lengths have separate workers, so that repricing
 never waits behind a room's trainings, nor a training behind a ten-minute study.
 """
 
 import inspect
 import logging
+import math
 import threading
 from collections.abc import Callable, Sequence
 from typing import Any, Protocol
@@ -14,8 +15,8 @@ from mpsfin.base.checks import InputError
 from mpsfin.ui.cache import Cache, size_of
 from mpsfin.ui.tasks import Task
 
-QUICK_SECONDS = 8
-_WORKERS = {"light": 1, "quick": 2, "long": 1}
+# A lane is named by the most seconds that its jobs are expected to take.
+_WORKERS_BY_LANE = {0: 1, 8: 2, 60: 1, math.inf: 1}
 
 
 class Waiter(Protocol):
@@ -31,7 +32,7 @@ class Job:
 
     def __init__(self, task: Task[Any], arguments: Sequence[Any]) -> None:
         self.task, self.arguments = task, arguments
-        self.lane = "long" if task.seconds > QUICK_SECONDS else "quick" if task.seconds else "light"
+        self.lane = min(lane for lane in _WORKERS_BY_LANE if task.seconds <= lane)
         self.waiters: set[Waiter] = set()
         self.ended = threading.Event()
         self.outcome: str | None = None
@@ -46,8 +47,8 @@ class Board:
         self._cache = Cache(cache_bytes)
         self._changed = threading.Condition()
         self._open: dict[Task[Any], Job] = {}
-        self._queues: dict[str, list[Job]] = {lane: [] for lane in _WORKERS}
-        for lane, count in _WORKERS.items():
+        self._queues: dict[float, list[Job]] = {lane: [] for lane in _WORKERS_BY_LANE}
+        for lane, count in _WORKERS_BY_LANE.items():
             for _ in range(count):
                 threading.Thread(target=self._work, args=[lane], daemon=True).start()
 
@@ -102,7 +103,7 @@ class Board:
         job.waiters.clear()
         job.ended.set()
 
-    def _work(self, lane: str) -> None:
+    def _work(self, lane: float) -> None:
         while True:
             with self._changed:
                 self._changed.wait_for(lambda: self._queues[lane])

@@ -1,6 +1,7 @@
 import threading
 
 import numpy as np
+import pytest
 
 from mpsfin.ui.cache import Cache, size_of
 from mpsfin.ui.jobs import Board
@@ -46,11 +47,12 @@ def test_a_job_ends_when_its_last_visitor_is_gone():
     assert (job.outcome, board.open_jobs) == ("abandoned", 0)
 
 
-def test_a_quick_job_passes_a_queue_of_long_ones():
+@pytest.mark.parametrize("seconds", [0, 2, 9, 60])
+def test_a_quick_job_passes_a_queue_of_long_ones(seconds):
     board, gate, started, someone = Board(1e6), threading.Event(), threading.Semaphore(0), Someone()
     long = [join(board, Task(until, gate, started, k, seconds=600), someone) for k in range(3)]
     assert started.acquire(timeout=30)
-    quick = join(board, Task(lambda: 42), someone)
+    quick = join(board, Task(lambda: 42, seconds=seconds), someone)
     assert quick.ended.wait(30)
     assert (quick.result, [board.place(job) for job in long]) == (42, [None, 1, 2])
     gate.set()

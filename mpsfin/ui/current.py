@@ -75,7 +75,7 @@ def run_task() -> Task[Run]:
 
 
 def run(live: work.Draw | None = None, quietly: bool = False) -> Run:
-    found = work.need(run_task(), "Training the MPS", live)
+    found = work.need(run_task(), "Training the MPS", live, animated=live is not None)
     if run_task() != (whole := training(settings())) and not quietly:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.warning(

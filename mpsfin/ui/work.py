@@ -16,7 +16,10 @@ UNEXPECTED = (
     "Something went wrong, and the server's log has the details. Try again, or change a setting."
 )
 _PATIENCE = 0.4  # seconds: a job this short gets no progress bar
-_REFRESH = 0.2
+# Seconds between redraws. Each costs the browser and the job some work, so a job that is neither
+# brief nor an animation gets fewer.
+_BRISK, _CALM = 0.2, 0.7
+_BRIEF_SECONDS = 2
 _REFRESH_A_JOB = 0.08  # a busy server redraws less often
 
 _Result = TypeVar("_Result")
@@ -38,7 +41,9 @@ def independently() -> Iterator[None]:
         text.error(str(error))
 
 
-def need(task: Task[_Result], doing: str, live: Draw | None = None) -> _Result:
+def need(
+    task: Task[_Result], doing: str, live: Draw | None = None, animated: bool = False
+) -> _Result:
     """The task's result. `live` draws what the job has published so far."""
     me = visitor()
     me.asked.append(task)
@@ -62,7 +67,8 @@ def need(task: Task[_Result], doing: str, live: Draw | None = None) -> _Result:
     if job.outcome == "failed":
         _offer_again(task, UNEXPECTED, "Retry")
     else:
-        refresh = min(_REFRESH + _REFRESH_A_JOB * (BOARD.open_jobs - 1), 2)
+        pace = _BRISK if animated or task.seconds <= _BRIEF_SECONDS else _CALM
+        refresh = min(pace + _REFRESH_A_JOB * (BOARD.open_jobs - 1), 2)
         st.fragment(_watch, run_every=refresh)(job, doing, live, _unique(task))
     raise Pending
 

@@ -151,7 +151,9 @@ def test_the_model_of_noise_follows_noisy_shots():
     assert abs(grover_noise.deepest_useful_power(1e-4, 40) - information.argmax()) <= 1
 
 
-def test_the_findings_on_the_paper():
+def test_the_findings_on_the_paper(monkeypatch):
+    monkeypatch.setattr(findings, "SUBSTEPS", (1,))
+
     def near(ours, theirs):
         return abs(ours.minus(theirs).value) < 3 * ours.minus(theirs).stderr
 

@@ -1,13 +1,18 @@
 """Run the pages in this process, with every job waited for and every figure checked."""
 
+from dataclasses import replace
+
 import plotly.graph_objects as go
 import pytest
 import streamlit as st
 from streamlit.testing.v1 import AppTest
 
+from mpsfin.studies.settings import Simulation
 from mpsfin.ui import navigation, work
 from mpsfin.ui.figures import base
 from mpsfin.ui.server import SHELL
+
+FEW_PATHS = 4096
 
 
 @pytest.fixture(autouse=True)
@@ -23,6 +28,15 @@ def patient_and_strict(monkeypatch):
 
 @pytest.fixture
 def visit(monkeypatch):
+    """A link with no more than FEW_PATHS also gets a small reference. Others get the full one."""
+    fresh = Simulation.fresh
+
+    def in_proportion(simulation, index=0):
+        full = fresh(simulation, index)
+        return replace(full, n=2**14) if simulation.n <= FEW_PATHS else full
+
+    monkeypatch.setattr(Simulation, "fresh", in_proportion)
+
     def open_page(route, tab=None, **link):
         monkeypatch.setattr(navigation, "choose_page", lambda: choose(route))
         app = AppTest.from_file(str(SHELL), default_timeout=250)

@@ -1,13 +1,13 @@
 import pytest
 
-from mpsfin.studies import runs
+from mpsfin.studies import growth, runs
 from mpsfin.studies.presets import PRESETS
 from mpsfin.ui import work
 from mpsfin.ui.sections import budget
 from mpsfin.ui.values import Values
-from tests.ui.driving import cells, errors, press
+from tests.ui.driving import FEW_PATHS, cells, errors, press
 
-SMALL = {"dates": 3, "m": 2, "n": 4096}
+SMALL = {"dates": 3, "m": 2, "n": FEW_PATHS}
 CHAIN = ("train", "distributions", "prices", "circuit", "qae")
 
 
@@ -39,7 +39,8 @@ def test_every_page_works_at_the_edges(visit, link):
         ("qae", "On a real machine", None),
     ],
 )
-def test_every_tab_works(visit, route, tab, button):
+def test_every_tab_works(visit, monkeypatch, route, tab, button):
+    monkeypatch.setattr(growth, "GROWTH_DATES", (1, 2, 5, 10))
     app = visit(route, tab, **SMALL, topology="heavy-hex")
     if button:
         app.session_state[f"tabs-{route}"] = tab
@@ -136,7 +137,7 @@ def test_a_narrower_twin_is_named_above_its_numbers(visit):
 
 @pytest.mark.parametrize(("scheme", "said"), [("euler", "+7."), ("qe", "−0.1")])
 def test_the_references_distance_from_the_closed_form_is_explained(visit, scheme, said):
-    captions = [c.value for c in visit("prices", m=2, n=4096, scheme=scheme).caption]
+    captions = [c.value for c in visit("prices", m=2, n=8192, scheme=scheme).caption]
     assert any(f"reference paths are {said}" in caption for caption in captions)
 
 

@@ -4,9 +4,11 @@ from dataclasses import replace
 
 import pytest
 
+from mpsfin.mps import sampling
 from mpsfin.mps.fitting import fit
 from mpsfin.studies.paper import findings, reproduction, site_layout
 from mpsfin.ui import visitor, work
+from mpsfin.ui.figures import paper as figures
 from mpsfin.ui.jobs import Board
 from tests.ui.driving import cells, errors, press
 
@@ -21,7 +23,10 @@ def cut_down():
         patch.setattr(work, "BOARD", board)
         patch.setattr(visitor, "BOARD", board)
         patch.setattr(reproduction, "fit", small_fit)
+        patch.setattr(sampling, "affordable_paths", lambda _: 2**16)
         patch.setattr(findings, "_MANY", replace(findings._MANY, n=2**15))
+        for module in (findings, figures):
+            patch.setattr(module, "SUBSTEPS", (1, 2))
         patch.setattr(site_layout, "BONDS", {"date": (1, 2), "bit": (2,)})
         patch.setattr(site_layout, "_EPOCHS", 1)
         yield

@@ -13,29 +13,45 @@ from mpsfin.ui.course import LESSONS
 from tests.browser.harness import ROOT, Server, chromium, faults, settle
 
 SCREENS = {"laptop": (1366, 768), "desktop": (1920, 1080), "phone": (390, 844)}
+VIEWS = [(screen, theme) for theme in ("light", "dark") for screen in SCREENS]
 CHAIN = ("", "distributions", "prices", "circuit", "qae")
 LESSON_PAGES = [f"lessons?lesson={number + 1}" for number in range(len(LESSONS))]
 SLOW_SECONDS = 15
 
 
 class Guide:
-    def __init__(self, browser, server, screen="laptop", theme="light"):
-        self.size = dict(zip(("width", "height"), SCREENS[screen]))
-        self.page = browser.new_page(viewport=self.size, color_scheme=theme)
-        self.url, self.folder = server.url, Path(ROOT, "build", "tour", f"{screen}-{theme}")
+    """Works in the first of its views, and looks at each stop in all of them."""
+
+    def __init__(self, browser, server, views=VIEWS):
+        self.url, self.views, self.theme = server.url, views, views[0][1]
+        self.page = browser.new_page(color_scheme=self.theme)
+        self._show(*views[0])
 
     def stop(self, name):
         started = time.perf_counter()
         settle(self.page, 600)
-        seconds = time.perf_counter() - started
-        tall = self.page.get_by_test_id("stMainBlockContainer").bounding_box()["height"]
-        self.page.set_viewport_size({**self.size, "height": max(int(tall), self.size["height"])})
-        settle(self.page)
-        self.page.screenshot(path=self.folder / f"{re.sub(r'[^a-z0-9]+', '-', name.lower())}.png")
-        found = faults(self.page) + [f"Took {seconds:.0f} s"] * (seconds > SLOW_SECONDS)
-        for fault in found:
-            print(f"{self.folder.name} | {name} | {fault}", flush=True)
-        self.page.set_viewport_size(self.size)
+        if (seconds := time.perf_counter() - started) > SLOW_SECONDS:
+            print(f"{name} | Took {seconds:.0f} s", flush=True)
+        for view in self.views:
+            self._show(*view)
+            settle(self.page)
+            tall = self.page.get_by_test_id("stMainBlockContainer").bounding_box()["height"]
+            self._show(*view, int(tall))
+            settle(self.page)
+            folder = Path(ROOT, "build", "tour", "-".join(view))
+            self.page.screenshot(path=folder / f"{re.sub(r'[^a-z0-9]+', '-', name.lower())}.png")
+            for fault in faults(self.page):
+                print(f"{folder.name} | {name} | {fault}", flush=True)
+        self._show(*self.views[0])
+
+    def _show(self, screen, theme, least_height=0):
+        width, height = SCREENS[screen]
+        if theme != self.theme:  # a chart that is resized at the same moment keeps its old colours
+            settle(self.page)
+            self.page.emulate_media(color_scheme=theme)
+            settle(self.page)
+            self.theme = theme
+        self.page.set_viewport_size({"width": width, "height": max(height, least_height)})
 
     def visit(self, link, tabs=False, start=False):
         """`start` presses every button that starts long work."""
@@ -69,16 +85,15 @@ class Guide:
 
 
 def screens(browser, server):
-    for screen in SCREENS:
-        for theme in ("light", "dark"):
-            guide = Guide(browser, server, screen, theme)
-            for link in (*CHAIN, "paper", *LESSON_PAGES):
-                guide.visit(link, tabs=True, start=True)
-            for kind in ("history", "paths"):
-                name = guide.visit(f"data?file={kind}")
-                guide.page.get_by_text("Try a simulated sample").click()
-                guide.stop(f"{name} sample")
-            guide.page.close()
+    for view in VIEWS:  # each loaded afresh, as a visitor would
+        guide = Guide(browser, server, [view])
+        for link in (*CHAIN, "paper", *LESSON_PAGES):
+            guide.visit(link, tabs=True, start=True)
+        for kind in ("history", "paths"):
+            name = guide.visit(f"data?file={kind}")
+            guide.page.get_by_text("Try a simulated sample").click()
+            guide.stop(f"{name} sample")
+        guide.page.close()
 
 
 def presets(browser, server):
@@ -89,7 +104,7 @@ def presets(browser, server):
 
 
 def sidebar(browser, server):
-    mover, guide, seen = Guide(browser, server), Guide(browser, server), set()
+    mover, guide, seen = Guide(browser, server, VIEWS[:1]), Guide(browser, server), set()
     for process in PROCESSES:
         mover.visit(f"?process={process}")
         for _ in mover.to_both_ends("stSidebar"):

@@ -173,3 +173,15 @@ def test_a_market_that_never_moves_shows_zeros_and_says_why(visit):
     assert "Every stage gives the same price." in [text.value for text in prices.markdown]
     assert qae.metric[1].value == "0"
     assert "no relative error to follow" in qae.info[-1].value
+
+
+@pytest.mark.parametrize(
+    ("link", "reason"),
+    [
+        ({"preset": "barrier"}, "no link between dates"),
+        ({"d_max": 1}, "D_max limits the bonds"),
+        ({}, "The data limit the bonds"),
+    ],
+)
+def test_the_train_page_says_what_limits_the_bonds(visit, link, reason):
+    assert any(reason in caption.value for caption in visit("train", **link).caption)

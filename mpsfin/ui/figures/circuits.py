@@ -16,6 +16,7 @@ from mpsfin.ui.figures.base import CIRCUIT, EXACT, MPS, PUBLISHED, REFERENCE, Fi
 
 QUBITS_A_PAGE = 24
 _LEAST_ERROR = 1e-6
+_CROWDED = 1.5  # a ratio of gate counts
 
 
 def staircase_pages(loader: Loader) -> int:
@@ -91,7 +92,7 @@ def frontier(points: Sequence[FrontierPoint], cx: int, chosen: Accuracy) -> Figu
             CIRCUIT,
             1,
             text=labels,
-            textposition="top right",
+            textposition=_label_places(counts, labels),
             cliponaxis=False,
         ),
         base.points("Independent dates", *pair, REFERENCE, ["circle", "square"], 9),
@@ -108,6 +109,15 @@ def frontier(points: Sequence[FrontierPoint], cx: int, chosen: Accuracy) -> Figu
     x = _plain_log_axis("CX gates", [*counts, *pair[0], max(cx, 1)])
     y = _plain_log_axis("Worst price error, %", [*money, *wings, *pair[1], *traces[-1]["y"]])
     return figure(traces, x, y, 380)
+
+
+def _label_places(counts: Sequence[int], labels: Sequence[str]) -> list[str]:
+    """A label steps aside where it would run into the next one on a narrow screen."""
+    labelled = [count if label else math.inf for count, label in zip(counts, labels, strict=True)]
+    return [
+        "bottom left" if min(labelled[after:], default=math.inf) < _CROWDED * count else "top right"
+        for after, count in enumerate(counts, 1)
+    ]
 
 
 def _plain_log_axis(title: str, values: Sequence[float]) -> dict[str, object]:

@@ -29,6 +29,8 @@ _PHASES = {
 _WHY = {
     "noise": "**The data limit the bonds, not D_max.** Further singular values lie in the sampling "
     "noise. Choose *Fill D_max* in the sidebar to keep them anyway.",
+    "independent": "**The data show no link between dates,** so every bond stays at 1 and little "
+    "is left to learn. Black-Scholes returns have no such link; a weak one needs more paths.",
     "d_max": "**D_max limits the bonds.** The hatched ones would grow if you raised it.",
     "cutoff": "**The cutoff limits the bonds, not D_max.** Lower it, or choose *Fill D_max*.",
     "rank": "**The bonds are at full rank.** The codes and the data can fill no more.",
@@ -67,7 +69,9 @@ def overview(
     with right:
         if last.bond_dims:
             show("bonds", training.bonds(history, recipe.d_max))
-        st.caption(_WHY[binding_limit(history)])
+        limit = binding_limit(history)
+        is_independent = limit == "noise" and max(last.bond_dims) == 1
+        st.caption(_WHY["independent" if is_independent else limit])
         if (cost := matching_cost(history)) > _VISIBLE_RISE:
             st.caption(
                 f"The last step gave up {cost:.2f} nats on purpose, to match the broad shape of "

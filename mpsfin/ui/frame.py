@@ -6,6 +6,7 @@ import streamlit as st
 
 from mpsfin.base.checks import InputError
 from mpsfin.ui import current, logo, navigation, sidebar, state, takeaway, text, work
+from mpsfin.ui.figures.steady import keep_charts_steady
 from mpsfin.ui.visitor import visitor
 
 
@@ -36,3 +37,4 @@ def run_page() -> None:
         text.error(work.UNEXPECTED)
     finally:
         me.end_run()
+    keep_charts_steady()

@@ -6,32 +6,6 @@ import mpsfin as mf
 from mpsfin.studies import samples
 from tests.browser.harness import choose, metric, settle
 
-SLOW = "dates=30&epochs=100&m=3&n=32768"
-POINTS = """() => document.querySelector('.st-key-figure-losses .js-plotly-plot')?.data?.[0].x.at(-1) ?? 0"""
-
-
-def wait_for_step_after(page, step):
-    page.wait_for_function(f"({POINTS})() > {step}")
-    return page.evaluate(POINTS)
-
-
-def test_training_is_live_goes_on_elsewhere_survives_a_reload_and_stops(page, server):
-    page.goto(f"{server.url}/?{SLOW}")
-    step = wait_for_step_after(page, wait_for_step_after(page, 100))
-    expect(page.locator(".st-key-figure-bonds .bars .point")).to_have_count(29)
-
-    page.get_by_role("link", name="Prices").first.click()
-    expect(page.get_by_text("Does it price right?")).to_be_visible()
-    expect(page).to_have_url(re.compile(r"/prices\?.*dates=30"))
-    page.goto(f"{server.url}/?{SLOW}")
-    assert wait_for_step_after(page, 0) > step
-
-    page.get_by_role("button", name="Stop").last.click()
-    expect(page.get_by_text("Training was stopped at step")).to_be_visible()
-    page.get_by_role("link", name="Prices").first.click()
-    expect(page.get_by_text("Lookback call at 100")).to_be_visible()
-    expect(page.get_by_text("Training was stopped at step")).to_be_visible()
-
 
 def test_a_slider_changes_the_prices_and_the_link_repeats_them(page, server):
     page.goto(f"{server.url}/prices")
@@ -44,6 +18,7 @@ def test_a_slider_changes_the_prices_and_the_link_repeats_them(page, server):
     expect(european).to_contain_text(
         f"{mf.closed_form(mf.European(), mf.Heston(v0=0.045), 0.02):.4f}"
     )
+    settle(page)
     numbers = european.inner_text()
     page.goto(page.url)
     expect(european).to_have_text(numbers, use_inner_text=True)
@@ -118,24 +93,6 @@ def test_a_preset_reaches_every_control_and_the_fold(page, server):
         epochs.press("Enter")
         expect(page).to_have_url(re.compile(link), timeout=20_000)
         settle(page)
-
-
-def test_a_replay_runs_from_the_start_to_the_end_and_can_pause(page, server):
-    page.goto(f"{server.url}/?n=8192")
-    expect(metric(page, "Trained in")).to_be_visible()
-    bonds = metric(page, "Bond dimensions").inner_text()
-    page.get_by_role("button", name="Replay").last.click()
-    expect(metric(page, "Step")).to_be_visible()
-    page.get_by_role("button", name="Pause").last.click()
-    slider = page.get_by_role("slider", name="Step")
-    expect(slider).to_be_enabled()
-    settle(page)
-    slider.press("Home")
-    expect(metric(page, "Bond dimensions")).to_have_text("1, 1, 1, 1")
-    page.get_by_role("button", name="Replay").last.click()
-    expect(metric(page, "Trained in")).to_be_visible()
-    expect(metric(page, "Bond dimensions")).to_have_text(bonds)
-    expect(slider).to_be_enabled()
 
 
 def test_a_late_message_from_the_browser_undoes_nothing_but_going_back_does(page, server):

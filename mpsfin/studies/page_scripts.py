@@ -1,7 +1,9 @@
 """Python that repeats a page's numbers. Every value from a visitor goes in through repr."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
+from mpsfin.market.calibration.fitting import Calibration
 from mpsfin.mps.sampling import affordable_paths
 from mpsfin.quantum.estimation.planning import Request
 from mpsfin.studies.accuracy.budget import CLOSED_FORM, FINE_PATHS, fine_simulation
@@ -16,6 +18,15 @@ from mpsfin.studies.setup.settings import Simulation
 from mpsfin.studies.setup.terms import Terms, at_the_money, wings
 from mpsfin.studies.setup.training import Run
 from mpsfin.studies.uploads.datasets import Dataset
+
+
+@dataclass(frozen=True)
+class QuoteFit:
+    """A calibration, with the name of its file and the keyword arguments of `read_quotes`."""
+
+    file_name: str
+    reading: Mapping[str, object]
+    fitted: Calibration
 
 
 @dataclass(frozen=True)

@@ -1,45 +1,58 @@
-"""What simulating Grover circuits costs on two cores. The constants are fitted to the benchmark."""
+"""The size of a simulation of Grover circuits, and the limits on it.
+
+Work is counted in *updates*: one simple gate, such as a CX or a Toffoli, on a state of q qubits
+updates 2^q amplitudes. The work decides which engine runs. Seconds follow from it at a typical
+speed, and serve only to tell the user and to honour `max_seconds`.
+"""
 
 from mpsfin.base import checks
 
-MAX_QUBITS = 22
+MAX_QUBITS = 22  # with a table of payoffs
 MAX_ARITHMETIC_QUBITS = 24
+MAX_SAMPLER_QUBITS = 32  # the state alone then takes 69 GB
 COMFORTABLE_QUBITS = 21
+MAX_AUTO_UPDATES = 1e11  # beyond them engine="auto" takes the contraction
+SECONDS_PER_UPDATE = 6e-10
 _BYTES_PER_AMPLITUDE = 170  # copies of the state, and the two tables
-_SECONDS_PER_AMPLITUDE_AND_GATE = 6e-10
-_LEAST_SECONDS_PER_STEP = 0.001
-_SECONDS_PER_TABLE_ENTRY = 1e-7
-_SECONDS_PER_AMPLITUDE_AND_BLOCK = 1.1e-8
+_GATES_PER_BLOCK = 18  # a block of the loader and its inverse are worth this many simple gates
+_GATES_PER_TABLE = 170
+_UPDATES_PER_STEP = 1.7e6  # what Python adds to a step of any width
+_READOUTS = 6  # the rounds of a usual run. Each costs about a step
+_SAMPLER_SECONDS_PER_GATE, _SAMPLER_SECONDS_PER_SHOT = 1e-5, 1e-6  # to build it; to return it
 
 
-def memory(qubits: int) -> float:
-    return _BYTES_PER_AMPLITUDE * 2.0 ** min(qubits, 1000)
-
-
-def check_width(dates: int, m: int, extra: int, limit: int = MAX_QUBITS) -> None:
-    qubits = dates * m + extra
-    if qubits > limit:
-        fitting_m = (limit - extra) // dates
-        remedy = f"m = {fitting_m}, or " if fitting_m >= 1 else ""
+def check_width(dates: int, m: int, extra_qubits: int) -> None:
+    qubits, room = dates * m + extra_qubits, MAX_QUBITS - extra_qubits
+    if qubits > MAX_QUBITS:
+        memory = checks.size_text(_BYTES_PER_AMPLITUDE * 2.0 ** min(qubits, 1000))
+        remedy = f"m = {room // dates}, or " if room >= dates else ""
         raise checks.InputError(
-            f"{dates} dates at m = {m} make a circuit of {qubits} qubits, whose Grover "
-            f"steps need about {checks.size_text(memory(qubits))} of memory; the limit is {limit} "
-            f"qubits. Use the contraction engine, or fit the model with {remedy}at most "
-            f"{max((limit - extra) // m, 1)} dates."
+            f"{dates} dates at m = {m} make a circuit of {qubits} qubits, whose Grover steps need "
+            f"about {memory} of memory; the limit is {MAX_QUBITS} qubits. Use the contraction "
+            f"engine, or fit the model with {remedy}at most {max(room // m, 1)} dates."
         )
 
 
-def run_seconds(width: int, blocks: int, steps: int, evaluation_qubits: int = 0) -> float:
+def table_updates(width: int, blocks: int, steps: int, evaluation_qubits: int) -> float:
+    """The work of a run whose oracle is a table over `width` qubits."""
+
     def step(qubits: int, tables: int) -> float:
-        gates = _SECONDS_PER_AMPLITUDE_AND_BLOCK * blocks * 2**qubits
-        return _LEAST_SECONDS_PER_STEP + tables * _SECONDS_PER_TABLE_ENTRY * 2**width + gates
+        loading = _GATES_PER_BLOCK * blocks * 2**qubits
+        return _UPDATES_PER_STEP + tables * _GATES_PER_TABLE * 2**width + loading
 
     if evaluation_qubits == 0:
-        return (steps + 6) * step(width, 1)  # about six rounds are read out
+        return (steps + _READOUTS) * step(width, 1)
+    # The k-th of e evaluation qubits controls 2^(e − k) steps, on a state that is k qubits wider.
     added = range(1, evaluation_qubits + 1)
     return sum((2 ** (evaluation_qubits - k) + 1) * step(width + k, 2) for k in added)
 
 
-def arithmetic_seconds(qubits: int, computing_gates: int, steps: int) -> float:
-    per_step = 2 * computing_gates * _SECONDS_PER_AMPLITUDE_AND_GATE * 2.0 ** min(qubits, 100)
-    return (steps + 6) * per_step
+def arithmetic_updates(qubits: int, computing_gates: int, steps: int) -> float:
+    """The work of a run whose oracle computes the payoff, and uncomputes it, in every step."""
+    return (steps + _READOUTS) * 2 * computing_gates * 2.0**qubits
+
+
+def sampler_seconds(gates: int, shots: int, simulated_qubits: int) -> float:
+    """The least that a sampler takes, without noise or a queue. A device simulates no qubit."""
+    each_gate = _SAMPLER_SECONDS_PER_GATE + SECONDS_PER_UPDATE * 2**simulated_qubits
+    return gates * each_gate + shots * _SAMPLER_SECONDS_PER_SHOT

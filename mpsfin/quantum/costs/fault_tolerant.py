@@ -11,11 +11,11 @@ from mpsfin.quantum.costs.gate_counts import Cost, GroverCosts, grover_costs
 from mpsfin.quantum.costs.surface_code import Footprint, SurfaceCode
 from mpsfin.quantum.estimation.binomial import BinomialShots
 from mpsfin.quantum.estimation.iterative import iterative
-from mpsfin.quantum.estimation.planning import Request
-from mpsfin.quantum.estimation.rounds import Goal, Round
+from mpsfin.quantum.estimation.planning import MAX_POWER, Request
+from mpsfin.quantum.estimation.rounds import MOST_SHOTS, Goal, Round
 from mpsfin.quantum.loader.loader import Loader, check_loader
 from mpsfin.quantum.oracles.arithmetic import described_payments
-from mpsfin.quantum.oracles.payoff_scale import PayoffScale
+from mpsfin.quantum.oracles.payoff_scale import WORTHLESS, PayoffScale
 from mpsfin.quantum.oracles.precision import Rounding
 
 T_PER_TOFFOLI, T_DEPTH_PER_TOFFOLI = 4, 2  # the temporary AND of `oracles.circuits`
@@ -83,14 +83,27 @@ def resources(
     *,
     abs_error: float = 0.0,
     bits: int | None = None,
-    max_power: int = 10**6,
+    max_power: int = MAX_POWER,
 ) -> ResourceEstimate:
     """What iterative amplitude estimation of the option would take on a fault-tolerant machine.
 
-    As in `qae`, the run stops when its interval lies within `rel_error` of the value, or within
-    `abs_error`. The payoff is computed in reversible arithmetic at `bits` of precision, by default
-    the fewest whose rounding is within a fifth of that error. No shot takes more than `max_power`
-    Grover steps.
+    Args:
+        option: A built-in contract, or one that is described by its payments.
+        loader: The state preparation, from `to_circuit`. It may have any width.
+        rel_error, abs_error: The run stops when its interval lies within either of these of the
+            value, as in `qae`.
+        confidence: The probability that the interval holds the price, faults included.
+        bits: The precision of the oracle's arithmetic. By default it is the least whose rounding
+            is within a fifth of the error.
+        max_power: The most Grover steps in one shot.
+
+    Returns:
+        A `ResourceEstimate`, with the logical `qubits`, the `t_count` and the `t_depth`.
+
+    Example:
+        >>> loader = mf.to_circuit(mf.build(mf.Heston(), dates=12, dt=1 / 12))
+        >>> cost = mf.resources(mf.Asian(100), loader, rel_error=0.01)
+        >>> cost.t_count, cost.physical().hours
     """
     check_option(option)
     check_loader(loader)
@@ -108,6 +121,7 @@ def resources(
     assert plan.arithmetic and plan.rounding
     circuits = grover_costs(loader, plan.arithmetic)
     found = whole_run(circuits, plan.rounding, plan.scaling, plan.goal)
+    accuracy.check(iter(loader.warnings))
     accuracy.check(plan.rounding.warnings())
     return found
 
@@ -121,10 +135,7 @@ def whole_run(
     runs = _simulated_runs(amplitude, replace(goal, confidence=goal.confidence + 2 * budget))
     rounds = runs[len(runs) // 2]
     if not goal.is_met(rounds[-1]):
-        raise checks.InputError(
-            f"An error of {rounding.target:.2g} is out of reach with max_power = "
-            f"{goal.max_power:,}. Raise max_power, or set a larger rel_error or abs_error."
-        )
+        raise _out_of_reach(goal, scaling)
     calls, shots = _calls(rounds), sum(done.shots for done in rounds)
     steps, power = (calls - shots) // 2, max(done.power for done in rounds)
     costs = (
@@ -163,6 +174,24 @@ def whole_run(
         rounding=rounding,
         circuits=circuits,
         rounds=tuple(done.priced(scaling.scale, goal) for done in rounds),
+    )
+
+
+def _out_of_reach(goal: Goal, scaling: PayoffScale) -> checks.InputError:
+    error = goal.allowed_error(scaling.amplitude) * scaling.scale
+    fixed = max(goal.bias, goal.surplus) * scaling.scale  # no number of shots removes this part
+    looser = "a larger rel_error or abs_error"
+    if fixed > 0.75 * error:
+        return checks.InputError(
+            f"An error of {error:.2g} is out of reach: the oracle's rounding and the payoff's cap "
+            f"alone may move the price by {fixed:.2g}. They are chosen for an error of no less "
+            f"than {WORTHLESS:g} of the notional, or {WORTHLESS * scaling.notional:.2g}. Set "
+            f"{looser}, or give the bits, to cost an estimate of the rounded payoff."
+        )
+    remedy = f"Raise max_power, or set {looser}" if goal.max_power < MAX_POWER else f"Set {looser}"
+    return checks.InputError(
+        f"An error of {error:.2g} is out of reach with max_power = {goal.max_power:,} and "
+        f"{MOST_SHOTS:,} shots in a round. {remedy}."
     )
 
 

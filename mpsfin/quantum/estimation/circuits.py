@@ -4,10 +4,10 @@ from functools import cached_property
 
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, transpile
 
-from mpsfin.base import checks
+from mpsfin.base import accuracy, checks
 from mpsfin.market.contracts import Option, check_option
 from mpsfin.quantum.estimation.grover import Grover, phase_readout
-from mpsfin.quantum.estimation.planning import Plan, Request
+from mpsfin.quantum.estimation.planning import MAX_POWER, Plan, Request
 from mpsfin.quantum.loader.loader import Loader, check_loader
 
 MAX_GATES = 20_000_000
@@ -26,13 +26,24 @@ def qae_circuit(
 ) -> QuantumCircuit:
     """The measured circuit that `qae` runs for a shot with `power` Grover steps.
 
-    It shows 1 with probability sin²((2 power + 1) θ), and the price is shift + scale × sin²θ,
-    with both in `circuit.metadata`. `rel_error` sets those two and the oracle's bits.
+    Args:
+        option, loader, oracle, bits: As for `qae`.
+        power: The number of Grover steps, k.
+        rel_error: The target of the run, which sets the payoff's scale and the oracle's bits.
+
+    Returns:
+        A circuit of CX and one-qubit gates whose one bit shows 1 with probability sin²((2k + 1)θ).
+        The price is shift + scale × sin²θ, with both in `circuit.metadata`.
+
+    Example:
+        >>> loader = mf.to_circuit(mf.build(mf.Heston(), dates=2, m=2))
+        >>> mf.qae_circuit(mf.Asian(100), loader, power=3).count_ops()
     """
     check_option(option)
     check_loader(loader)
-    power = checks.integer("power", power, 0, 10**6)
+    power = checks.integer("power", power, 0, MAX_POWER)
     plan = Request(rel_error, engine="sampler", oracle=oracle, bits=bits).plan(option, loader, 1)
+    accuracy.check(iter(loader.warnings))
     return ShotCircuits(plan).at_power(power)
 
 
@@ -61,10 +72,6 @@ class ShotCircuits:
                 f"about {gates:.1e} gates; the limit is {MAX_GATES:,}. Use a lower power, a looser "
                 "target or a smaller model, or engine='contraction'."
             )
-
-    @property
-    def planned_steps(self) -> int:
-        return self._plan.steps
 
     @cached_property
     def prepare(self) -> QuantumCircuit:

@@ -34,7 +34,8 @@ from mpsfin.quantum.oracles.table import table_oracle
 METHODS = ("iterative", "likelihood", "canonical")
 ENGINES = ("auto", "aer", "contraction")
 ORACLES = ("auto", "table", "rounded", "arithmetic")
-AUTO_AER_SECONDS = 60
+AUTO_AER_SECONDS = run_cost.MAX_AUTO_UPDATES * run_cost.SECONDS_PER_UPDATE
+MAX_POWER = 10**6
 _MOST_EVALUATION_QUBITS = 12
 
 
@@ -60,7 +61,7 @@ class Request:
             rel_error=checks.real("rel_error", self.rel_error, 1e-9, 1),
             confidence=checks.real("confidence", self.confidence, 0.5, 0.999999),
             abs_error=checks.real("abs_error", self.abs_error, 0, 1e12),
-            max_power=checks.integer("max_power", self.max_power, 0, 10**6),
+            max_power=checks.integer("max_power", self.max_power, 0, MAX_POWER),
         )
         if (count := self.evaluation_qubits) is not None:
             count = checks.integer("evaluation_qubits", count, 1, _MOST_EVALUATION_QUBITS)
@@ -101,7 +102,7 @@ class Request:
             raise _too_slow(on_aer, limit)
         if self.engine != "auto":
             return plan
-        is_quick = on_aer.aer_seconds <= min(limit, AUTO_AER_SECONDS)
+        is_quick = on_aer.aer_updates <= run_cost.MAX_AUTO_UPDATES and on_aer.aer_seconds <= limit
         return on_aer if is_quick else replace(plan, engine="contraction")
 
 
@@ -161,18 +162,26 @@ class Plan:
         return self.goal.planned_power(self.scaling.amplitude) + 1
 
     @property
-    def aer_seconds(self) -> float:
-        """How long Aer would take; infinite where the circuit does not fit."""
+    def has_circuit(self) -> bool:
+        """False where the oracle would be a table with too many entries to list."""
+        return self.oracle == "arithmetic" or self.payoffs is not None
+
+    @property
+    def aer_updates(self) -> float:
+        """The work of simulating the run; infinite where the circuit does not fit."""
         if self.arithmetic and self.oracle == "arithmetic":
             if self.qubits > run_cost.MAX_ARITHMETIC_QUBITS:
                 return math.inf
-            return run_cost.arithmetic_seconds(
-                self.qubits, len(self.arithmetic.compute), self.steps
-            )
+            gates = len(self.arithmetic.compute)
+            return run_cost.arithmetic_updates(self.qubits, gates, self.steps)
         if self.qubits > run_cost.MAX_QUBITS:
             return math.inf
         blocks = len(self.loader.blocks)
-        return run_cost.run_seconds(self.width, blocks, self.steps, self.evaluation_qubits)
+        return run_cost.table_updates(self.width, blocks, self.steps, self.evaluation_qubits)
+
+    @property
+    def aer_seconds(self) -> float:
+        return self.aer_updates * run_cost.SECONDS_PER_UPDATE
 
     @property
     def seconds(self) -> float:

@@ -15,7 +15,6 @@ from mpsfin.market.contracts import Option, check_option
 from mpsfin.market.paths import Estimate
 from mpsfin.mps.validation import price_warnings
 from mpsfin.quantum.estimation.binomial import BinomialShots
-from mpsfin.quantum.estimation.circuits import ShotCircuits
 from mpsfin.quantum.estimation.grover import AerShots, Grover, block_circuit
 from mpsfin.quantum.estimation.planning import ENGINES, Plan, Request
 from mpsfin.quantum.estimation.rounds import Round, Shots
@@ -27,15 +26,22 @@ from mpsfin.quantum.loader.loader import Loader, check_loader
 class QaeResult:
     """An estimate of the circuit price: the discounted price on the state that the loader prepares.
 
-    `engine` is "aer" if the gates were simulated, "sampler" if they ran on the caller's sampler,
-    and "contraction" if no gate ran and the shots were drawn from the circuit's exact distribution.
-    `stop` is "target" if the requested error was reached, "worthless" if the price was bounded
-    below 1e-5 of the notional, and "budget" if the allowed powers and shots ran out first.
-    Amplitude 0 stood for a payoff of `shift`, and amplitude 1 for `scale` more. Capping there
-    lowered the price by `cap_bias`, which the interval allows for, as it does for the floor.
-    Choosing them took a classical pass over `classical_paths` paths, or with 0 a few contractions,
-    which `loader_calls` (the oracle queries) does not count. `bits` is None where the oracle was a
-    table of exact payoffs. `target` is the error that was aimed at, in money.
+    Attributes:
+        value, interval: The estimate and its confidence interval, in money.
+        loader_calls: The oracle queries: how often the shots used the loader or its inverse.
+        stop: "target" if the requested error was reached, "worthless" if the price was bounded
+            below 1e-5 of the notional, and "budget" if the allowed powers and shots ran out first.
+        target: The error that was aimed at, in money.
+        engine: "aer" if the gates were simulated, "sampler" if they ran on the caller's sampler,
+            and "contraction" if the shots were drawn from the circuit's exact distribution.
+        oracle: "table", "rounded" or "arithmetic". It is "none" if no circuit stands behind the
+            estimate, because the table would be too large.
+        bits: The precision of the arithmetic, or None for exact payoffs.
+        shift, scale: Amplitude 0 stood for a payoff of `shift`, and amplitude 1 for `scale` more.
+        cap_bias: What capping the payoff there took from the price. The interval allows for it.
+        classical_paths: The paths that were read to choose the scale, or 0 if a few contractions
+            chose it. `loader_calls` does not count that work.
+        rounds: Each batch of shots, with the estimate after it.
     """
 
     value: float
@@ -79,18 +85,35 @@ def qae(
 ) -> QaeResult:
     """Estimate the option's price on the loaded state, from shots of Grover circuits.
 
-    It stops when the interval lies within `rel_error` of the value, or within `abs_error`. Where
-    gains and losses nearly cancel, `rel_error` refers to a tenth of the payoff's mean size instead.
+    Args:
+        option: The contract.
+        loader: The state preparation, from `to_circuit`.
+        rel_error, abs_error: The run stops when its interval lies within either of these of the
+            value. Where gains and losses nearly cancel, `rel_error` refers to a tenth of the mean
+            absolute payoff.
+        confidence: The probability that the interval holds the price.
+        seed: The seed of the shots. A sampler has its own.
+        method: "iterative", "likelihood" or "canonical". On a noisy sampler use "likelihood",
+            which there models the decay of the signal.
+        engine: "aer" simulates the gates. "contraction" draws the shots from the same circuit's
+            exact distribution, at any width. "auto" takes Aer for a run of about a minute or less.
+        sampler, pass_manager: A Qiskit SamplerV2 to take the place of the engine, and what
+            transpiles its circuits. By default they are transpiled for the sampler's backend.
+        evaluation_qubits: For the canonical method. By default it takes as many as fit.
+        oracle: "table" holds the exact payoffs, "arithmetic" computes them with adders, and
+            "rounded" is a table of what the adders give. "auto" takes the table for up to 21
+            qubits, and the adders beyond.
+        bits: The adders' precision. By default it is the least that suits the target error.
+        max_power: The most Grover steps in one shot.
+        max_seconds: A run on Aer or on a sampler that is expected to take longer is refused.
+        on_round, on_progress: Called with each `Round`, and with the share of the work done.
 
-    `engine="aer"` simulates the gates, and refuses a run that is expected to take more than
-    `max_seconds`. `"contraction"` draws the shots from the same circuit's exact distribution, at
-    any width. `"auto"` takes Aer where it is expected within a minute. A `sampler` takes the place
-    of both, and gets circuits transpiled by `pass_manager` or for its own backend. If it is noisy,
-    use `method="likelihood"`, which then models the decay of the signal.
+    Returns:
+        A `QaeResult`, with the `value`, its `interval` and the `loader_calls` that it took.
 
-    `oracle="table"` holds the exact payoffs. `"arithmetic"` computes them with adders at `bits` of
-    precision, by default the fewest that suit the target error, and `"rounded"` is a table of what
-    those adders give. `"auto"` takes the table up to 21 qubits, and the adders beyond.
+    Example:
+        >>> loader = mf.to_circuit(mf.build(mf.Heston(), dates=3, m=3))
+        >>> low, high = mf.qae(mf.Asian(100), loader, rel_error=0.02).interval
     """
     check_option(option)
     check_loader(loader)
@@ -102,9 +125,9 @@ def qae(
         rel_error, confidence, method, abs_error, evaluation_qubits, max_power, engine, oracle, bits
     )
     plan = request.plan(option, loader, max_seconds)
-    source = (
-        None if sampler is None else SamplerShots(ShotCircuits(plan), sampler, pass_manager, seed)
-    )
+    source = None
+    if sampler is not None:
+        source = SamplerShots(plan, sampler, pass_manager, seed, max_seconds)
     return run_plan(plan, seed, on_round, on_progress, source)
 
 
@@ -150,11 +173,12 @@ def run_plan(
         tuple(rounds),
         plan.scaling.paths,
         plan.engine,
-        plan.oracle,
+        plan.oracle if plan.has_circuit else "none",
         plan.rounding.bits if plan.rounding else None,
         plan.scaling.shift,
         plan.request.target(plan.scaling),
     )
+    accuracy.check(iter(plan.loader.warnings))
     accuracy.check(run_warnings(plan, result))
     accuracy.check(_state_warnings(plan, stop == "worthless"))
     return result
@@ -164,6 +188,13 @@ def run_warnings(plan: Plan, result: QaeResult) -> Iterator[AccuracyWarning]:
     """What is wrong with the estimate as one of the loaded state's price."""
     if plan.rounding:
         yield from plan.rounding.warnings()
+    if not plan.has_circuit:
+        yield AccuracyWarning(
+            f"No circuit stands behind this estimate: its oracle would be a table of "
+            f"2^{plan.loader.qubits} payoffs. The shots were drawn from the classical price, and "
+            "the qubits leave out the oracle's. Use oracle='arithmetic', with a built-in contract "
+            "or one that is described by its payments."
+        )
     (low, high), doubt = result.interval, plan.scaling.stderr
     if plan.engine == "contraction" and result.stop != "worthless" and 2 * doubt > high - low:
         yield AccuracyWarning(
@@ -174,7 +205,7 @@ def run_warnings(plan: Plan, result: QaeResult) -> Iterator[AccuracyWarning]:
     noiseless, margin = result.shift + plan.amplitude * result.scale, (high - low) / 2
     if plan.engine == "sampler" and not low - margin <= noiseless <= high + margin:
         error = (result.value - noiseless) / abs(noiseless) if noiseless else math.inf
-        remedy = "method='likelihood', " * (result.method != "likelihood")
+        remedy = "" if result.method == "likelihood" else "method='likelihood', "
         yield AccuracyWarning(
             f"The estimate is {how_far(error)}, far outside its interval: without noise these "
             f"circuits give {noiseless:.4g}. Use {remedy}a lower max_power or a smaller model.",

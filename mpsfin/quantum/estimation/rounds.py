@@ -84,15 +84,15 @@ class Goal:
     def is_met(self, last: Round) -> bool:
         low, high = last.interval
         error = max(high + self.bias - last.value, last.value - low + self.surplus)
-        return error <= self._allowed(last.value) or self.is_worthless(last)
+        return error <= self.allowed_error(last.value) or self.is_worthless(last)
 
-    def _allowed(self, amplitude: float) -> float:
+    def allowed_error(self, amplitude: float) -> float:
         return max(self.relative * abs(amplitude + self.offset), self.absolute)
 
     def angle_tolerance(self, angle: float) -> float:
         """The error in θ that would meet the goal if θ were `angle`."""
         amplitude = math.sin(angle) ** 2
-        wanted = self._allowed(amplitude)
+        wanted = self.allowed_error(amplitude)
         slack = wanted - max(self.bias, self.surplus)
         allowed = max(slack, wanted / 4, (self.worthless - self.bias - amplitude) / 4)
         ends = (

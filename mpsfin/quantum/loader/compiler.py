@@ -72,8 +72,20 @@ def to_circuit(
     on_progress(0)
     loader = compiler.finish(compiler.draft(chi), on_progress)
     if loader.fidelity < math.exp(_UNTRUNCATED):
-        accuracy.check(loader_warnings(loader, model))
+        return _with_warnings(loader, loader_warnings(loader, model))
     return loader
+
+
+def _with_warnings(loader: Loader, found: Iterator[AccuracyWarning]) -> Loader:
+    """Give the warnings now, and keep them for the functions that take the loader."""
+    given: list[AccuracyWarning] = []
+
+    def noted() -> Iterator[AccuracyWarning]:
+        given.extend(found)
+        yield from given
+
+    accuracy.check(noted())
+    return replace(loader, warnings=tuple(given))
 
 
 @dataclass(frozen=True)
@@ -128,9 +140,7 @@ class _Compiler:
                 miss = self._first_miss(loader.loaded)
             if is_last or not miss:
                 break
-        if miss:
-            accuracy.check(self._unkept_prices(loader))
-        return loader
+        return _with_warnings(loader, self._unkept_prices(loader)) if miss else loader
 
     def draft(self, chi: int | None) -> _Draft:
         method = compile_cost.choose_method(self.model, chi, self.synthesis)

@@ -77,12 +77,17 @@ def _loader_qasm(circuit: QuantumCircuit) -> str:
         elif angles := gate.params:
             name += f"({', '.join(map(str, angles))})"
         text.write(f"{name} {', '.join(names[qubit] for qubit in gate.qubits)};\n")
-    return text.getvalue()
+    return text.getvalue() + _global_phase(circuit)
 
 
 def circuit_qasm(circuit: QuantumCircuit) -> str:
     # With constants on, angles near a fraction of π would be rounded to it.
-    return str(qasm3.dumps(circuit, disable_constants=True))
+    return str(qasm3.dumps(circuit, disable_constants=True)) + _global_phase(circuit)
+
+
+def _global_phase(circuit: QuantumCircuit) -> str:
+    """Qiskit's exporter drops it, but it matters once the circuit is put under a control."""
+    return f"gphase({float(circuit.global_phase)!r});\n" if circuit.global_phase else ""
 
 
 def circuit_qpy(circuit: QuantumCircuit) -> bytes:

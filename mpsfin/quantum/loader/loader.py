@@ -9,6 +9,7 @@ import numpy as np
 from qiskit import QuantumCircuit
 
 from mpsfin.base import checks
+from mpsfin.base.accuracy import AccuracyWarning
 from mpsfin.base.arrays import Floats, Ints
 from mpsfin.market.paths import Scenarios
 from mpsfin.mps.model import Model
@@ -19,11 +20,16 @@ from mpsfin.quantum.loader.blocks import Block, staircase
 class Loader:
     """A state preparation circuit, as `to_circuit` returns it.
 
-    `circuit` has no measurements. `fidelity` is its state's squared overlap with the model's.
-    Fidelity is lost on every date, so on a long schedule it can be near zero while the prices are
-    right. `fidelity_per_date`, its geometric mean over the dates, compares across lengths.
-    `loaded` is the circuit's state as a model, with its own quantisation grid.
     Date j is on qubits j·m … j·m + m − 1; see `qubit_chain` for the order of the bits.
+
+    Attributes:
+        circuit: The Qiskit circuit, with no measurements.
+        fidelity: |⟨model|circuit⟩|². Some is lost on every date, so on a long schedule it can be
+            near zero while the prices are right.
+        fidelity_per_date: Its geometric mean over the dates, which compares across lengths.
+        chi: The largest bond dimension between qubits that was allowed.
+        loaded: The circuit's state as a model, with its own quantisation grid.
+        warnings: What `to_circuit` warned of. `qae` and `resources` repeat it.
     """
 
     fidelity: float
@@ -32,6 +38,7 @@ class Loader:
     loaded: Model = field(repr=False)
     code_of_word: Ints = field(repr=False)
     blocks: tuple[Block, ...] = field(repr=False)
+    warnings: tuple[AccuracyWarning, ...] = field(default=(), repr=False)
 
     @cached_property
     def circuit(self) -> QuantumCircuit:

@@ -8,12 +8,10 @@ from qiskit import QuantumCircuit
 import mpsfin as mf
 from mpsfin.mps import network
 from mpsfin.quantum.costs.gate_counts import grover_costs
+from mpsfin.quantum.estimation import clifford_t
 from mpsfin.quantum.oracles.arithmetic import arithmetic_oracle
-from mpsfin.quantum.oracles.circuits import as_clifford_t
-from mpsfin.quantum.oracles.reflection import reflection_about_zero
-from mpsfin.quantum.oracles.reversible import inverse
 from tests.helpers import random_tensors
-from tests.quantum.oracles.test_reversible import reflection_circuit, states_on_aer
+from tests.quantum.oracles.test_reversible import states_on_aer
 
 
 @pytest.fixture(scope="module")
@@ -23,20 +21,11 @@ def loader():
 
 def shot_in_clifford_t(loader, oracle, power):
     """The circuit that is costed. Only its RY gates are left to be synthesised."""
-    reflection = reflection_about_zero(loader.qubits + 1 + len(oracle.threshold))
-    qubits, marking = max(oracle.qubits, reflection.qubits), [*oracle.compute, oracle.mark]
-    circuit = QuantumCircuit(qubits, 1).compose(loader.circuit)
-    for _ in range(power):
-        circuit.h(oracle.threshold)
-        circuit.compose(as_clifford_t(marking, qubits), inplace=True)
-        circuit.z(oracle.ancilla)
-        circuit.compose(as_clifford_t(inverse(marking), qubits), inplace=True)
-        circuit.h(oracle.threshold)
-        for part in (loader.circuit.inverse(), reflection_circuit(reflection, qubits)):
-            circuit.compose(part, inplace=True)
-        circuit.compose(loader.circuit, inplace=True)
-    circuit.h(oracle.threshold)
-    return circuit.compose(as_clifford_t(marking, qubits))
+    step = clifford_t.grover_step(loader, oracle)
+    circuit = QuantumCircuit(step.num_qubits, 1)
+    for part in (loader.circuit, *[step] * power, clifford_t.readout(oracle)):
+        circuit.compose(part, inplace=True)
+    return circuit
 
 
 @pytest.mark.parametrize(("option", "scale"), [(mf.Asian(95), 12), (mf.Barrier(90, 115), 20)])
@@ -108,11 +97,23 @@ class Squared(mf.Option):
         ({"confidence": 1}, "confidence = 1"),
         ({"bits": 2.5}, "bits = 2.5.*1 to 20"),
         ({"rel_error": 1e-4, "max_power": 0}, "out of reach with max_power = 0.*Raise"),
+        ({"rel_error": 1e-6}, "out of reach: the oracle's rounding"),
+        ({"rel_error": 1e-9, "bits": 8, "confidence": 0.999999}, "out of reach(?!.*Raise)"),
     ],
 )
 def test_bad_input_is_refused(loader, settings, message):
     with pytest.raises(mf.InputError, match=message):
         mf.resources(**{"option": mf.Asian(), "loader": loader, **settings})
+
+
+@pytest.mark.parametrize("use", [mf.resources, mf.qae, mf.qae_circuit])
+def test_the_loaders_warning_is_repeated(use):
+    model = mf.build(mf.Heston(100, 0.04, 2, 0.04, 0.6, -0.7), 4, 0.25, m=3)
+    with pytest.warns(mf.AccuracyWarning, match="truncation to chi = 1") as first:
+        cut = mf.to_circuit(model, 1)
+    with pytest.warns(mf.AccuracyWarning) as again:
+        use(mf.Asian(), cut)
+    assert str(first[0].message) in [str(warning.message) for warning in again]
 
 
 def test_too_few_bits_get_a_warning(loader):

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import pytest
-from qiskit import qasm3
+from qiskit import qasm3, qpy
 from qiskit.primitives import BackendSamplerV2, StatevectorSampler
 from qiskit.providers.fake_provider import GenericBackendV2
-from qiskit.quantum_info import Statevector
+from qiskit.quantum_info import Operator, Statevector
 from qiskit.transpiler import generate_preset_pass_manager
 from qiskit_aer.primitives import SamplerV2 as AerSampler
 
@@ -24,6 +24,7 @@ from mpsfin.quantum.estimation import export
 from mpsfin.quantum.estimation.circuits import ShotCircuits, gates_a_step
 from mpsfin.quantum.estimation.grover import Grover, block_circuit
 from mpsfin.quantum.estimation.planning import METHODS, Request
+from mpsfin.quantum.estimation.sampler import SamplerShots
 from tests.helpers import EVERY_KIND, FOUR
 
 INDEX = mf.Heston(100, 0.04, 2, 0.04, 0.6, -0.7, rate=0.02)
@@ -107,8 +108,11 @@ def test_a_payoff_of_ones_own_is_estimated_at_any_width_and_says_how_well(monthl
         def payoff(self, values, s0):
             return 1.0 * (values[:, -1] > self.strike)
 
-    with pytest.warns(mf.AccuracyWarning, match="narrower than the amplitude is known"):
+    with pytest.warns(mf.AccuracyWarning) as caught:
         result = mf.qae(Above(100), monthly, 1e-4)
+    no_circuit, too_narrow = (str(warning.message) for warning in caught)
+    assert "No circuit stands behind" in no_circuit and result.oracle == "none"
+    assert "narrower than the amplitude is known" in too_narrow
     assert result.value == pytest.approx(mf.price(Above(100), monthly).value, rel=2e-4)
 
 
@@ -141,6 +145,41 @@ def test_a_noisy_fake_device(tiny, has_pass_manager):
     )
     assert result.interval[0] <= mf.price(FOUR[1], tiny).value <= result.interval[1]
     assert result.interval[1] < 1.6 * result.interval[0]
+
+
+def test_aers_sampler_of_a_device_gets_that_devices_gates(tiny):
+    sampler = AerSampler.from_backend(GenericBackendV2(3, seed=0), seed=1)
+    low, high = mf.qae(FOUR[1], tiny, 0.1, 0.99, sampler=sampler).interval
+    assert low <= mf.price(FOUR[1], tiny).value <= high
+
+
+def test_a_round_is_one_job_however_many_shots_it_has(tiny):
+    jobs = []
+
+    class Counting(AerSampler):
+        def run(self, pubs, *, shots=None):
+            jobs.append(shots)
+            return super().run(pubs, shots=shots)
+
+    result = mf.qae(FOUR[1], tiny, 0.008, sampler=Counting(seed=1), max_power=0)
+    assert jobs == [done.shots for done in result.rounds] and max(jobs) > 100_000
+    assert result.interval[0] <= mf.price(FOUR[1], tiny).value <= result.interval[1]
+
+
+@pytest.mark.parametrize("kind", [AerSampler, StatevectorSampler])
+def test_rounds_that_are_pooled_do_not_repeat_a_seeded_samplers_shots(tiny, kind):
+    plan = Request(0.1, method="likelihood", engine="sampler").plan(FOUR[1], tiny, 60)
+    in_parts, whole = (SamplerShots(plan, kind(seed=1), None, 0, 60) for _ in range(2))
+    parts = [in_parts.ones(0, 500) for _ in range(4)]
+    assert len(set(parts)) > 1 and sum(parts) == whole.ones(0, 2000)
+
+
+@pytest.mark.parametrize("sampler", [AerSampler(), StatevectorSampler()])
+def test_a_run_that_a_sampler_cannot_finish_is_refused_at_once(tiny, monthly, sampler):
+    with pytest.raises(mf.InputError, match="max_seconds is 1"):
+        mf.qae(FOUR[1], tiny, 1e-9, sampler=sampler, max_seconds=1)
+    with pytest.raises(mf.InputError, match="qubits cannot be transpiled"):
+        mf.qae(FOUR[0], monthly, 0.2, sampler=sampler)
 
 
 def test_an_estimate_that_noise_has_ruined_says_so(tiny):
@@ -177,10 +216,25 @@ def test_the_exported_files_price_the_option_with_qiskit_alone(tiny, tmp_path, c
         tmp_path
     )
     parts = runpy.run_path(tmp_path / "run_qae.py")["parts"]
-    found = float(capsys.readouterr().out.split()[-1])
+    printed = capsys.readouterr().out
+    found = float(printed.split()[-1])
+    assert printed.count("of 400 shots show 1") == 4
     assert found == pytest.approx(mf.price(FOUR[1], tiny).value, rel=0.03)
     step = qasm3.load(tmp_path / "grover_step.qasm")
-    assert Statevector(step).equiv(Statevector(parts["grover_step"]))
+    assert Operator(step) == Operator(parts["grover_step"])  # with its global phase
+
+
+def test_the_exported_arithmetic_step_is_the_one_that_is_costed(tiny):
+    plan = Request(0.05, engine="contraction", oracle="arithmetic").plan(FOUR[1], tiny, 60)
+    archive, cost = (
+        zipfile.ZipFile(io.BytesIO(export.as_zip(plan))),
+        mf.resources(FOUR[1], tiny, 0.05),
+    )
+    gates = qpy.load(archive.open("grover_step.qpy"))[0].count_ops()
+    assert gates["cx"] + gates["if_else"] == cost.circuits.step.two_qubit_gates
+    assert gates["t"] + gates["tdg"] == 4 * cost.circuits.step.toffolis
+    assert archive.read("grover_step.qasm").count(b"cx ") == gates["cx"]
+    assert qpy.load(archive.open("grover_step_unitary.qpy")) == [ShotCircuits(plan).step]
 
 
 @pytest.mark.parametrize("option", [mf.Asian(100), mf.Autocallable(every=1)])

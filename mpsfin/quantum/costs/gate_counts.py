@@ -80,7 +80,8 @@ def oracle_cost(oracle: ArithmeticOracle) -> Cost:
 
 
 def loader_cost(loader: Loader, spare_qubits: int) -> Cost:
-    """Each rotation borrows a spare qubit, so only that many run at once (Brent's bound)."""
+    """Each rotation borrows a spare qubit, so only that many run at once. By Brent's bound, n
+    rotations in d layers then take at most d + (n − d) / spare_qubits. A U gate is three."""
     counts, turns = loader.count_ops(), {"ry": 1, "u": 3}
     rotations = sum(weight * counts.get(name, 0) for name, weight in turns.items())
     layers = loader.depth(turns) * (3 if "u" in counts else 1)

@@ -28,6 +28,7 @@ def outcome_probability(outcome: Floats | float, outcomes: int, angles: Floats |
 
 
 def _fejer(phase: Floats, outcomes: int) -> Floats:
+    """sin²(Nφ/2) / (N sin(φ/2))²: the probability of the one of N outcomes that is off by φ."""
     half = np.remainder(phase / 2 + np.pi / 2, np.pi) - np.pi / 2
     half = np.where(half == 0, 1e-100, half)
     return (np.sin(outcomes * half) / (outcomes * np.sin(half))) ** 2

@@ -1,8 +1,12 @@
 """Maximum-likelihood estimation from Grover shots whose signal decays with depth.
 
-A shot of M loader calls is intact with probability contrast × exp(−rate × M), where the contrast
-stands for errors of readout. Any other shot shows 1 with some probability, the level, that has
-nothing to do with θ. All three are unknown, so each angle is judged at those that suit it best.
+A shot of M loader calls shows 1 with probability
+
+    s sin²(Mθ) + (1 − s) ℓ,        s = c exp(−γM).
+
+It is intact with probability s, where the *contrast* c stands for errors of readout and γ is the
+*rate* of decay. A spoiled shot shows 1 with a probability ℓ, the *level*, that has nothing to do
+with θ. All three are unknown, so each angle is judged at those that suit it best.
 """
 
 import math

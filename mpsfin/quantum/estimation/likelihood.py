@@ -1,5 +1,9 @@
 """Maximum-likelihood estimation from a rising sequence of powers, after Suzuki et al. (2020),
-and the likelihood-ratio interval that the canonical estimator uses too."""
+and the likelihood-ratio interval that the canonical estimator uses too.
+
+With h ones among N shots at M = 2k + 1, a round adds h log sin²(Mθ) + (N − h) log cos²(Mθ) to the
+log-likelihood, and 4NM² to the Fisher information about θ.
+"""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -56,12 +60,8 @@ class Profile:
             return angles[max(inside[0] - 1, 0)], angles[min(inside[-1] + 1, len(angles) - 1)]
 
         self._range = span(_RULED_OUT + self.z**2 / 2)
-        peaks = (
-            np.count_nonzero(
-                np.diff(values >= values.max() - self._rival_drop, prepend=False, append=False)
-            )
-            // 2
-        )
+        is_rival = values >= values.max() - self._rival_drop
+        peaks = np.count_nonzero(np.diff(is_rival, prepend=False, append=False)) // 2
         is_regular = peaks == 1 and rare_shots >= _ENOUGH_RARE_SHOTS
         low, high = span(self.z**2 / 2 if is_regular else self._rival_drop)
         return low, angles[values.argmax()], high

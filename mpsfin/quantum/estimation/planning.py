@@ -78,11 +78,12 @@ class Request:
 
     def goal(self, scaling: PayoffScale) -> Goal:
         """The same in units of amplitude."""
+        # A payoff of either sign is never worthless, but its price may be too near zero to matter.
+        is_signed = scaling.shift != 0
+        near_zero = self.rel_error * scaling.least_size if is_signed else 0.0
         amounts = {
-            "absolute": max(
-                self.abs_error, self.rel_error * scaling.least_size * bool(scaling.shift)
-            ),
-            "worthless": WORTHLESS * scaling.notional * (not scaling.shift),
+            "absolute": max(self.abs_error, near_zero),
+            "worthless": 0.0 if is_signed else WORTHLESS * scaling.notional,
             "bias": scaling.bias,
             "surplus": scaling.surplus,
             "offset": scaling.shift,

@@ -65,8 +65,11 @@ class Round:
 class Goal:
     """When to stop, in units of amplitude.
 
-    The truth may lie up to `bias` above the circuit's amplitude, and up to `surplus` below it. The
-    price is the amplitude plus `offset`, which is negative for a payoff that can be.
+    With a the circuit's amplitude, the price over the scale lies between a + offset − surplus and
+    a + offset + bias. The `offset` is negative for a payoff that can be. `bias` is what the cap and
+    the rounding may have taken away, and `surplus` what the floor and the rounding may have added.
+    The run may be off by `relative` times the price or by `absolute`, whichever is more. It also
+    stops once the price is known to be below `worthless`.
     """
 
     relative: float
@@ -90,7 +93,8 @@ class Goal:
         return max(self.relative * abs(amplitude + self.offset), self.absolute)
 
     def angle_tolerance(self, angle: float) -> float:
-        """The error in θ that would meet the goal if θ were `angle`."""
+        """The error δ in θ that would meet the goal if θ were `angle`: the largest for which
+        sin²(θ ± δ) stays within what the cap and the rounding leave of the allowed error."""
         amplitude = math.sin(angle) ** 2
         wanted = self.allowed_error(amplitude)
         slack = wanted - max(self.bias, self.surplus)
@@ -105,7 +109,8 @@ class Goal:
         return max(min(below, above) if amplitude > allowed else above, 1e-12)
 
     def planned_power(self, amplitude: float) -> int:
-        """About the highest Grover power that a run will reach."""
+        """About the highest Grover power k that a run will reach. N shots at M = 2k + 1 give θ a
+        standard error of 1 / (2M√N), and z of those must fit in the tolerance."""
         tolerance = self.angle_tolerance(math.asin(math.sqrt(min(amplitude, 1))))
         multiple = z_score(0.6 * (1 - self.confidence)) / (2 * tolerance * math.sqrt(FINAL_SHOTS))
         return min(self.max_power, int(multiple // 2))

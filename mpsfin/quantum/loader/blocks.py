@@ -1,7 +1,12 @@
-"""Gates for each site of a chain of qubits.
+"""The gates for each site of an MPS of qubits.
 
-Site k is an isometry from its left bond to its qubit and its right bond. A bond lives on the
-qubits that follow, which are still free, so the blocks form a staircase and need no ancilla.
+In right-canonical form, site k is an isometry V from its left bond a to its qubit s and its right
+bond b: V[(s, b), a] = A[a, s, b], with VᵀV = 1. A bond is held on the qubits that follow, which are
+still free, so the blocks form a staircase and need no ancilla. With bonds of dimension 2:
+
+    qubit k      a ─┤   ├─ s
+    qubit k + 1 |0⟩─┤ V ├─ b ─┤    ├─ s′
+    qubit k + 2 |0⟩───────────┤ V′ ├─ b′
 """
 
 import math
@@ -156,7 +161,7 @@ def staircase(blocks: Sequence[Block]) -> QuantumCircuit:
 
 
 def synthesise(
-    chain: network.Tensors,
+    sites: network.Tensors,
     widest_ladder: int,
     tolerance: float,
     rng: np.random.Generator,
@@ -165,15 +170,15 @@ def synthesise(
 ) -> list[Block]:
     """Find each site's gates, last site first. A ladder may lose `tolerance` of fidelity.
 
-    A block need only reach the site's column space: the rotation within it, the gauge, is handed
-    to the site before.
+    A block's isometry V need only span the columns of its site's matrix T. Then T = V (VᵀT), and
+    the square factor VᵀT, the gauge, is multiplied into the site before.
     """
-    chain = left_canonical(chain)
+    sites = left_canonical(sites)
     blocks: list[Block] = []
     gauge = np.ones((1, 1))
-    for first in reversed(range(len(chain))):
-        report(1 - (first + 1) / len(chain))
-        centre = network.normalised(np.tensordot(chain[first], gauge, 1))
+    for first in reversed(range(len(sites))):
+        report(1 - (first + 1) / len(sites))
+        centre = network.normalised(np.tensordot(sites[first], gauge, 1))
         target = centre.reshape(len(centre), -1).T
         width = bond_qubits(len(target))
         inputs = min(bond_qubits(len(centre)), width)

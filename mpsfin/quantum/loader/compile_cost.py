@@ -1,5 +1,11 @@
-"""What compiling a loader costs, and so which method it can afford. Times are for one core."""
+"""The size of a loader's compilation, and so which method it can afford.
 
+A site's *width* w is the number of qubits that its gates act on. Fitting a ladder gets much dearer
+with every qubit of width, and a decomposition takes about 8^w operations. Sizes choose the method.
+The seconds are typical of one core, and serve only to tell the user and to refuse a job of hours.
+"""
+
+from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -11,53 +17,56 @@ from mpsfin.quantum.loader.qubit_chain import bond_qubits, exact_bonds
 
 MAX_COMPILE_SECONDS = 120
 MAX_CX = 4_000_000  # with their RY gates, they take about 1 GB in Qiskit
-_LADDER_SECONDS = {1: 0.001, 2: 0.002, 3: 0.006, 4: 0.03, 5: 0.8}  # a site, by its width
-_TUNING_SECONDS_PER_DATE, _TUNING_SECONDS_PER_ENTRY = 0.02, 2e-4
-_SEARCH_SECONDS_PER_DATE = 0.03
-_LADDER_BUDGET, _TUNING_BUDGET = 10, 5  # seconds, under synthesis="auto"
-_TUNED_BOND = 32  # probes of a wider model cost more than the whole compilation
+_MAX_OPERATIONS = 6e9  # of the decompositions, Σ 8^w, in the search for chi
+_WIDEST_LADDER = 5
+_MOST_LADDERS = {1: 10_000, 2: 5000, 3: 1500, 4: 330, 5: 12}  # by width, under synthesis="auto"
+_MOST_TUNED_ENTRIES, _ENTRIES_PER_DATE = 25_000, 100  # each date adds this much work of its own
+_WIDEST_TUNED_BOND = 32  # probes of a wider model cost more than the whole compilation
+_LADDER_SECONDS = {1: 0.001, 2: 0.002, 3: 0.006, 4: 0.03, 5: 0.8}  # by width
+_SECONDS_PER_TUNED_ENTRY, _SEARCH_SECONDS_PER_DATE = 2e-4, 0.03
 
 
 @dataclass(frozen=True)
 class Method:
-    """Sites of up to `widest_ladder` qubits get a ladder. `seconds` and `cx` are estimates."""
+    """Sites of up to `widest_ladder` qubits get a ladder. The rest are estimates."""
 
     widest_ladder: int
     can_tune: bool
-    seconds: float
     cx: int
+    operations: float
+    seconds: float
 
 
 def choose_method(model: Model, chi: int | None, synthesis: str = "auto") -> Method:
-    """Under "auto", as many ladders as their budget allows, and tuning if it fits in its own."""
-    sites = _sites(bonds := exact_bonds(model.tensors, chi))
+    """Under "auto", ladders for every width that has few enough sites, from the narrowest up."""
+    bonds = exact_bonds(model.tensors, chi)
+    sites = _sites(bonds)
     widths = [width for width, _, _ in sites]
+    widest = _WIDEST_LADDER if synthesis == "ladder" else 0
+    if synthesis == "auto":
+        counts = Counter(widths)
+        crowded = [width for width, most in _MOST_LADDERS.items() if counts[width] > most]
+        widest = min(crowded, default=_WIDEST_LADDER + 1) - 1
 
-    def ladder_seconds(widest: int) -> float:
-        return sum(_LADDER_SECONDS[width] for width in widths if width <= widest)
-
-    widest = 0
-    if synthesis == "ladder":
-        widest = max(_LADDER_SECONDS)
-    elif synthesis == "auto":
-        widest = max(w for w in (0, *_LADDER_SECONDS) if ladder_seconds(w) <= _LADDER_BUDGET)
-    seconds = ladder_seconds(widest)
-    entries = sum(left * 2**model.m * right for left, right in pairwise(bonds[:: model.m]))
-    tuning = _TUNING_SECONDS_PER_DATE * model.dates + _TUNING_SECONDS_PER_ENTRY * entries
+    date_bonds = pairwise(bonds[:: model.m])
+    entries = sum(left * 2**model.m * right + _ENTRIES_PER_DATE for left, right in date_bonds)
     can_tune = (
         max(widths) <= widest
-        and max(model.bond_dims, default=1) <= _TUNED_BOND
-        and (synthesis == "ladder" or tuning <= _TUNING_BUDGET)
+        and max(model.bond_dims, default=1) <= _WIDEST_TUNED_BOND
+        and (synthesis == "ladder" or entries <= _MOST_TUNED_ENTRIES)
     )
-    seconds += can_tune * tuning + sum(0.002 + 8.0**width * 1e-8 for width in widths)
-    if synthesis == "qiskit":
-        seconds += sum(0.01 + 8.0**width * 3e-6 for width in widths)
-    return Method(widest, can_tune, seconds, _cx_count(sites, widest))
+    operations = sum(8.0**width for width in widths)
+    per_site, per_operation = (0.012, 3e-6) if synthesis == "qiskit" else (0.002, 1e-8)
+    seconds = per_site * len(widths) + per_operation * operations
+    seconds += sum(_LADDER_SECONDS[width] for width in widths if width <= widest)
+    if can_tune:
+        seconds += _SECONDS_PER_TUNED_ENTRY * entries
+    return Method(widest, can_tune, _cx_count(sites, widest), operations, seconds)
 
 
 def likely_cx(bonds: list[int]) -> int:
     """The CX gates for these bonds, the two ends included, with ladders wherever they can be."""
-    return _cx_count(_sites(bonds), max(_LADDER_SECONDS))
+    return _cx_count(_sites(bonds), _WIDEST_LADDER)
 
 
 def compile_seconds(model: Model, chi: int | str | None) -> float:
@@ -75,7 +84,7 @@ def affordable_chis(
     chis, needed = [1], max(exact_bonds(model.tensors))
     while chis[-1] < needed:
         method = choose_method(model, 2 * chis[-1], synthesis)
-        if method.seconds > seconds or method.cx > MAX_CX:
+        if method.seconds > seconds or method.cx > MAX_CX or method.operations > _MAX_OPERATIONS:
             break
         chis.append(2 * chis[-1])
     return chis

@@ -1,4 +1,12 @@
-"""From a model to its loader: label, split, truncate, synthesise, tune, calibrate."""
+"""From a model to its loader.
+
+1. `truncation` splits each date into m qubits, and cuts the bonds between qubits to χ.
+2. `blocks` finds the gates of each qubit's tensor.
+3. If the state is no longer the model's, `tuning` turns the angles and the bins are moved, so that
+   the distribution of prices is restored.
+
+With chi="auto", `price_check` judges each χ in turn, before it has any gates.
+"""
 
 import math
 from collections.abc import Iterator
@@ -26,7 +34,6 @@ from mpsfin.quantum.loader.tuning import tune
 SYNTHESES = ("auto", "ladder", "cosine-sine", "qiskit")
 MAX_CHI = 2**16
 _UNTRUNCATED = -1e-9  # in log fidelity
-_AUTO_SECONDS = 60
 _HOPELESS = 0.3  # a relative error that one doubling of chi seldom mends
 _TUNING_GAIN = 6  # tuning the angles divides a price error by less than this
 
@@ -44,15 +51,25 @@ def to_circuit(
 ) -> Loader:
     """Compile the state preparation circuit, or loader, whose measurements are the model's paths.
 
-    The circuit has RY gates and nearest-neighbour CX gates. `chi` is the largest bond dimension
-    between qubits. None is exact, and "auto" takes the smallest power of two that keeps the model's
-    prices; `loader.chi` says which. `tolerance` is the infidelity that each truncation and each
-    block of gates may add, in order to save gates. If the state is not exact, its angles are
-    `tuned` to restore the shape of the distribution, and its quantisation grid is recalibrated.
+    Args:
+        model: The MPS to load.
+        chi: The largest bond dimension between qubits. None is exact, and "auto" takes the
+            smallest power of two that keeps the model's prices.
+        tolerance: The infidelity that each cut and each block of gates may add, to save gates.
+        tuned: Whether a state that is not exact has its angles tuned to restore the shape of the
+            distribution.
+        synthesis: "ladder" finds the shortest circuits by numerical optimisation. "cosine-sine" is
+            a direct decomposition, which is much faster and gives about twice the gates. "auto"
+            takes ladders where there are few enough to fit. "qiskit" is Qiskit's own synthesis.
+        seed: The seed of the fits.
+        on_progress: Called with the share of the work done.
 
-    `synthesis="ladder"` finds the shortest circuits by numerical optimisation. "cosine-sine" is a
-    direct decomposition, which is much faster and gives about twice the gates. "auto" uses ladders
-    as far as a few seconds allow.
+    Returns:
+        A `Loader`, whose `circuit` has RY gates and CX gates between neighbours.
+
+    Example:
+        >>> loader = mf.to_circuit(mf.build(mf.Heston(), dates=3, m=3))
+        >>> loader.chi, loader.cx_count, loader.fidelity
     """
     check_model(model)
     compiler = _Compiler(
@@ -90,13 +107,13 @@ def _with_warnings(loader: Loader, found: Iterator[AccuracyWarning]) -> Loader:
 
 @dataclass(frozen=True)
 class _Draft:
-    """A truncated chain that has no gates yet."""
+    """A truncated state that has no gates yet. `sites` has a tensor for each qubit."""
 
     chi: int | None
     widest_ladder: int
     tunes_angles: bool
     code_of_word: Ints
-    chain: list[Floats]
+    sites: list[Floats]
 
 
 @dataclass(frozen=True)
@@ -110,27 +127,28 @@ class _Compiler:
 
     def with_smallest_chi(self, report: Report) -> Loader:
         """Price each truncation before it has gates, and compile only one that can succeed."""
-        chis = compile_cost.affordable_chis(self.model, _AUTO_SECONDS, self.synthesis)
+        chis = compile_cost.affordable_chis(self.model, synthesis=self.synthesis)
         known: dict[int, tuple[_Draft, Model, Miss | None]] = {}
 
         def screened(chi: int) -> tuple[_Draft, Model, Miss | None]:
             if chi not in known:
                 draft = self.draft(chi)
-                state = self.state(join_dates(draft.chain, draft.code_of_word))
+                state = self.state(join_dates(draft.sites, draft.code_of_word))
                 slack = _TUNING_GAIN if draft.tunes_angles else 1
                 known[chi] = draft, state, self._first_miss(state, slack)
             return known[chi]
 
         miss = None
         for tried, chi in enumerate(chis):
-            report(done := 0.8 * tried / len(chis))
+            done = 0.8 * tried / len(chis)
+            report(done)
             # After a very large error try twice this chi first. If that fails, so would this one.
-            is_doubtful = miss and abs(miss[1]) > _HOPELESS and chi not in known
+            is_doubtful = miss and abs(miss.error) > _HOPELESS and chi not in known
             if is_doubtful and 2 * chi in chis and screened(2 * chi)[2]:
                 miss = None
                 continue
             draft, state, miss = screened(chi)
-            is_last = chi == chis[-1] or max(network.bond_dims(draft.chain), default=0) < chi
+            is_last = chi == chis[-1] or max(network.bond_dims(draft.sites), default=0) < chi
             if miss and not is_last:
                 continue
             is_final = is_last or not (draft.tunes_angles or self.tolerance)
@@ -146,15 +164,15 @@ class _Compiler:
         method = compile_cost.choose_method(self.model, chi, self.synthesis)
         tunes_angles = self.tuned and method.can_tune
         local_norm = self.tuned and not tunes_angles
-        labels, chain = truncate(self.model.tensors, chi, self.tolerance, local_norm)
-        return _Draft(chi, method.widest_ladder, tunes_angles, labels, chain)
+        labels, sites = truncate(self.model.tensors, chi, self.tolerance, local_norm)
+        return _Draft(chi, method.widest_ladder, tunes_angles, labels, sites)
 
     def finish(self, draft: _Draft, report: Report, state: Model | None = None) -> Loader:
         """`state` is the draft's own, if it is known. It serves if the gates prepare just that."""
         model, labels = self.model, draft.code_of_word
         rng, generic = generator(self.seed, Stream.SYNTHESIS), self.synthesis == "qiskit"
         blocks = synthesise(
-            draft.chain, draft.widest_ladder, self.tolerance, rng, generic, part(report, 0, 0.6)
+            draft.sites, draft.widest_ladder, self.tolerance, rng, generic, part(report, 0, 0.6)
         )
         tensors = join_dates([block.tensor for block in blocks], labels)
         if draft.tunes_angles and not self._is_exact(tensors):
@@ -185,7 +203,7 @@ class _Compiler:
 
     def _unkept_prices(self, loader: Loader) -> Iterator[AccuracyWarning]:
         remedy = "A larger chi would take too long. Use a smaller m or D_max, or fewer dates."
-        worst = max(self.check.misses(loader.loaded), key=lambda miss: abs(miss[1]))
+        worst = max(self.check.misses(loader.loaded), key=lambda miss: abs(miss.error))
         yield truncation_warning(
             loader, *worst, "Use a smaller tolerance." if self.tolerance else remedy
         )

@@ -85,7 +85,11 @@ ladder = cache(Ladder)
 
 
 def fewest_cx(width: int, inputs: int, columns: int) -> int:
-    """A subspace has this many free parameters, and each rung brings two."""
+    """The rungs that give as many angles as the conditions on them.
+
+    Each of the `columns` must vanish in the 2^width − 2^inputs directions outside the ladder's
+    range. Each qubit that starts in |0⟩ brings one angle, and each rung brings two.
+    """
     free = columns * (2**width - 2**inputs)
     return max(0, math.ceil((free - (width - inputs)) / 2)) if width > 1 else 0
 

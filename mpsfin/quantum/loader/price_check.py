@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from functools import cached_property
+from typing import NamedTuple
 
 from mpsfin.base.accuracy import AccuracyWarning, how_far
 from mpsfin.base.arrays import Floats
@@ -14,7 +15,11 @@ from mpsfin.mps.validation import benchmark_options, worst_mispricing
 from mpsfin.quantum.loader.loader import Loader
 from mpsfin.quantum.loader.truncation import log_fidelity
 
-Miss = tuple[Option, float]  # a contract, and the relative error of its price
+
+class Miss(NamedTuple):
+    option: Option
+    error: float  # relative, in its price
+
 
 # The relative errors that chi="auto" allows in the core and in the wings: about as much as the
 # model itself has, and a trained one has the noise of its paths.
@@ -60,7 +65,7 @@ class PriceCheck:
             for batch in [others] if is_shared else [{o: a} for o, a in others.items()]:
                 yield from self._misses(state, batch, slack)
 
-    def far_off(self, state: Model) -> Miss | None:
+    def far_off(self, state: Model) -> tuple[Option, float] | None:
         """The worst contract that is far enough off to be warned of at any chi."""
         options = [*self._at_the_money(), *self._wings()]
         found, wanted = prices(options, state), self._prices(options)
@@ -78,7 +83,7 @@ class PriceCheck:
             # Two contractions share most of their numerical error; two samples do not.
             sampled = is_sampled(option, state) or is_sampled(option, self._model)
             if found.differs_from(wanted, allowed) if sampled else abs(miss) > allowed:
-                yield option, miss / wanted.value if wanted.value else math.inf
+                yield Miss(option, miss / wanted.value if wanted.value else math.inf)
 
     def _prices(self, options: list[Option]) -> list[Estimate]:
         new = [option for option in options if option not in self._wanted]
@@ -94,6 +99,7 @@ class PriceCheck:
     def _level(self, deviations: float) -> float:
         """So many standard deviations of the last price from its mean."""
         forward, absolute_deviation = self.moments[-1]
+        # A normal distribution's standard deviation is 1.25 times its mean absolute deviation.
         level = forward + deviations * 1.25 * absolute_deviation
         return float(f"{max(level, _NEGLIGIBLE * self._model.market.s0):.4g}")
 

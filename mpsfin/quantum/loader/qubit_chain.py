@@ -1,5 +1,7 @@
 """Split an MPS of dates into an MPS of qubits, and join it again.
 
+An MPS of qubits is a list of `sites`, one tensor for each qubit, with legs (left, bit, right).
+
 Date j sits on qubits j·m … j·m + m − 1. Read in that order, first qubit highest, they spell a
 *word*, and `code_of_word[word]` is the date's code. Qiskit prints bit strings with qubit 0 last.
 
@@ -35,13 +37,13 @@ def labellings(m: int) -> list[Ints]:
 def split_dates(tensors: network.Tensors, code_of_word: Ints, chi: int | None) -> list[Floats]:
     """One site for each qubit, with bonds cut to `chi`. The dates must be right canonical."""
     # A cut can leave the bonds before it wider than they now need to be.
-    chain = cut_dates(tensors, code_of_word, chi)
-    return network.compress(chain, lambda _, values: network.rank(values, _ROUNDING))[0]
+    sites = cut_dates(tensors, code_of_word, chi)
+    return network.compress(sites, lambda _, values: network.rank(values, _ROUNDING))[0]
 
 
 def cut_dates(tensors: network.Tensors, code_of_word: Ints, chi: int | None) -> list[Floats]:
     """The same state in a quarter of the time, left canonical and with its bonds untrimmed."""
-    chain, carried = [], np.ones((1, 1))
+    sites, carried = [], np.ones((1, 1))
     for tensor in tensors:
         rest = network.merge(carried, tensor[:, code_of_word])
         for _ in range(len(code_of_word).bit_length() - 1):
@@ -49,10 +51,10 @@ def cut_dates(tensors: network.Tensors, code_of_word: Ints, chi: int | None) -> 
                 rest.reshape(len(rest), 2, -1),
                 lambda values: network.rank(values[:chi], _ROUNDING),
             )
-            chain.append(site)
+            sites.append(site)
         carried = rest
-    chain[-1] = chain[-1] * carried
-    return chain
+    sites[-1] = sites[-1] * carried
+    return sites
 
 
 def split_with_local_norm(
@@ -64,9 +66,9 @@ def split_with_local_norm(
     norm of the whole state then moves probability away from the paths that pass through them, and
     the tails thin. An isometry passes on all the probability that reaches each state.
 
-    This serves long chains, where TensorNetwork's bookkeeping would take longer than the algebra.
+    This serves long schedules, where TensorNetwork's bookkeeping would outlast the algebra.
     """
-    chain, rest, weights = [], np.ones((1, 1)), np.ones(1)
+    sites, rest, weights = [], np.ones((1, 1)), np.ones(1)
     for tensor in tensors:
         rest = np.tensordot(rest, tensor[:, code_of_word], 1)
         for _ in range(len(code_of_word).bit_length() - 1):
@@ -75,31 +77,31 @@ def split_with_local_norm(
             rest = rest[: network.rank(values[:chi], _ROUNDING)]
             weights = values[: len(rest)] / values[0]
             u, _, v = _svd((whole @ rest.T).reshape(len(whole), -1))
-            chain.append((u @ v).reshape(len(whole), 2, -1))
-    chain[-1] = chain[-1] * rest
-    return _trimmed(left_canonical(chain))
+            sites.append((u @ v).reshape(len(whole), 2, -1))
+    sites[-1] = sites[-1] * rest
+    return _trimmed(left_canonical(sites))
 
 
-def left_canonical(chain: network.Tensors) -> list[Floats]:
+def left_canonical(sites: network.Tensors) -> list[Floats]:
     """The same state with norm 1, all of it in the last site."""
-    sites = [network.normalised(chain[0])]
-    for site in chain[1:]:
-        q, rest = np.linalg.qr(sites[-1].reshape(-1, len(site)))
-        sites[-1] = q.reshape(-1, 2, len(rest))
-        sites.append(network.normalised(np.tensordot(rest, site, 1)))
-    return sites
+    swept = [network.normalised(sites[0])]
+    for site in sites[1:]:
+        q, rest = np.linalg.qr(swept[-1].reshape(-1, len(site)))
+        swept[-1] = q.reshape(-1, 2, len(rest))
+        swept.append(network.normalised(np.tensordot(rest, site, 1)))
+    return swept
 
 
-def _trimmed(chain: network.Tensors) -> list[Floats]:
+def _trimmed(sites: network.Tensors) -> list[Floats]:
     """From left to right canonical. A cut can leave the bonds before it wider than they need be."""
-    sites, rest = [], np.ones((1, 1))
-    for site in reversed(chain):
+    swept, rest = [], np.ones((1, 1))
+    for site in reversed(sites):
         u, values, v = _svd((site @ rest).reshape(len(site), -1))
         kept = network.rank(values, _ROUNDING)
-        sites.append(v[:kept].reshape(kept, 2, -1))
+        swept.append(v[:kept].reshape(kept, 2, -1))
         rest = u[:, :kept] * values[:kept]
-    sites[-1] = sites[-1] * rest
-    return sites[::-1]
+    swept[-1] = swept[-1] * rest
+    return swept[::-1]
 
 
 def _svd(matrix: Floats) -> tuple[Floats, Floats, Floats]:
@@ -109,16 +111,16 @@ def _svd(matrix: Floats) -> tuple[Floats, Floats, Floats]:
         return scipy.linalg.svd(matrix, full_matrices=False, lapack_driver="gesvd")
 
 
-def join_words(chain: network.Tensors, m: int) -> list[Floats]:
+def join_words(sites: network.Tensors, m: int) -> list[Floats]:
     """One site for each date, indexed by word."""
     merge = partial(np.tensordot, axes=1)
-    dates = (reduce(merge, chain[first : first + m]) for first in range(0, len(chain), m))
+    dates = (reduce(merge, sites[first : first + m]) for first in range(0, len(sites), m))
     return [date.reshape(len(date), 2**m, -1) for date in dates]
 
 
-def join_dates(chain: network.Tensors, code_of_word: Ints) -> list[Floats]:
+def join_dates(sites: network.Tensors, code_of_word: Ints) -> list[Floats]:
     m = len(code_of_word).bit_length() - 1
-    return [date[:, np.argsort(code_of_word)] for date in join_words(chain, m)]
+    return [date[:, np.argsort(code_of_word)] for date in join_words(sites, m)]
 
 
 def exact_bonds(tensors: network.Tensors, chi: int | None = None) -> list[int]:

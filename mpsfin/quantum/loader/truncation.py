@@ -1,4 +1,4 @@
-"""Cut a model down to a chain of qubits with small bonds, and measure what that loses."""
+"""Cut a model down to an MPS of qubits with small bonds, and measure what that loses."""
 
 import math
 
@@ -16,7 +16,7 @@ _DATES_COMPARED = 8
 def truncate(
     tensors: network.Tensors, chi: int | None, tolerance: float, local_norm: bool
 ) -> tuple[Ints, list[Floats]]:
-    """`code_of_word` and the chain. Each bond may lose `tolerance` beyond what `chi` cuts.
+    """`code_of_word` and the sites. Each bond may lose `tolerance` beyond what `chi` cuts.
 
     The labelling of the codes is the one that loses least; among exact ones, the cheapest.
     """
@@ -28,8 +28,8 @@ def truncate(
     stretch = _middle_dates(tensors)
 
     def infidelity(labels: Ints) -> float:
-        chain = (split if local_norm else qubit_chain.cut_dates)(stretch, labels, chi)
-        return round(-log_fidelity(stretch, qubit_chain.join_dates(chain, labels)), 10)
+        sites = (split if local_norm else qubit_chain.cut_dates)(stretch, labels, chi)
+        return round(-log_fidelity(stretch, qubit_chain.join_dates(sites, labels)), 10)
 
     def cx(labels: Ints) -> int:
         return likely_cx([1, *network.bond_dims(split(stretch, labels, chi)), 1])
@@ -37,9 +37,9 @@ def truncate(
     candidates = qubit_chain.labellings(tensors[0].shape[1].bit_length() - 1)
     losses = list(map(infidelity, candidates))
     best = [labels for labels, lost in zip(candidates, losses, strict=True) if lost == min(losses)]
-    labels = min(best, key=cx) if best[1:] else best[0]
-    chain = split(tensors, labels, chi)
-    return labels, network.compress(chain, needed)[0] if tolerance else chain
+    labels = min(best, key=cx) if len(best) > 1 else best[0]
+    sites = split(tensors, labels, chi)
+    return labels, network.compress(sites, needed)[0] if tolerance else sites
 
 
 def log_fidelity(first: network.Tensors, second: network.Tensors) -> float:

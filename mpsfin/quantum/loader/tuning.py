@@ -2,6 +2,9 @@
 
 Truncation keeps as much fidelity as it can, and the tails and the skew pay for that. Tuning gives
 up a little more fidelity to get them back, with the same gates.
+
+The *probes* f(θ) are values of the characteristic function of the state with angles θ. With f* the
+model's and θ₀ the fitted angles, tuning minimises |f* − f(θ)|² + λ |θ − θ₀|².
 """
 
 from dataclasses import dataclass
@@ -15,9 +18,7 @@ from mpsfin.mps.probes import Probes, multipliers
 from mpsfin.quantum.loader.blocks import Block, LadderBlock, site_tensor
 from mpsfin.quantum.loader.ladder import Ladder
 
-_REGULARISATION = (
-    1e-5  # the cost of turning an angle by one radian, in squared misfit of the probes
-)
+_REGULARISATION = 1e-5  # λ
 _ITERATIONS = 8
 
 

@@ -11,6 +11,19 @@ from mpsfin.base.checks import InputError
 from mpsfin.market.black import implied_vol
 from mpsfin.market.closed_form import closed_form
 from mpsfin.market.contracts import Asian, Barrier, Digital, European, Lookback, Option
+from mpsfin.market.curves import Curve
+from mpsfin.market.language.quantities import (
+    Average,
+    Count,
+    Flag,
+    Highest,
+    Lowest,
+    Payment,
+    Price,
+    Return,
+    Sum,
+)
+from mpsfin.market.option import Contract
 from mpsfin.market.paths import Paths
 from mpsfin.market.processes.black_scholes import BlackScholes
 from mpsfin.market.processes.cev import CEV
@@ -41,16 +54,27 @@ __all__ = [
     "AccuracyWarning",
     "Asian",
     "Autocallable",
+    "Average",
     "Barrier",
     "BlackScholes",
     "Cliquet",
+    "Contract",
+    "Count",
+    "Curve",
     "Digital",
     "European",
+    "Flag",
     "Heston",
+    "Highest",
     "InputError",
     "Lookback",
+    "Lowest",
     "Option",
     "Paths",
+    "Payment",
+    "Price",
+    "Return",
+    "Sum",
     "Tarf",
     "build",
     "calibrate",

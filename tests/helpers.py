@@ -7,7 +7,8 @@ from functools import reduce
 import numpy as np
 
 import mpsfin as mf
-from mpsfin.market.paths import Estimate, Market
+from mpsfin.market.market import Market, times_of
+from mpsfin.market.paths import Estimate
 from mpsfin.mps import network
 from mpsfin.mps.encodings import Encoding
 from mpsfin.mps.model import Model
@@ -62,7 +63,7 @@ def model_of(tensors):
     return Model(
         tuple(network.right_canonical(tensors)),
         Encoding("levels", 100.0, points, midpoints(points)),
-        Market(100.0, 1 / 250),
+        Market(100.0, times_of(len(tensors))),
         Recipe(m=size.bit_length() - 1, encoding="levels"),
     )
 

@@ -1,9 +1,10 @@
 """Checks on input. Each message names the value, what is allowed and the remedy."""
 
 import math
-import numbers
 import reprlib
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Mapping, Set
+from itertools import islice
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -24,7 +25,7 @@ def refusal(name: str, value: object, allowed: str) -> InputError:
 
 def real(name: str, value: Any, low: float, high: float, *, above: bool = False) -> float:
     """`value` as a float in [low, high], or in (low, high] with `above`."""
-    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
     if not is_number or not low <= value <= high or (above and value == low):
         start = f"above {low:g} and up to" if above else f"from {low:g} to"
         raise refusal(name, value, f"a finite number {start} {high:g}")
@@ -36,10 +37,29 @@ def positive(name: str, value: Any, high: float = 1e12) -> float:
 
 
 def integer(name: str, value: Any, low: int, high: int) -> int:
-    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
     if not is_number or not low <= value <= high or value != math.floor(value):
         raise refusal(name, value, f"a whole number from {low:,} to {high:,}")
     return int(value)
+
+
+def numbers(name: str, values: Any, low: float, high: float, most: int) -> tuple[float, ...]:
+    """`values` as a tuple of 1 to `most` floats in [low, high]."""
+    is_scalar = isinstance(values, np.ndarray) and values.ndim == 0
+    if is_scalar or not isinstance(values, Iterable) or isinstance(values, str | Set | Mapping):
+        raise refusal(name, values, "a list of numbers")
+    listed = list(islice(values, most + 1))
+    if not 1 <= len(listed) <= most:
+        raise refusal(name, listed, f"a list of 1 to {most:,} numbers")
+    for index, value in enumerate(listed):
+        if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+            raise refusal(f"{name}[{index}]", value, "a finite number")
+    return tuple(real(f"{name}[{index}]", value, low, high) for index, value in enumerate(listed))
+
+
+def callback(name: str, value: object, takes: str) -> None:
+    if value is not None and not callable(value):
+        raise refusal(name, value, f"a function of {takes}, or None")
 
 
 def seed(value: Any) -> int:

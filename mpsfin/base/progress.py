@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import TypeVar
 
+from mpsfin.base import checks
+
 _Partial = TypeVar("_Partial")
 
 Report = Callable[[float], object]
@@ -11,6 +13,11 @@ Publish = Callable[[_Partial], object]  # takes the result so far
 
 def silent(news: object) -> None:
     """The report of a caller who is not watching."""
+
+
+def checked(on_progress: Report | None) -> Report:
+    checks.callback("on_progress", on_progress, "the share that is done")
+    return silent if on_progress is None else on_progress
 
 
 def part(report: Report, start: float, stop: float) -> Report:

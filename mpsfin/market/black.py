@@ -9,7 +9,7 @@ from scipy.special import erfcx, ndtr
 from mpsfin.base import checks
 from mpsfin.base.arrays import Floats
 from mpsfin.market.contracts import European, check_european
-from mpsfin.market.paths import MAX_YEARS
+from mpsfin.market.curves import MAX_YEARS, Rate, checked_rate, discount_factor, forward_price
 
 _ROOT_TWO, _ROOT_TWO_PI = math.sqrt(2), math.sqrt(2 * math.pi)
 _MOST_STEPS = 100
@@ -58,20 +58,26 @@ def implied_vol(
     option: European,
     s0: float,
     maturity: float,
-    rate: float = 0.0,
-    dividend: float = 0.0,
+    rate: Rate = 0.0,
+    dividend: Rate = 0.0,
 ) -> float:
-    """The Black-Scholes volatility at which a European has this price; NaN where there is none."""
+    """The Black-Scholes volatility at which a European has this price; NaN where there is none.
+
+    `price` is discounted, `s0` is the spot and `maturity` is in years. `rate` and `dividend` are
+    numbers or curves.
+
+    >>> round(mf.implied_vol(7.9656, mf.European(100), s0=100, maturity=1), 4)
+    0.2
+    """
     check_european(option, ": no other has an implied volatility")
     if not isinstance(price, numbers.Real) or not math.isfinite(price):
         raise checks.refusal("price", price, "a finite number")
     maturity = checks.positive("maturity", maturity, MAX_YEARS)
-    rate = checks.real("rate", rate, -1, 1)
-    carry = rate - checks.real("dividend", dividend, -1, 1)
-    forward = checks.positive("s0", s0) * math.exp(carry * maturity)
+    rate, dividend = checked_rate("rate", rate), checked_rate("dividend", dividend)
+    forward = forward_price(checks.positive("s0", s0), rate, dividend, maturity)
 
     intrinsic = max(option.sign * (forward - option.strike), 0.0)
-    target = price * math.exp(rate * maturity) - intrinsic
+    target = price / discount_factor(rate, maturity) - intrinsic
     rounding = 1e-14 * max(forward, option.strike) if intrinsic else 0.0
     if not rounding < target < min(forward, option.strike) * (1 - 1e-14):
         return math.nan

@@ -10,9 +10,17 @@ import numpy as np
 
 from mpsfin.base.arrays import Floats
 from mpsfin.market.closed_form import european_prices, value_at_the_forward
-from mpsfin.market.contracts import Digital, European, Option, is_european, payments_of
+from mpsfin.market.contracts import (
+    Digital,
+    European,
+    Option,
+    is_described,
+    is_european,
+    normal_form,
+)
+from mpsfin.market.curves import room_to_shift, shifted
+from mpsfin.market.language.settlement import present_values
 from mpsfin.market.paths import Market, PathLaw, Scenarios
-from mpsfin.market.payments import present_values
 from mpsfin.market.pricing import discounted_payoffs
 from mpsfin.market.processes.black_scholes import BlackScholes
 from mpsfin.market.processes.cev import CEV
@@ -73,28 +81,30 @@ _Rated = TypeVar("_Rated", Market, Process)
 
 
 def rate_bump(of: _Rated, size: float) -> Bump[_Rated]:
-    size = min(size, _MOST_RATE_BUMP)
-    low, high = max(of.rate - size, -1), min(of.rate + size, 1)
-    return Bump(replace(of, rate=low), replace(of, rate=high), 1 / (high - low))
+    """The whole curve, lower and higher by `size`."""
+    size, (lowest, highest) = min(size, _MOST_RATE_BUMP), room_to_shift(of.rate)
+    low, high = max(-size, lowest), min(size, highest)
+    down, up = (replace(of, rate=shifted(of.rate, shift)) for shift in (low, high))
+    return Bump(down, up, 1 / (high - low))
 
 
 def growth(before: Market, after: Market, dates: int) -> Floats:
     """The factor by which another spot or rate multiplies each date's prices."""
-    times = before.dt * np.arange(1, dates + 1)
-    return after.s0 / before.s0 * np.exp((after.rate - before.rate) * times)
+    return np.array([after.forward(j) / before.forward(j) for j in range(1, dates + 1)])
 
 
 def bumped_payoffs(option: Option, s0: float, scenarios: Scenarios, market: Market) -> Floats:
     """Each path's discounted payoff at the spot and rate of `market`. The levels in the terms stay
     where the spot `s0` put them, while today's spot as a fixing moves with the market."""
     values = scenarios.values * growth(scenarios.market, market, scenarios.values.shape[1])
-    if payments := payments_of(option, s0):
-        return present_values(payments, values, market)
+    if form := normal_form(option, replace(market, s0=s0)):
+        return present_values(form, values, market)
     return discounted_payoffs(option, PathLaw(values, scenarios.probabilities, market))
 
 
 def has_closed_form(option: Option) -> bool:
-    return is_european(option) or (isinstance(option, Digital) and bool(payments_of(option, 1)))
+    is_digital = isinstance(option, Digital) and type(option).payments is Digital.payments
+    return is_european(option) or (is_digital and is_described(option))
 
 
 def closed_form_price(option: Option, process: Process, maturity: float) -> float:

@@ -9,7 +9,8 @@ import numpy as np
 from mpsfin.base import accuracy, checks
 from mpsfin.base.accuracy import FAR_OFF, AccuracyWarning, how_far
 from mpsfin.market.contracts import European, check_european
-from mpsfin.market.paths import MAX_YEARS, Estimate, Paths
+from mpsfin.market.curves import MAX_YEARS
+from mpsfin.market.paths import Estimate, Paths
 from mpsfin.market.processes.process import Process, check_process
 from mpsfin.market.simulation import simulate
 
@@ -19,10 +20,13 @@ _NEGLIGIBLE = 1e-4  # of the forward: the simulation cannot judge a smaller gap
 
 
 def closed_form(option: European, process: Process, maturity: float) -> float:
-    """The discounted price of a European.
+    """The discounted price of the European `option` under `process`, at `maturity` years.
 
     For SABR it is Hagan's approximation, checked against a quick simulation. Where that is far off
     it comes with an `AccuracyWarning`, and where it has broken down the result is NaN.
+
+    >>> round(mf.closed_form(mf.European(100), mf.BlackScholes(100, 0.2), 1), 4)
+    7.9656
     """
     check_european(option, ", or price it on simulated paths")
     check_process(process)
@@ -42,7 +46,7 @@ def european_prices(options: list[European], process: Process, maturity: float) 
     # The bounds hold in every model; clipping removes rounding and gives a zero strike its value.
     time_values = np.clip(time_values, 0, np.minimum(forward, strikes))
     intrinsic = np.maximum(signs * (forward - strikes), 0)
-    return list(map(float, math.exp(-process.rate * maturity) * (intrinsic + time_values)))
+    return list(map(float, process.discount(maturity) * (intrinsic + time_values)))
 
 
 @lru_cache(maxsize=256)
@@ -59,7 +63,7 @@ def approximation_warnings(
 ) -> Iterator[AccuracyWarning]:
     if process.closed_form_is_exact:
         return
-    forward, discount = process.forward(maturity), math.exp(-process.rate * maturity)
+    forward, discount = process.forward(maturity), process.discount(maturity)
     put = _simulated_put(process, maturity, option.strike)
     parity = forward - option.strike if option.kind == "call" else 0
     simulated = Estimate(put.value + parity, put.stderr).scaled(discount)

@@ -8,8 +8,20 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, Self, TypeGuard
 
 from mpsfin.base import checks
-from mpsfin.market.option import KINDS, MAX_LEVEL, Contract, Option
-from mpsfin.market.payments import Average, Condition, Extreme, Payment, Price
+from mpsfin.market import payments as old
+from mpsfin.market.language.normal_form import NormalForm
+from mpsfin.market.language.quantities import (
+    MAX_LEVEL,
+    Average,
+    Flag,
+    Highest,
+    Lowest,
+    Payment,
+    Price,
+    past_fixings,
+)
+from mpsfin.market.market import Market
+from mpsfin.market.option import KINDS, BuiltIn, Contract, Option, Times
 from mpsfin.market.structured_products import Autocallable, Cliquet, Tarf
 from mpsfin.market.terms import Term
 
@@ -18,7 +30,7 @@ _BARRIER_AT = 1.8  # standard deviations of the last date: 105 in the paper's ma
 
 
 @dataclass(frozen=True)
-class European(Contract):
+class European(BuiltIn):
     """Pays on the last date's price."""
 
     strike: float = 100.0
@@ -27,19 +39,22 @@ class European(Contract):
         "A call pays the last price less the strike, and a put the reverse, if that is positive."
     )
 
-    def _payments(self, s0: float) -> tuple[Payment, ...]:
-        return self._exercised_on(Price())
+    def payments(self, spot: float, times: Times) -> list[Payment]:
+        return [self._exercise(Price())]
+
+    def _payments(self, s0: float) -> tuple[old.Payment, ...]:
+        return self._exercised_on(old.Price())
 
 
 @dataclass(frozen=True)
-class Digital(Contract):
+class Digital(BuiltIn):
     """Pays `cash` if the last price is above the strike, or below it for a put."""
 
     strike: float = 100.0
     cash: float = 1.0
 
     _terms: ClassVar = (
-        *Contract._terms,
+        *BuiltIn._terms,
         Term("cash", "Cash", "What it pays if it ends in the money.", 1.0, low=1e-9, step=1),
     )
     _summary: ClassVar = (
@@ -52,25 +67,31 @@ class Digital(Contract):
 
     @property
     def _label(self) -> str:
-        return super()._label + f", paying {self.cash:g}" * (self.cash != 1)
+        return super()._label if self.cash == 1 else f"{super()._label}, paying {self.cash:g}"
 
     def _notional(self, s0: float) -> float:
         return self.cash
 
-    def _payments(self, s0: float) -> tuple[Payment, ...]:
-        beyond = Condition(Price(), ">" if self.kind == "call" else "<", self.strike)
-        return (Payment(constant=self.cash, floor=0, conditions=(beyond,)),)
+    def payments(self, spot: float, times: Times) -> list[Payment]:
+        is_in_the_money = Price() > self.strike if self.kind == "call" else Price() < self.strike
+        return [Payment(self.cash, when=is_in_the_money)]
+
+    def _payments(self, s0: float) -> tuple[old.Payment, ...]:
+        beyond = old.Condition(old.Price(), ">" if self.kind == "call" else "<", self.strike)
+        return (old.Payment(constant=self.cash, floor=0, conditions=(beyond,)),)
 
 
 @dataclass(frozen=True)
-class Asian(Contract):
-    """Pays on the arithmetic average over the dates, and over the spot if it is included."""
+class Asian(BuiltIn):
+    """Pays on the arithmetic average over the dates, over any `past` fixings, and over today's
+    spot with `include_spot`."""
 
     strike: float = 100.0
     include_spot: bool = False
+    past: tuple[float, ...] = ()
 
     _terms: ClassVar = (
-        *Contract._terms,
+        *BuiltIn._terms,
         Term("include_spot", "Spot in the average", "Count today's price as a fixing.", False),
     )
     _summary: ClassVar = (
@@ -80,25 +101,32 @@ class Asian(Contract):
     def __post_init__(self) -> None:
         super().__post_init__()
         checks.store(self, include_spot=checks.flag("include_spot", self.include_spot))
+        checks.store(self, past=past_fixings(self.past))
 
     @property
     def _label(self) -> str:
-        return super()._label + ", spot included" * self.include_spot
+        label = f"{super()._label}, spot included" if self.include_spot else super()._label
+        return label + _after(self.past)
 
-    def _payments(self, s0: float) -> tuple[Payment, ...]:
-        return self._exercised_on(Average(self.include_spot))
+    def payments(self, spot: float, times: Times) -> list[Payment]:
+        return [self._exercise(Average(past=self.past, include_spot=self.include_spot))]
+
+    def _payments(self, s0: float) -> tuple[old.Payment, ...]:
+        return self._exercised_on(old.Average(self.include_spot))
 
 
 @dataclass(frozen=True)
-class Lookback(Contract):
-    """Pays on the best of the dates' prices.
+class Lookback(BuiltIn):
+    """Pays on the best of the dates' prices and of any `past` fixings.
 
     With `strike=None` the strike floats: a call buys at the lowest price seen and a put sells at
     the highest, the spot included.
     """
 
+    past: tuple[float, ...] = ()
+
     _terms: ClassVar = (
-        *Contract._terms,
+        *BuiltIn._terms,
         Term(
             "floating",
             "Floating strike",
@@ -116,28 +144,45 @@ class Lookback(Contract):
             checks.choice("kind", self.kind, KINDS)
         else:
             super().__post_init__()
+        checks.store(self, past=past_fixings(self.past))
+
+    @property
+    def _label(self) -> str:
+        return super()._label + _after(self.past)
 
     @classmethod
     def _from_terms(cls, **terms: Any) -> Self:
         return cls(None if terms["floating"] else terms["strike"], terms["kind"])
 
-    def _payments(self, s0: float) -> tuple[Payment, ...]:
+    def payments(self, spot: float, times: Times) -> list[Payment]:
+        best, worst = (Highest, Lowest) if self.kind == "call" else (Lowest, Highest)
         if self.strike is not None:
-            return self._exercised_on(Extreme(highest=self.kind == "call"))
-        strike = Extreme(highest=self.kind == "put", with_spot=True)
-        return (Payment({Price(): self.sign, strike: -self.sign}, floor=0),)
+            return [self._exercise(best(past=self.past))]
+        strike = worst(past=self.past, include_spot=True)
+        return [Payment((self.sign * (Price() - strike)).clip(floor=0))]
+
+    def _payments(self, s0: float) -> tuple[old.Payment, ...]:
+        if self.strike is not None:
+            return self._exercised_on(old.Extreme(highest=self.kind == "call"))
+        strike = old.Extreme(highest=self.kind == "put", with_spot=True)
+        return (old.Payment({old.Price(): self.sign, strike: -self.sign}, floor=0),)
 
 
 @dataclass(frozen=True, init=False)
-class Barrier(Contract):
-    """A European that knocks in or out if a date's price reaches the barrier. No rebate."""
+class Barrier(BuiltIn):
+    """A European that knocks in or out if a date's price reaches the barrier.
+
+    A knock-out pays the `rebate` on the date of the touch. A knock-in pays it at maturity if the
+    barrier was never touched.
+    """
 
     strike: float = 100.0
     barrier: float = 105.0
     knock: str = "up-and-out"
+    rebate: float = 0.0
 
     _terms: ClassVar = (
-        *Contract._terms,
+        *BuiltIn._terms,
         Term(
             "knock",
             "Barrier type",
@@ -164,6 +209,7 @@ class Barrier(Contract):
         barrier: float = 105.0,
         kind: str = "call",
         knock: str = "up-and-out",
+        rebate: float = 0.0,
     ) -> None:
         checks.store(
             self,
@@ -171,18 +217,21 @@ class Barrier(Contract):
             barrier=checks.positive("barrier", barrier, MAX_LEVEL),
             kind=kind,
             knock=checks.choice("knock", knock, KNOCKS),
+            rebate=checks.real("rebate", rebate, 0, MAX_LEVEL),
         )
         super().__post_init__()
 
     @property
     def _label(self) -> str:
-        return f"{super()._label}, {self.knock} at {self.barrier:g}"
+        label = f"{super()._label}, {self.knock} at {self.barrier:g}"
+        return f"{label}, rebate {self.rebate:g}" if self.rebate else label
 
     def _marks(self, s0: float) -> dict[str, float]:
         return {**super()._marks(s0), "Barrier": self.barrier}
 
     def _levels(self, s0: float) -> tuple[float, ...]:
-        return (*[self.strike] * bool(self.strike), *[self.barrier] * self.knocks_in)
+        levels = (self.strike, self.barrier) if self.knocks_in else (self.strike,)
+        return tuple(level for level in levels if level)
 
     @property
     def is_up(self) -> bool:
@@ -192,13 +241,32 @@ class Barrier(Contract):
     def knocks_in(self) -> bool:
         return self.knock.endswith("in")
 
-    def _payments(self, s0: float) -> tuple[Payment, ...]:
+    def payments(self, spot: float, times: Times) -> list[Payment]:
+        touches = Price() >= self.barrier if self.is_up else Price() <= self.barrier
+        if self.knocks_in:
+            rebate = [Payment(self.rebate, when=~Flag(touches))] if self.rebate else []
+            return [self._exercise(Price(), when=Flag(touches)), *rebate]
+        if self.rebate:
+            dates = range(1, len(times) + 1)
+            knock_out = Payment(self.rebate, when=touches, on=dates, ends=True, name="Knock-out")
+            return [knock_out, self._exercise(Price())]
+        return [self._exercise(Price(), when=~Flag(touches))]
+
+    def _payments(self, s0: float) -> tuple[old.Payment, ...]:
         comparison = dict(zip(KNOCKS, ("<", ">=", ">", "<=")))[self.knock]
-        return self._exercised_on(Price(), Condition(Extreme(self.is_up), comparison, self.barrier))
+        return self._exercised_on(
+            old.Price(), old.Condition(old.Extreme(self.is_up), comparison, self.barrier)
+        )
+
+
+def _after(past: tuple[float, ...]) -> str:
+    if not past:
+        return ""
+    return ", after one past fixing" if len(past) == 1 else f", after {len(past)} past fixings"
 
 
 PAPER_CONTRACTS = ("european", "asian", "lookback", "barrier")
-CONTRACTS: dict[str, type[Contract]] = {
+CONTRACTS: dict[str, type[BuiltIn]] = {
     kind.__name__.lower(): kind
     for kind in (European, Asian, Lookback, Barrier, Digital, Autocallable, Tarf, Cliquet)
 }
@@ -209,15 +277,26 @@ def check_option(option: object) -> None:
     checks.instance("option", option, Option, wanted)
 
 
-def payments_of(option: Option, s0: float) -> tuple[Payment, ...] | None:
+def payments_of(option: Option, s0: float) -> tuple[old.Payment, ...] | None:
     """None for an option with a `payoff` of its own."""
-    if isinstance(option, Contract) and type(option).payoff is Contract.payoff:
+    if isinstance(option, BuiltIn) and type(option).payoff is Contract.payoff:
         return option._payments(s0)
     return None
 
 
+def is_described(option: object) -> TypeGuard[Contract]:
+    """Whether it is written in the contract language, and has no `payoff` of its own."""
+    return isinstance(option, Contract) and type(option).payoff is Contract.payoff
+
+
+def normal_form(option: Option, market: Market) -> NormalForm | None:
+    """None for an option with a `payoff` of its own."""
+    return option._normal_form(market.s0, market.times) if is_described(option) else None
+
+
 def is_european(option: object) -> TypeGuard[European]:
-    return isinstance(option, European) and payments_of(option, 1.0) is not None
+    is_plain = isinstance(option, European) and type(option).payments is European.payments
+    return is_plain and is_described(option)
 
 
 def check_european(option: object, remedy: str) -> None:
@@ -227,16 +306,16 @@ def check_european(option: object, remedy: str) -> None:
         )
 
 
-def terms_of(kind: type[Contract]) -> tuple[Term, ...]:
+def terms_of(kind: type[BuiltIn]) -> tuple[Term, ...]:
     return kind._terms
 
 
-def from_terms(kind: type[Contract], values: Mapping[str, Any]) -> Contract:
+def from_terms(kind: type[BuiltIn], values: Mapping[str, Any]) -> BuiltIn:
     """`values` may hold other contracts' terms too."""
     return kind._from_terms(**{t.argument or t.name: values[t.name] for t in kind._terms})
 
 
-def summary_of(kind: type[Contract]) -> str:
+def summary_of(kind: type[BuiltIn]) -> str:
     return kind._summary
 
 

@@ -5,14 +5,17 @@ from dataclasses import dataclass, field
 from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mpsfin.base import checks
 from mpsfin.base.arrays import Floats, frozen
 from mpsfin.base.randomness import batch_bounds
+from mpsfin.market.curves import MAX_YEARS, Rate
+from mpsfin.market.market import DAILY, MAX_DATES, Dates, Market, times_of
 
-MAX_DATES = 2_000
+__all__ = ["MAX_DATES", "MAX_YEARS", "Market"]
+
 MAX_PRICES = 2**28  # paths times dates: 2 GB
-MAX_YEARS = 100
 
 
 @dataclass(frozen=True)
@@ -42,57 +45,61 @@ class Estimate:
         return Estimate(ratio - 1, spread)
 
 
-@dataclass(frozen=True)
-class Market:
-    """What a payoff needs besides the path: the spot, years between dates, and the rates."""
-
-    s0: float
-    dt: float
-    rate: float = 0.0
-    dividend: float = 0.0
-
-    def __post_init__(self) -> None:
-        checks.store(
-            self,
-            s0=checks.positive("s0", self.s0),
-            dt=checks.positive("dt", self.dt, MAX_YEARS),
-            rate=checks.real("rate", self.rate, -1, 1),
-            dividend=checks.real("dividend", self.dividend, -1, 1),
-        )
-
-    def forward(self, dates: int) -> float:
-        return self.s0 * math.exp((self.rate - self.dividend) * self.dt * dates)
-
-    def discount(self, dates: int) -> float:
-        return math.exp(-self.rate * self.dt * dates)
-
-
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, init=False)
 class Paths:
-    """Prices on equally spaced dates: `values[i, j]` is path i at time (j + 1) * dt.
+    """Price paths: `values[i, j]` is path i on date j + 1. The spot `s0` is left out.
 
-    `batches` says that the rows form that many consecutive groups which are independent of each
-    other, as scrambled Sobol sequences are. None means that all rows are independent.
-    `origin` records the arguments of `simulate`, so that a saved model knows its process.
+    The dates are `dt` years apart, unless `dates` lists their times in years. `rate` and `dividend`
+    are numbers or curves. `batches` says that the rows form that many consecutive groups which are
+    independent of each other, as scrambled Sobol sequences are. None means that all rows are
+    independent. `origin` records the arguments of `simulate`, so that a saved model knows its
+    process.
+
+    >>> Paths([[101, 103], [99, 98]], s0=100, dates=[0.25, 1]).maturity
+    1.0
     """
 
     values: Floats = field(repr=False)
     s0: float = 100.0
-    dt: float = 1 / 250
-    rate: float = 0.0
-    dividend: float = 0.0
+    dt: float = DAILY
+    rate: Rate = 0.0
+    dividend: Rate = 0.0
     batches: int | None = None
     origin: dict[str, Any] | None = field(default=None, repr=False, kw_only=True)
+    uneven_times: tuple[float, ...] | None = field(default=None, repr=False, kw_only=True)
 
-    def __post_init__(self) -> None:
-        checks.store(self, **vars(self.market))
-        values = checks.table("values", self.values)
-        check_size(len(values), values.shape[1], self.dt)
-        if values.flags.writeable or not values.flags.owndata:
-            values = frozen(values.copy(order="F"))
-        checks.store(self, values=values)
-        if self.batches is not None:
-            checks.store(self, batches=checks.integer("batches", self.batches, 1, len(values)))
+    def __init__(
+        self,
+        values: ArrayLike,
+        s0: float = 100.0,
+        dt: float = DAILY,
+        rate: Rate = 0.0,
+        dividend: Rate = 0.0,
+        batches: int | None = None,
+        *,
+        dates: Dates | None = None,
+        origin: dict[str, Any] | None = None,
+        uneven_times: tuple[float, ...] | None = None,
+    ) -> None:
+        dates = uneven_times if dates is None else dates
+        times = None if dates is None else times_of(dates, dt)
+        table = checks.table("values", values, len(times) if times else None)
+        market = Market(s0, times or times_of(table.shape[1], dt), rate, dividend)
+        check_size(len(table), market.dates)
+        if table.flags.writeable or not table.flags.owndata:
+            table = frozen(table.copy(order="F"))
+        checks.store(
+            self,
+            values=table,
+            s0=market.s0,
+            dt=market.dt,
+            rate=market.rate,
+            dividend=market.dividend,
+            batches=None if batches is None else checks.integer("batches", batches, 1, len(table)),
+            origin=origin,
+            uneven_times=None if market.is_even else market.times,
+            _market=market,
+        )
 
     @property
     def n(self) -> int:
@@ -104,11 +111,15 @@ class Paths:
 
     @property
     def maturity(self) -> float:
-        return self.dates * self.dt
+        return self.market.maturity
+
+    @property
+    def times(self) -> tuple[float, ...]:
+        return self.market.times
 
     @property
     def market(self) -> Market:
-        return Market(self.s0, self.dt, self.rate, self.dividend)
+        return vars(self)["_market"]
 
     @property
     def probabilities(self) -> Floats:
@@ -154,16 +165,14 @@ class PathSource(Protocol):
 
 def paths_in(market: Market, values: Floats, batches: int | None = None) -> Paths:
     """Paths that take over a freshly made array, without a copy."""
-    return Paths(frozen(values), market.s0, market.dt, market.rate, market.dividend, batches)
+    times = market.times if market.dates == values.shape[1] else None
+    rates = market.rate, market.dividend
+    return Paths(frozen(values), market.s0, market.dt, *rates, batches, dates=times)
 
 
-def check_size(n: int, dates: int, dt: float) -> None:
-    checks.integer("dates", dates, 1, MAX_DATES)
-    if dates * dt > MAX_YEARS * (1 + 1e-9):
-        raise checks.InputError(
-            f"{dates} dates at dt = {dt:g} span {dates * dt:g} years; the limit is {MAX_YEARS}. "
-            "Give dt in years: 1 / 250 is one trading day."
-        )
+def check_size(n: int, dates: int, dt: float | None = None) -> None:
+    if dt is not None:
+        times_of(dates, dt)
     if n * dates > MAX_PRICES:
         raise checks.InputError(
             f"{n:,} paths of {dates} dates need {checks.size_text(8 * n * dates)}; the limit is "

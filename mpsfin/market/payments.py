@@ -38,7 +38,7 @@ class Time(Observable):
     """The years since today."""
 
     def follow(self, prices: Floats, market: Market) -> Iterator[float]:
-        return (date * market.dt for date in count(1))
+        return (market.time(date) if market.dates > 1 else date * market.dt for date in count(1))
 
 
 @dataclass(frozen=True)

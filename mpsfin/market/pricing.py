@@ -4,9 +4,9 @@ import numpy as np
 
 from mpsfin.base import checks
 from mpsfin.base.arrays import Floats
-from mpsfin.market.contracts import Option, payments_of
+from mpsfin.market.contracts import Option, normal_form
+from mpsfin.market.language.settlement import present_values
 from mpsfin.market.paths import Estimate, Scenarios
-from mpsfin.market.payments import present_values
 
 _NEAR_ZERO = 0.1  # of the mean size of the payoffs
 
@@ -17,8 +17,8 @@ def expected_payoff(option: Option, scenarios: Scenarios) -> Estimate:
 
 def discounted_payoffs(option: Option, scenarios: Scenarios) -> Floats:
     market, values = scenarios.market, scenarios.values
-    if payments := payments_of(option, market.s0):
-        return present_values(payments, values, market)
+    if form := normal_form(option, market):
+        return present_values(form, values, market)
     payoffs = np.asarray(option.payoff(values, market.s0), float)
     if payoffs.shape != values.shape[:1] or not np.isfinite(payoffs).all():
         raise checks.InputError(

@@ -1,4 +1,4 @@
-"""Simulate any process on equally spaced dates."""
+"""Simulate any process on the monitoring dates."""
 
 import math
 from collections.abc import Iterator
@@ -6,20 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from mpsfin.base import accuracy, checks
+from mpsfin.base import accuracy, checks, progress
 from mpsfin.base.accuracy import FAR_OFF, AccuracyWarning, how_far
 from mpsfin.base.progress import Report, silent
 from mpsfin.base.randomness import MAX_SOBOL_DIMENSIONS, SAMPLERS, Stream, batch_count, normals
-from mpsfin.market.paths import (
-    MAX_DATES,
-    MAX_PRICES,
-    MAX_YEARS,
-    Estimate,
-    Market,
-    Paths,
-    check_size,
-    paths_in,
-)
+from mpsfin.market.market import DAILY, Dates, Market
+from mpsfin.market.paths import MAX_PRICES, Estimate, Paths, check_size, paths_in
 from mpsfin.market.processes.process import SCHEMES, Process, check_process
 
 MAX_SUBSTEPS = 10_000
@@ -29,12 +21,13 @@ _MOST_AUTOMATIC_STEPS = 4096
 _NO_VALUE = 1e-9  # of the forward
 _FEW_PATHS = 256
 _LOST_MEAN = 0.05
+_PERIODS_TRIED = 6
 
 
 def simulate(
     process: Process,
-    dates: int = 5,
-    dt: float = 1 / 250,
+    dates: Dates = 5,
+    dt: float = DAILY,
     n: int = 2**17,
     seed: int = 0,
     scheme: str = "qe",
@@ -43,56 +36,80 @@ def simulate(
     *,
     on_progress: Report = silent,
 ) -> Paths:
-    """Simulate n paths on dates `dt` years apart, with `substeps` time steps between two dates.
+    """Simulate price paths.
 
-    `scheme="qe"` is the most accurate scheme for the process. With `substeps=None` it takes enough
-    steps to price the at-the-money European to 0.3%. `scheme="euler"` takes Euler steps of the
-    price, by default one per date. `on_progress` is called with the share of the paths done.
+    Args:
+        process: A Heston, BlackScholes, CEV or SABR process.
+        dates: The number of monitoring dates, or their times in years.
+        dt: The years between two dates, if `dates` is a number.
+        n: The number of paths.
+        seed: The same seed gives the same paths.
+        scheme: "qe" is the most accurate scheme for the process, and "euler" takes Euler steps.
+        substeps: The time steps from one date to the next. With None, "euler" takes one, and "qe"
+            takes enough to price a European at the money to 0.3%, and an option on a single
+            period's return to 1%.
+        sampler: "sobol" or "random".
+        on_progress: Called with the share of the paths that is done.
+
+    >>> mf.simulate(mf.Heston(), dates=[0.25, 0.5, 1], n=1024).values.shape
+    (1024, 3)
     """
     check_process(process)
-    dates = checks.integer("dates", dates, 1, MAX_DATES)
-    dt = checks.positive("dt", dt, MAX_YEARS)
+    market, report = process.market(dates, dt), progress.checked(on_progress)
     n = checks.integer("n", n, 1, MAX_PRICES)
     seed = checks.seed(seed)
     checks.choice("scheme", scheme, SCHEMES)
     checks.choice("sampler", sampler, SAMPLERS)
-    check_size(n, dates, dt)
+    check_size(n, market.dates)
     if substeps is None:
-        substeps = automatic_substeps(process, dates, dt, n, scheme)
-    asked = checks.integer("substeps", substeps, 1, MAX_SUBSTEPS)
-    substeps = max(asked, process.fewest_substeps(scheme, dt))
-    stepper = process.stepper(scheme, dt / substeps, dates * dt)
-    _check_steps(n, dates, substeps, stepper.draws, sampler)
+        asked = substeps_by_date(process, market, n, scheme)
+    else:
+        asked = [checks.integer("substeps", substeps, 1, MAX_SUBSTEPS)] * market.dates
+    periods = market.periods.tolist()
+    fewest = {period: process.fewest_substeps(scheme, period) for period in set(periods)}
+    counts = [max(count, fewest[period]) for count, period in zip(asked, periods)]
+    lengths = [period / count for period, count in zip(periods, counts)]
+    steppers = {h: process.stepper(scheme, h, market.maturity) for h in set(lengths)}
+    first = steppers[lengths[0]]
+    _check_steps(n, counts, first.draws, sampler)
 
-    values = np.empty((n, dates), order="F")
-    steps = dates * substeps
-    for rows, drawn in normals(n, steps, stepper.draws, sampler, seed, Stream.SIMULATION):
-        state = tuple(np.full(drawn.shape[2], start) for start in stepper.start)
-        for step, draws in enumerate(drawn):
-            state = stepper.advance(state, draws, step * dt / substeps)
-            if (step + 1) % substeps == 0:
-                date = step // substeps
-                values[rows, date] = state[0] * process.forward((date + 1) * dt)
-        on_progress(rows.stop / n)
-    market = Market(process.s0, dt, process.rate, process.dividend)
-    arguments = {"n": n, "seed": seed, "scheme": scheme, "substeps": asked, "sampler": sampler}
+    values = np.empty((n, market.dates), order="F")
+    for rows, drawn in normals(n, sum(counts), first.draws, sampler, seed, Stream.SIMULATION):
+        state, draws = tuple(np.full(drawn.shape[2], start) for start in first.start), iter(drawn)
+        for date, (count, h) in enumerate(zip(counts, lengths)):
+            for step in range(count):
+                state = steppers[h].advance(state, next(draws), market.time(date) + step * h)
+            values[rows, date] = state[0] * market.forwards[date]
+        report(rows.stop / n)
+    arguments = {"n": n, "seed": seed, "scheme": scheme, "substeps": max(asked), "sampler": sampler}
     origin = {"process": type(process).__name__, "parameters": dict(vars(process)), **arguments}
     paths = replace(paths_in(market, values, batch_count(n, sampler)), origin=origin)
-    accuracy.check(stepping_warnings(process, paths, scheme, substeps))
+    accuracy.check(stepping_warnings(process, paths, scheme, sum(counts) / market.dates))
     accuracy.check(lost_mean_warnings(paths))
     return paths
 
 
-def automatic_substeps(process: Process, dates: int, dt: float, n: int, scheme: str) -> int:
-    """Enough for an accurate price, within a bound on the work."""
+def automatic_substeps(process: Process, dates: Dates, dt: float, n: int, scheme: str) -> int:
+    """The most that `simulate` would choose for any date."""
+    return max(substeps_by_date(process, process.market(dates, dt), n, scheme))
+
+
+def substeps_by_date(process: Process, market: Market, n: int, scheme: str = "qe") -> list[int]:
+    """Enough for the last date's price and for each period's return, within a bound on the work."""
     if scheme == "euler":
-        return 1
-    most = min(_MOST_AUTOMATIC_STEPS, MAX_PATH_STEPS // n) // dates
-    return max(min(math.ceil(process.accurate_steps(dates * dt) / dates), most), 1)
+        return [1] * market.dates
+    periods = market.periods
+    for_maturity = process.accurate_steps(market.maturity) * periods / market.maturity
+    # The bias falls as 1 / steps², so half the steps for 0.25% leave 1%.
+    knots = np.unique(np.geomspace(periods.min(), periods.max(), _PERIODS_TRIED))
+    for_period = np.interp(periods, knots, [process.accurate_steps(knot) / 2 for knot in knots])
+    wanted = np.ceil(np.maximum(for_maturity, for_period))
+    share = min(min(_MOST_AUTOMATIC_STEPS, MAX_PATH_STEPS // n) / max(wanted.sum(), 1), 1)
+    return np.maximum(wanted * share + 1e-9, 1).astype(int).tolist()
 
 
 def stepping_warnings(
-    process: Process, paths: Paths, scheme: str, substeps: int
+    process: Process, paths: Paths, scheme: str, substeps: float
 ) -> Iterator[AccuracyWarning]:
     """Compare the paths with what is known of the process."""
     forward = process.forward(paths.maturity)
@@ -100,7 +117,7 @@ def stepping_warnings(
     put = paths.mean(np.maximum(forward - paths.values[:, -1], 0))
     if paths.n < _FEW_PATHS or put.value < _NO_VALUE * forward:
         return
-    steps = paths.dates * substeps
+    steps = round(paths.dates * substeps)
     if process.closed_form_is_exact and not process.is_exact(scheme):
         exact = Estimate(process.time_values(np.array([forward]), paths.maturity)[0], 0)
         error = put.relative_to(exact).value
@@ -136,8 +153,8 @@ def lost_mean_warnings(paths: Paths) -> Iterator[AccuracyWarning]:
         )
 
 
-def _check_steps(n: int, dates: int, substeps: int, draws: int, sampler: str) -> None:
-    steps = dates * substeps
+def _check_steps(n: int, counts: list[int], draws: int, sampler: str) -> None:
+    dates, substeps, steps = len(counts), max(counts), sum(counts)
     limit = (MAX_SOBOL_DIMENSIONS if sampler == "sobol" else _MAX_DRAWS_A_PATH) // draws
     if steps > limit:
         other = ", or use sampler='random'" if sampler == "sobol" else ""

@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 from typing import ClassVar
 
 from mpsfin.base import checks
-from mpsfin.market.option import MAX_LEVEL, STRIKE, Contract
-from mpsfin.market.paths import MAX_DATES
-from mpsfin.market.payments import Accrual, Condition, Extreme, Payment, Price, Time
+from mpsfin.market import payments as old
+from mpsfin.market.language.quantities import MAX_LEVEL, Flag, Payment, Price, Return, Sum
+from mpsfin.market.market import MAX_DATES
+from mpsfin.market.option import STRIKE, BuiltIn, Times
 from mpsfin.market.terms import Term
 
 _EVERY = Term(
@@ -32,12 +33,25 @@ def _check_order(lower_name: str, lower: float, upper_name: str, upper: float) -
         )
 
 
+def _observation_dates(every: int, dates: int) -> range:
+    """Every `every`-th date. The last date must be one of them."""
+    if dates % every:
+        divisors = (k for k in range(1, dates + 1) if dates % k == 0)
+        nearest = sorted(sorted(divisors, key=lambda k: abs(k - every))[:2])
+        raise checks.InputError(
+            f"every = {every} does not fit a schedule of {dates} dates, because the last date "
+            f"must end a period. Set every to {' or '.join(map(str, nearest))}, or use a multiple "
+            f"of {every} dates."
+        )
+    return range(every, dates + 1, every)
+
+
 def _percent(share: float) -> str:
     return f"{100 * share:g}%".replace("-", "−")
 
 
 @dataclass(frozen=True)
-class _Note(Contract):
+class _Note(BuiltIn):
     """It has neither a strike nor a side, and its subclasses add `every` and `notional`."""
 
     strike: None = field(default=None, init=False, repr=False)
@@ -57,9 +71,10 @@ class _Note(Contract):
 class Autocallable(_Note):
     """A note that is repaid early, with a coupon, once the price is at or above the trigger.
 
-    `trigger` and `barrier` are fractions of the spot. On every `every`-th date, at time t, a call
-    pays notional × (1 + coupon × t). A note that is never called repays its notional, or
-    notional × min(last price / spot, 1) if the price was at or below the barrier on any date.
+    `trigger` and `barrier` are fractions of the `initial` price, which is today's spot by default.
+    On every `every`-th date, t years from today, a call pays notional × (1 + coupon × t). A note
+    that is never called repays its notional, or notional × min(last price / initial, 1) if the
+    price was at or below the barrier on any date.
     """
 
     trigger: float = 1.0
@@ -67,6 +82,7 @@ class Autocallable(_Note):
     barrier: float = 0.7
     every: int = 1
     notional: float = 100.0
+    initial: float | None = None
 
     _terms: ClassVar = (
         Term("trigger", "Autocall trigger", "A fraction of the spot.", 1.0, high=100, step=0.05),
@@ -98,36 +114,54 @@ class Autocallable(_Note):
             barrier=checks.real("barrier", self.barrier, 0, 1e12),
         )
         _check_order("barrier", self.barrier, "trigger", self.trigger)
+        if self.initial is not None:
+            checks.store(self, initial=checks.positive("initial", self.initial))
 
     @property
     def _label(self) -> str:
         trigger, coupon, barrier = map(_percent, (self.trigger, self.coupon, self.barrier))
-        calls = f", callable every {self.every} dates" * (self.every > 1)
+        calls = f", callable every {self.every} dates" if self.every > 1 else ""
+        if self.initial:
+            calls += f", struck at {self.initial:g}"
         return f"Autocallable with trigger {trigger}, coupon {coupon} and barrier {barrier}{calls}"
 
     def _notional(self, s0: float) -> float:
         return self.notional
 
     def _marks(self, s0: float) -> dict[str, float]:
-        return {"Trigger": self.trigger * s0, "Barrier": self.barrier * s0}
+        initial = self.initial or s0
+        return {"Trigger": self.trigger * initial, "Barrier": self.barrier * initial}
 
     def _levels(self, s0: float) -> tuple[float, ...]:
         return ()  # it pays on every path
 
-    def _payments(self, s0: float) -> tuple[Payment, ...]:
+    def payments(self, spot: float, times: Times) -> list[Payment]:
+        initial, notional = self.initial or spot, self.notional
+        is_called = Price() >= self.trigger * initial
+        calls = [
+            Payment(notional * (1 + self.coupon * times[date - 1]), is_called, date, True, "Call")
+            for date in _observation_dates(self.every, len(times))
+        ]
+        touched = Flag(Price() <= self.barrier * initial)
+        loss = notional * (1 - Price() / initial).clip(floor=0)
+        return [*calls, Payment(notional), Payment(-loss, when=touched)]
+
+    def _payments(self, s0: float) -> tuple[old.Payment, ...]:
         whole = self.notional
-        called = (Condition(Price(), ">=", self.trigger * s0),)
-        touched = (Condition(Extreme(highest=False), "<=", self.barrier * s0),)
+        called = (old.Condition(old.Price(), ">=", self.trigger * s0),)
+        touched = (old.Condition(old.Extreme(highest=False), "<=", self.barrier * s0),)
         coupon = whole * self.coupon
         return (
-            Payment({Time(): coupon}, whole, conditions=called, every=self.every, ends=True),
-            Payment({Price(): whole / s0}, cap=whole, conditions=touched, ends=True),
-            Payment(constant=whole),
+            old.Payment(
+                {old.Time(): coupon}, whole, conditions=called, every=self.every, ends=True
+            ),
+            old.Payment({old.Price(): whole / s0}, cap=whole, conditions=touched, ends=True),
+            old.Payment(constant=whole),
         )
 
 
 @dataclass(frozen=True)
-class Tarf(Contract):
+class Tarf(BuiltIn):
     """A target accrual redemption forward, which settles on every date.
 
     At a price S at or above `strike` the holder gains S − strike, and below `lower` loses
@@ -202,18 +236,33 @@ class Tarf(Contract):
     def _levels(self, s0: float) -> tuple[float, ...]:
         return self.strike, self.lower
 
-    def _payments(self, s0: float) -> tuple[Payment, ...]:
-        gains, gearing = Accrual(self.strike, floor=0), self.gearing
-        out = (Condition(Price(), ">=", self.knock_out or math.inf),)
+    def payments(self, spot: float, times: Times) -> list[Payment]:
+        dates, excess = range(1, len(times) + 1), Price() - self.strike
+        gains = Sum(excess.clip(floor=0))
+        payments = [
+            Payment(excess.clip(floor=0), on=dates),
+            # The gain that passes the target is cut back to it.
+            Payment(self.target - gains, when=gains >= self.target, on=dates, ends=True),
+            Payment(self.gearing * excess, when=Price() < self.lower, on=dates),
+        ]
+        if self.knock_out:
+            payments.insert(0, Payment(0, when=Price() >= self.knock_out, on=dates, ends=True))
+        return payments
+
+    def _payments(self, s0: float) -> tuple[old.Payment, ...]:
+        gains, gearing = old.Accrual(self.strike, floor=0), self.gearing
+        out = (old.Condition(old.Price(), ">=", self.knock_out or math.inf),)
         reached, low = (
-            (Condition(gains, ">=", self.target),),
-            (Condition(Price(), "<", self.lower),),
+            (old.Condition(gains, ">=", self.target),),
+            (old.Condition(old.Price(), "<", self.lower),),
         )
         return (
-            *[Payment(conditions=out, every=1, ends=True)] * bool(self.knock_out),
-            Payment({Price(): 1}, -self.strike, floor=0, every=1),
-            Payment({gains: -1}, self.target, conditions=reached, every=1, ends=True),  # the cut
-            Payment({Price(): gearing}, -gearing * self.strike, conditions=low, every=1),
+            *[old.Payment(conditions=out, every=1, ends=True)] * bool(self.knock_out),
+            old.Payment({old.Price(): 1}, -self.strike, floor=0, every=1),
+            old.Payment(
+                {gains: -1}, self.target, conditions=reached, every=1, ends=True
+            ),  # the cut
+            old.Payment({old.Price(): gearing}, -gearing * self.strike, conditions=low, every=1),
         )
 
 
@@ -279,12 +328,19 @@ class Cliquet(_Note):
     @property
     def _label(self) -> str:
         low, high, least = map(_percent, (self.local_floor, self.local_cap, self.global_floor))
-        resets = f", reset every {self.every} dates" * (self.every > 1)
+        resets = f", reset every {self.every} dates" if self.every > 1 else ""
         return f"Cliquet with local floor {low}, local cap {high} and global floor {least}{resets}"
 
     def _notional(self, s0: float) -> float:
         return self.notional
 
-    def _payments(self, s0: float) -> tuple[Payment, ...]:
-        returns = Accrual(1, self.local_floor, self.local_cap, of_returns=True, every=self.every)
-        return (Payment({returns: self.notional}, floor=self.notional * self.global_floor),)
+    def payments(self, spot: float, times: Times) -> list[Payment]:
+        resets = _observation_dates(self.every, len(times))
+        total = Sum(Return(resets).clip(self.local_floor, self.local_cap), on=resets)
+        return [Payment(self.notional * total.clip(floor=self.global_floor))]
+
+    def _payments(self, s0: float) -> tuple[old.Payment, ...]:
+        returns = old.Accrual(
+            1, self.local_floor, self.local_cap, of_returns=True, every=self.every
+        )
+        return (old.Payment({returns: self.notional}, floor=self.notional * self.global_floor),)

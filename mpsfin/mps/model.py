@@ -64,7 +64,11 @@ class Model:
 
     @property
     def maturity(self) -> float:
-        return self.dates * self.market.dt
+        return self.market.maturity
+
+    @property
+    def times(self) -> tuple[float, ...]:
+        return self.market.times
 
     @property
     def bond_dims(self) -> tuple[int, ...]:
@@ -87,7 +91,7 @@ class Model:
     def sample(self, n: int, seed: int = 0, sampler: str = "sobol") -> Paths:
         """Draw n paths from the model's distribution, exactly."""
         n = checks.integer("n", n, 1, MAX_PRICES)
-        check_size(n, self.dates, self.market.dt)
+        check_size(n, self.dates)
         checks.choice("sampler", sampler, SAMPLERS)
         drawn = sampling.draw(self.tensors, n, checks.seed(seed), Stream.SAMPLING, sampler)
         return paths_in(self.market, self.codebook.decode(drawn.codes), drawn.batches)

@@ -170,7 +170,7 @@ def price_warnings(
             return
         # A payoff that jumps feels where its level falls between two bins, and a European does not.
         if any(payment.conditions for payment in payments_of(option, process.s0) or ()):
-            paths = _checking_paths(process, model.dates, model.market.dt, model.recipe.seed)
+            paths = _checking_paths(process, model.times, model.recipe.seed)
             against = "simulated paths"
     error = None
     if paths is not None:
@@ -190,9 +190,9 @@ def price_warnings(
 
 
 @lru_cache(maxsize=2)
-def _checking_paths(process: Process, dates: int, dt: float, seed: int) -> Paths:
+def _checking_paths(process: Process, times: tuple[float, ...], seed: int) -> Paths:
     with unchecked():
-        return simulate(process, dates, dt, _CHECKING_PATHS, child_seed(seed, Stream.HELD_OUT))
+        return simulate(process, times, n=_CHECKING_PATHS, seed=child_seed(seed, Stream.HELD_OUT))
 
 
 def _mispriced(

@@ -4,10 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import ClassVar
 
-import numpy as np
-
 from mpsfin.base.arrays import Floats
 from mpsfin.market import black
+from mpsfin.market.market import Market
 from mpsfin.market.processes.process import Process, State, Stepper, euler_price, lognormal_price
 
 
@@ -22,8 +21,8 @@ class BlackScholes(Process):
     def is_exact(self, scheme: str) -> bool:
         return scheme == "qe"
 
-    def certain_variances(self, dates: int, dt: float) -> Floats:
-        return np.full(dates, self.sigma**2 * dt)
+    def certain_variances(self, market: Market) -> Floats:
+        return self.sigma**2 * market.periods
 
     def stepper(self, scheme: str, h: float, horizon: float) -> Stepper:
         def advance(state: State, draws: Floats, time: float) -> State:

@@ -10,6 +10,7 @@ from scipy.stats import ncx2
 
 from mpsfin.base.arrays import Floats
 from mpsfin.market import black
+from mpsfin.market.curves import knots_of
 from mpsfin.market.processes.process import Process, State, Stepper, euler_price, lognormal_price
 
 # Past this noncentrality the chi-squared functions stall, and the price is lognormal to 1e-9.
@@ -53,10 +54,14 @@ class CEV(Process):
         return forward * (call - np.maximum(1 - moneyness, 0))
 
     def _variance(self, time: float, h: float) -> float:
-        """The clock of X = S / forward over [time, time + h]: dX = X^β dW on it."""
-        decay = 2 * (self.rate - self.dividend) * (self.beta - 1)
-        local = self.sigma * self.forward(time) ** (self.beta - 1)
-        return float(local**2 * h * exprel(decay * h))
+        """The clock of X = S / forward over [time, time + h], on which dX = X^β dW.
+
+        It is ∫ σ² F(t)^(2β − 2) dt, and the forward F is exponential between a curve's knots.
+        """
+        inner = [knot for knot in knots_of(self.rate, self.dividend) if time < knot < time + h]
+        times = np.array([time, *inner, time + h])
+        logs = 2 * (self.beta - 1) * np.log([self.forward(t) for t in times])
+        return float(self.sigma**2 * np.exp(logs[:-1]) @ (np.diff(times) * exprel(np.diff(logs))))
 
 
 class CevTransition:

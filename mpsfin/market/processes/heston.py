@@ -13,6 +13,7 @@ from scipy.special import exprel, ndtr
 from mpsfin.base.arrays import Complexes, Floats
 from mpsfin.market import black
 from mpsfin.market.fourier import lewis_time_values
+from mpsfin.market.market import Market
 from mpsfin.market.processes.process import (
     Process,
     State,
@@ -100,9 +101,9 @@ class Heston(Process):
         log_characteristic = partial(self.log_characteristic, maturity=maturity)
         return lewis_time_values([log_characteristic], forward, strikes)[0]
 
-    def certain_variances(self, dates: int, dt: float) -> Floats | None:
-        totals = np.array([self._mean_integral(self.v0, date * dt) for date in range(dates + 1)])
-        is_random = self.xi * dates * dt > _NEGLIGIBLE_VOL_OF_VOL * math.sqrt(totals[-1]) > 0
+    def certain_variances(self, market: Market) -> Floats | None:
+        totals = np.array([self._mean_integral(self.v0, time) for time in (0, *market.times)])
+        is_random = self.xi * market.maturity > _NEGLIGIBLE_VOL_OF_VOL * math.sqrt(totals[-1]) > 0
         return None if is_random else np.maximum(np.diff(totals), 0)
 
     def step_moments(self, variance: float, h: float) -> tuple[Floats, Floats]:

@@ -10,6 +10,8 @@ import numpy as np
 
 from mpsfin.base import checks
 from mpsfin.base.arrays import Floats
+from mpsfin.market.curves import Rate, checked_rate, discount_factor, forward_price
+from mpsfin.market.market import DAILY, Dates, Market, times_of
 
 SCHEMES = ("qe", "euler")
 State = tuple[Floats, ...]
@@ -31,26 +33,38 @@ class Stepper:
 
 @dataclass(frozen=True)
 class Process(ABC):
-    """A risk-neutral price process. Rates are yearly and continuously compounded."""
+    """A risk-neutral price process from the spot `s0`. The interest `rate` and the `dividend` yield
+    are yearly and continuously compounded, and each is a number or a `Curve`."""
 
     s0: float = 100.0
-    rate: float = field(default=0.0, kw_only=True)
-    dividend: float = field(default=0.0, kw_only=True)
+    rate: Rate = field(default=0.0, kw_only=True)
+    dividend: Rate = field(default=0.0, kw_only=True)
 
     # The allowed range of each of the process's own parameters.
     ranges: ClassVar[dict[str, tuple[float, float]]]
     closed_form_is_exact: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
-        checks.store(self, s0=checks.positive("s0", self.s0))
-        for name, (low, high) in {"rate": (-1, 1), "dividend": (-1, 1), **self.ranges}.items():
+        checks.store(
+            self,
+            s0=checks.positive("s0", self.s0),
+            rate=checked_rate("rate", self.rate),
+            dividend=checked_rate("dividend", self.dividend),
+        )
+        for name, (low, high) in self.ranges.items():
             checks.store(self, **{name: checks.real(name, getattr(self, name), low, high)})
 
     def forward(self, time: float) -> float:
-        return self.s0 * math.exp((self.rate - self.dividend) * time)
+        return forward_price(self.s0, self.rate, self.dividend, time)
+
+    def discount(self, time: float) -> float:
+        return discount_factor(self.rate, time)
+
+    def market(self, dates: Dates, dt: float = DAILY) -> Market:
+        return Market(self.s0, times_of(dates, dt), self.rate, self.dividend)
 
     def is_exact(self, scheme: str) -> bool:
-        """Whether the scheme draws from the true law, whatever the step."""
+        """Whether the scheme draws from the true distribution, whatever the step."""
         return False
 
     def fewest_substeps(self, scheme: str, dt: float) -> int:
@@ -61,7 +75,7 @@ class Process(ABC):
         """How many steps of the "qe" scheme price the European at the forward to 0.3%."""
         return 1
 
-    def certain_variances(self, dates: int, dt: float) -> Floats | None:
+    def certain_variances(self, market: Market) -> Floats | None:
         """The variance of each date's log return, if these returns are independent and normal."""
         return None
 

@@ -1,10 +1,12 @@
-"""Beliefs about the hidden variance: its law, given the returns so far.
+"""Beliefs about the hidden variance: its distribution, given the returns so far.
 
 The future depends on the past through the belief alone. So a bond vector of the MPS is a smooth
 function of the belief, and is found by regression on a sample of typical ones.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy.interpolate import BSpline
@@ -18,6 +20,7 @@ _CELLS = 40
 _FINE_KNOTS, _COARSE_KNOTS = 36, 20
 _TAIL_PREFERENCE = 0.9  # 1 would spread the sample evenly over the levels
 _EARLY_PREFERENCE = 12
+_KEPT_TABLES = 4  # their branches take about 30 MB each
 
 
 @dataclass(frozen=True)
@@ -33,16 +36,16 @@ class Branches:
 class BeliefSample:
     """`regression` takes values at the beliefs to coefficients of the features. `weights[j]` says
     how likely each belief is after date j + 1. `firsts` has the first date's branches from each
-    initial variance."""
+    initial variance, and `later(date)` those of a later date, counted from 0."""
 
     firsts: tuple[Branches, ...]
-    later: Branches
+    later: Callable[[int], Branches]
     regression: Floats
     weights: Floats
 
 
-def sample_beliefs(chain: VarianceChain, dates: int, rng: np.random.Generator) -> BeliefSample:
-    beliefs, ages, levels = _walk(chain, dates, rng)
+def sample_beliefs(chain: VarianceChain, rng: np.random.Generator) -> BeliefSample:
+    beliefs, ages, levels = _walk(chain, rng)
     edges = np.linspace(levels.min(), levels.max() + 1e-9, _CELLS + 1)
 
     def cell_of(level: Floats) -> Ints:
@@ -61,35 +64,41 @@ def sample_beliefs(chain: VarianceChain, dates: int, rng: np.random.Generator) -
     regression = np.linalg.solve(design.T @ design + np.diag(features.ridges), design.T)
 
     def branches(joint: Floats) -> Branches:
-        odds = joint.sum(axis=2, keepdims=True)
-        after = (joint / np.maximum(odds, 1e-30)).reshape(-1, joint.shape[2])
-        return Branches(np.sqrt(odds[..., 0]).astype(np.float32), features.of(after))
+        probabilities = joint.sum(axis=2, keepdims=True)
+        after = (joint / np.maximum(probabilities, 1e-30)).reshape(-1, joint.shape[2])
+        return Branches(np.sqrt(probabilities[..., 0]).astype(np.float32), features.of(after))
 
-    later = branches(np.tensordot(beliefs, chain.moves.astype(np.float32), 1))
+    @lru_cache(_KEPT_TABLES)
+    def of_table(table: int) -> Branches:
+        return branches(np.tensordot(beliefs, chain.moves[table].astype(np.float32), 1))
+
+    def later(date: int) -> Branches:
+        return of_table(chain.table_of_date[date])
+
     firsts = tuple(branches(first[None]) for first in (chain.first, *chain.other_firsts))
     return BeliefSample(firsts, later, regression.astype(np.float32), weights)
 
 
-def _walk(
-    chain: VarianceChain, dates: int, rng: np.random.Generator
-) -> tuple[Floats, Ints, Floats]:
+def _walk(chain: VarianceChain, rng: np.random.Generator) -> tuple[Floats, Ints, Floats]:
     """The forward filter on paths of the chain: some beliefs, their dates, and all their levels."""
-    by_code = np.ascontiguousarray(chain.moves.swapaxes(0, 1), np.float32)
-    emission = by_code.sum(axis=2).T
+    tables = [np.ascontiguousarray(moves.swapaxes(0, 1), np.float32) for moves in chain.moves]
+    emissions, dates = [table.sum(axis=2).T for table in tables], len(chain.table_of_date)
     kept = {*range(_FIRST_DATES), *np.linspace(0, dates - 1, _LATER_DATES).astype(int)}
     found, levels = {}, []
-    odds = chain.first.sum(axis=1)
-    beliefs = chain.first[rng.choice(len(odds), _WALKERS, p=odds / odds.sum())].astype(np.float32)
+    shares = chain.first.sum(axis=1)
+    first_bins = rng.choice(len(shares), _WALKERS, p=shares / shares.sum())
+    beliefs = chain.first[first_bins].astype(np.float32)
     for date in range(max(dates, 4)):
         beliefs /= beliefs.sum(axis=1, keepdims=True)
         beliefs[beliefs < 1e-12] = 0  # subnormal numbers are slow
         levels.append(_level(beliefs, chain))
         if date in kept:
             found[date + 1] = beliefs.copy()
-        reached = np.cumsum(beliefs @ emission, axis=1)
+        table = chain.table_of_date[min(date + 1, dates - 1)]
+        reached = np.cumsum(beliefs @ emissions[table], axis=1)
         codes = (reached < rng.random((_WALKERS, 1)) * reached[:, -1:]).sum(axis=1)
         for code in np.unique(codes):
-            beliefs[codes == code] = beliefs[codes == code] @ by_code[code]
+            beliefs[codes == code] = beliefs[codes == code] @ tables[table][code]
     return np.concatenate([*found.values()]), np.repeat([*found], _WALKERS), np.array(levels)
 
 

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from mpsfin.base import accuracy, checks
+from mpsfin.base import accuracy, checks, progress
 from mpsfin.base.arrays import Floats
 from mpsfin.base.progress import Report, silent
 from mpsfin.base.randomness import Stream, child_seed, generator
 from mpsfin.base.threads import one_blas_thread
-from mpsfin.market.paths import MAX_DATES, MAX_YEARS, Market, check_size
+from mpsfin.market.market import DAILY, Dates, Market
 from mpsfin.market.processes.black_scholes import BlackScholes
 from mpsfin.market.processes.heston import Heston
 from mpsfin.market.processes.process import Process, check_process
@@ -39,8 +39,8 @@ _CUTOFF, _CUTOFF_UNDER_D_MAX = 4e-3, 1e-4
 @one_blas_thread()
 def build(
     process: Process,
-    dates: int = 5,
-    dt: float = 1 / 250,
+    dates: Dates = 5,
+    dt: float = DAILY,
     m: int | None = None,
     d_max: int | None = None,
     seed: int = 0,
@@ -50,19 +50,28 @@ def build(
 ) -> Model:
     """Build the MPS of a Heston or Black-Scholes process directly, without training paths.
 
-    `m=None` uses 6 qubits per date for up to 16 dates, and 5 for more. `d_max=None` chooses each
-    bond dimension as large as accurate prices need. `on_step` is called with each entry of the
-    history as it is made; the losses in it are measured on fresh paths.
+    Args:
+        process: A Heston or BlackScholes process.
+        dates: The number of monitoring dates, or their times in years.
+        dt: The years between two dates, if `dates` is a number.
+        m: Qubits per date. None takes 6 for up to 16 dates, and 5 for more.
+        d_max: The maximum bond dimension. None makes each as large as accurate prices need.
+        seed: The seed of the quadrature points and of the sample of beliefs.
+        on_step: Called with each entry of the history. Its losses are measured on fresh paths.
+        on_progress: Called with the share that is done.
+
+    >>> mf.build(mf.BlackScholes(), dates=[0.25, 0.5, 1]).bond_dims
+    (1, 1)
     """
-    recipe = build_recipe(process, dates, dt, m, d_max, seed)
-    if on_step is not None and not callable(on_step):
-        raise checks.refusal("on_step", on_step, "a function of one step, or None")
-    dates, market = int(dates), Market(process.s0, dt, process.rate, process.dividend)
-    returns, marginals, sites = _construction(process, dates, market.dt, recipe)
+    check_process(process)
+    market, on_progress = process.market(dates, dt), progress.checked(on_progress)
+    recipe, dates = build_recipe(process, market.times, dt, m, d_max, seed), market.dates
+    checks.callback("on_step", on_step, "one step")
+    returns, marginals, sites = _construction(process, market, recipe)
     codebook = _encoding(returns, market)
     with accuracy.unchecked():
         seed = child_seed(recipe.seed, Stream.HELD_OUT)
-        fresh = simulate(process, dates, dt, VALIDATION_PATHS, seed, sampler="random")
+        fresh = simulate(process, market.times, n=VALIDATION_PATHS, seed=seed, sampler="random")
     loss = ValidationLoss(codebook.encode(fresh.values), marginals)
 
     tensors, history = [], []
@@ -72,7 +81,7 @@ def build(
         (on_step or silent)(step)
         on_progress(0.1 + 0.55 * step.index / dates)
     tensors.reverse()
-    codebook = calibrate_to_state(codebook, tensors, _true_moments(process, dates, market.dt))
+    codebook = calibrate_to_state(codebook, tensors, _true_moments(process, market))
     on_progress(0.9)
     origin = {"process": type(process).__name__, "parameters": dict(vars(process))}
     model = Model(tuple(tensors), codebook, market, recipe, tuple(history), origin, None, process)
@@ -84,8 +93,7 @@ def build(
 def build_neighbours(
     process: Process,
     neighbours: Sequence[Process],
-    dates: int,
-    dt: float,
+    market: Market,
     recipe: Recipe,
     report: Report = silent,
 ) -> list[Model]:
@@ -94,20 +102,20 @@ def build_neighbours(
     Today's variance enters through the first tensor alone. The models share all the others, and so
     nearly all of their error, which then cancels in a difference of prices.
     """
-    market, models = Market(process.s0, dt, process.rate, process.dividend), []
-    if process.certain_variances(dates, dt) is None:
+    dates, models = market.dates, []
+    if process.certain_variances(market) is None:
         other_v0 = [near.v0 for near in neighbours if isinstance(near, Heston)]
-        returns, _, sites = _construction(process, dates, dt, recipe, other_v0)
+        returns, _, sites = _construction(process, market, recipe, other_v0)
         found = []
         for site in sites:
             found.append(site.tensor)
             report(0.1 + 0.4 * len(found) / (dates + len(other_v0)))
         drafts = [(returns, [first, *found[: dates - 1][::-1]]) for first in found[dates:]]
     else:
-        made = (_construction(near, dates, dt, recipe) for near in neighbours)
+        made = (_construction(near, market, recipe) for near in neighbours)
         drafts = [(returns, [site.tensor for site in sites][::-1]) for returns, _, sites in made]
     for near, (returns, tensors) in zip(neighbours, drafts, strict=True):
-        moments = _true_moments(near, dates, dt)
+        moments = _true_moments(near, market)
         codebook = calibrate_to_state(_encoding(returns, market), tensors, moments)
         models.append(Model(tuple(tensors), codebook, market, recipe, built_from=near))
         report(0.5 + 0.5 * len(models) / len(neighbours))
@@ -119,7 +127,7 @@ def can_build(process: Process | None) -> bool:
 
 
 def build_recipe(
-    process: Process, dates: int, dt: float, m: int | None, d_max: int | None, seed: int = 0
+    process: Process, dates: Dates, dt: float, m: int | None, d_max: int | None, seed: int = 0
 ) -> Recipe:
     """The checked settings of a build, with the automatic ones filled in."""
     check_process(process)
@@ -128,15 +136,16 @@ def build_recipe(
             f"A {type(process).__name__} process cannot be built, because its returns depend on "
             "the price. Pass a Heston or BlackScholes process, or use fit(simulate(process))."
         )
-    dates = checks.integer("dates", dates, 1, MAX_DATES)
-    check_size(1, dates, checks.positive("dt", dt, MAX_YEARS))
+    market = process.market(dates, dt)
+    dates = market.dates
     m = (6 if dates <= _FEW_DATES else 5) if m is None else m
     if d_max is None:
-        d_max, cutoff = _AUTOMATIC_D_MAX, _CUTOFF * _leeway(dates)
+        d_max, cutoff = _AUTOMATIC_D_MAX, _CUTOFF * _cutoff_scale(dates)
     else:
         d_max, cutoff = checks.integer("d_max", d_max, 1, MAX_BUILT_D), _CUTOFF_UNDER_D_MAX
     recipe = Recipe(m, d_max, seed=seed, cutoff=cutoff)
-    if (entries := dates * 2**recipe.m * d_max**2) > _MOST_ENTRIES:
+    widest = d_max if process.certain_variances(market) is None else 1
+    if (entries := dates * 2**recipe.m * widest**2) > _MOST_ENTRIES:
         raise checks.InputError(
             f"{dates} dates at m = {m} and d_max = {d_max} need {checks.size_text(8 * entries)}; "
             f"the limit is {checks.size_text(8 * _MOST_ENTRIES)}. Use a smaller m or d_max."
@@ -149,32 +158,33 @@ def build_seconds(dates: int, recipe: Recipe) -> float:
     return 1 + dates * (0.003 + 2**recipe.m * (recipe.d_max + recipe.d_max**2 / 30) * 1.2e-5)
 
 
-def _leeway(dates: int) -> float:
+def _cutoff_scale(dates: int) -> float:
     """What each bond loses adds up, so a long chain may lose less at each."""
     return min(1, math.sqrt(100 / dates))
 
 
 def _construction(
-    process: Process, dates: int, dt: float, recipe: Recipe, other_v0: Sequence[float] = ()
+    process: Process, market: Market, recipe: Recipe, other_v0: Sequence[float] = ()
 ) -> tuple[Floats, Floats, Iterator[Site]]:
     """Each date's gross returns over the forward and their probabilities, and the sites to come."""
-    size, variances = 2**recipe.m, process.certain_variances(dates, dt)
+    size, variances = 2**recipe.m, process.certain_variances(market)
     if variances is not None:
-        returns, odds = lognormal_bins(variances, size)
+        returns, probabilities = lognormal_bins(variances, size)
         sites = (
-            Site(np.sqrt(row)[None, :, None], np.ones(1), np.ones((1, 1))) for row in odds[::-1]
+            Site(np.sqrt(row)[None, :, None], np.ones(1), np.ones((1, 1)))
+            for row in probabilities[::-1]
         )
-        return returns, odds, sites
+        return returns, probabilities, sites
     assert isinstance(process, Heston)
     rng = generator(recipe.seed, Stream.TRAINING)
-    chain = variance_chain(process, dates, dt, size, rng, other_v0)
-    beliefs = sample_beliefs(chain, dates, rng)
-    found = sites_backwards(beliefs, dates, recipe.d_max, recipe.cutoff or 0)
-    return np.tile(chain.returns, (dates, 1)), chain.marginals(dates), found
+    chain = variance_chain(process, market, size, rng, other_v0)
+    beliefs = sample_beliefs(chain, rng)
+    found = sites_backwards(beliefs, market.dates, recipe.d_max, recipe.cutoff or 0)
+    return chain.returns, chain.marginals(), found
 
 
 def _encoding(returns: Floats, market: Market) -> Encoding:
-    return returns_encoding(returns * market.forward(1) / market.s0, market.s0)
+    return returns_encoding(returns * market.growths[:, None], market.s0)
 
 
 def _recorded(
@@ -189,23 +199,19 @@ def _recorded(
             dims[date - 1] = kept
         step = Step(index, 1, "building", None, loss.value, loss.value, tuple(dims))
         if date:
+            limit = "d_max" if kept == recipe.d_max else "cutoff"
             step = replace(
                 step,
                 bond=date - 1,
                 singular_values=tuple(values.tolist()),
                 threshold=(recipe.cutoff or 0) * float(values[0]),
-                limit="rank"
-                if kept == len(values)
-                else "d_max"
-                if kept == recipe.d_max
-                else "cutoff",
+                limit="rank" if kept == len(values) else limit,
             )
         yield site, step
 
 
-def _true_moments(process: Process, dates: int, dt: float) -> Floats:
+def _true_moments(process: Process, market: Market) -> Floats:
     """Each date's forward and mean absolute deviation, which is the straddle at the forward."""
-    times = dt * np.arange(1, dates + 1)
-    forwards = np.array([process.forward(time) for time in times])
-    calls = [process.time_values(forwards[[j]], time)[0] for j, time in enumerate(times)]
+    forwards = market.forwards
+    calls = [process.time_values(forwards[[j]], time)[0] for j, time in enumerate(market.times)]
     return np.stack([forwards, 2 * np.array(calls)], axis=1)

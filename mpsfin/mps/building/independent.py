@@ -14,7 +14,7 @@ def lognormal_bins(variances: Floats, size: int) -> tuple[Floats, Floats]:
     """For each date's variance, the mean gross return in each bin and its probability."""
     points = lloyd_max(ndtri((np.arange(_QUANTILES) + 0.5) / _QUANTILES), size)
     edges = np.concatenate([[-np.inf], midpoints(points), [np.inf]])
-    odds = np.diff(ndtr(edges))
-    means = np.diff(ndtr(edges - np.sqrt(variances)[:, None])) / odds
+    probabilities = np.diff(ndtr(edges))
+    means = np.diff(ndtr(edges - np.sqrt(variances)[:, None])) / probabilities
     returns = [spread_apart(np.maximum(row, _LEAST_RETURN), 1e-3) for row in means]
-    return np.array(returns), np.tile(odds, (len(variances), 1))
+    return np.array(returns), np.tile(probabilities, (len(variances), 1))

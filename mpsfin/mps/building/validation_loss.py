@@ -13,8 +13,8 @@ class ValidationLoss:
 
     def __init__(self, codes: Ints, marginals: Floats) -> None:
         self._codes, self._built = codes, 0.0
-        odds = np.maximum(np.take_along_axis(marginals, codes, axis=1), _LEAST_PROBABILITY)
-        self._before = np.concatenate([[0], np.cumsum(-np.log(odds).mean(axis=1))])
+        probabilities = np.maximum(np.take_along_axis(marginals, codes, axis=1), _LEAST_PROBABILITY)
+        self._before = np.concatenate([[0], np.cumsum(-np.log(probabilities).mean(axis=1))])
         self._vectors = np.ones((codes.shape[1], 1))
         self.value = float(self._before[-1])
 
@@ -22,9 +22,11 @@ class ValidationLoss:
         codes, vectors = self._codes[date], np.empty((len(self._vectors), len(site.tensor)))
         for code in np.unique(codes):
             vectors[codes == code] = self._vectors[codes == code] @ site.tensor[:, code].T
-        odds = np.einsum("pl,pl->p", vectors @ site.density, vectors)
-        vectors[odds < _LEAST_PROBABILITY] = np.eye(len(site.tensor))[0] * _LEAST_PROBABILITY**0.5
-        odds = np.maximum(odds, _LEAST_PROBABILITY)
-        self._vectors = vectors / np.sqrt(odds)[:, None]
-        self._built -= np.log(odds).mean()
+        probabilities = np.einsum("pl,pl->p", vectors @ site.density, vectors)
+        vectors[probabilities < _LEAST_PROBABILITY] = (
+            np.eye(len(site.tensor))[0] * _LEAST_PROBABILITY**0.5
+        )
+        probabilities = np.maximum(probabilities, _LEAST_PROBABILITY)
+        self._vectors = vectors / np.sqrt(probabilities)[:, None]
+        self._built -= np.log(probabilities).mean()
         self.value = float(self._before[date] + self._built)

@@ -1,7 +1,7 @@
 """Heston's model as a hidden Markov chain: the variance on a grid emits one return bin a date."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +10,7 @@ from scipy.special import ndtri
 from scipy.stats import qmc
 
 from mpsfin.base.arrays import Floats
+from mpsfin.market.market import Market
 from mpsfin.market.processes.heston import Heston
 from mpsfin.mps.encodings import from_bin_scale, to_bin_scale
 from mpsfin.mps.quantisers import lloyd_max, midpoints
@@ -18,56 +19,89 @@ _PILOT_RETURNS, _FEWEST_PILOT_PATHS = 2**18, 2**10
 _FEWEST_STATES, _MOST_STATES = 64, 144
 _DRAWS, _FIRST_DATE_DRAWS = 2**13, 2**16
 _MOST_SUBSTEPS = 48
+_SHARED_LENGTH_RATIO = 1.15
 _RIDGES = np.array([1e-6, 1e-4, 1e-5, 1e-3, 1e-3])  # a moment out of reach is only approached
 
 
 @dataclass(frozen=True)
 class VarianceChain:
-    """`moves[k, c, l]` is the probability of code c and variance l, from variance k. `first[c, l]`
-    is the same from today's variance, and `other_firsts` from other values of it. `returns` are the
-    gross returns that the codes stand for."""
+    """Periods of nearly the same length share a table, and `table_of_date` says which.
+
+    `moves[table][k, c, l]` is the probability of bin c and variance l, from variance k.
+    `first[c, l]` is the same for the first date, from today's variance, and `other_firsts` from
+    other values of it. `returns[date, c]` is the gross return over the forward in bin c.
+    """
 
     returns: Floats
     variances: Floats
     first: Floats
-    moves: Floats
+    moves: tuple[Floats, ...]
+    table_of_date: list[int]
     other_firsts: tuple[Floats, ...]
 
-    def marginals(self, dates: int) -> Floats:
-        """Each date's probabilities of the codes."""
+    def marginals(self) -> Floats:
+        """Each date's probabilities of the bins."""
         joint, found = self.first, [self.first.sum(axis=1)]
-        for _ in range(dates - 1):
-            joint = np.tensordot(joint.sum(axis=0), self.moves, 1)
+        for table in self.table_of_date[1:]:
+            joint = np.tensordot(joint.sum(axis=0), self.moves[table], 1)
             found.append(joint.sum(axis=1))
         return np.array(found)
 
 
 def variance_chain(
     process: Heston,
-    dates: int,
-    dt: float,
+    market: Market,
     size: int,
     rng: np.random.Generator,
     other_v0: Sequence[float] = (),
 ) -> VarianceChain:
-    wanted = math.ceil(2 * process.accurate_steps(dates * dt) / dates)
-    substeps = max(min(wanted, _MOST_SUBSTEPS), process.fewest_substeps("qe", dt), 1)
-    scaled, low, high = _pilot(process, dates, dt, substeps, rng)
-    points = lloyd_max(scaled, size)
+    lengths, table_of_date = _shared_lengths(market.periods)
+    substeps = [_substeps(process, length, market.maturity) for length in lengths]
+    schedule = [(lengths[table], substeps[table]) for table in table_of_date]
+    scaled, low, high = _pilot(process, schedule, rng)
+    points = [
+        lloyd_max(scaled[np.equal(table_of_date, table)].ravel(), size)
+        for table in range(len(lengths))
+    ]
     # In the root of the variance the diffusion is constant, and one date should cross a cell.
-    states = (high - low) / (process.xi * math.sqrt(dt) / 2)
+    states = (high - low) / (process.xi * math.sqrt(min(lengths)) / 2)
     variances = np.linspace(low, high, int(np.clip(states, _FEWEST_STATES, _MOST_STATES))) ** 2
 
-    def row(variance: float, normals: Floats) -> Floats:
-        returns, after = _step(process, np.full(normals.shape[2], variance), normals, dt)
-        weights = _exact_weights(process, variance, dt, returns, after)
-        return _tabulated(weights, to_bin_scale(returns), after, points, variances)
+    def rows(table: int, starts: Iterable[float], draws: int) -> Floats:
+        normals, length, found = _balanced_normals(substeps[table], draws, rng), lengths[table], []
+        for variance in starts:
+            returns, after = _step(process, np.full(draws, variance), normals, length)
+            weights = _exact_weights(process, variance, length, returns, after)
+            scaled = to_bin_scale(returns)
+            found.append(_tabulated(weights, scaled, after, points[table], variances))
+        return np.array(found)
 
-    normals = _balanced_normals(substeps, _FIRST_DATE_DRAWS, rng)
-    first, *others = (row(variance, normals) for variance in (process.v0, *other_v0))
-    normals = _balanced_normals(substeps, _DRAWS, rng)
-    moves = np.array([row(variance, normals) if dates > 1 else first for variance in variances])
-    return VarianceChain(from_bin_scale(points), variances, first, moves, tuple(others))
+    first, *others = rows(table_of_date[0], (process.v0, *other_v0), _FIRST_DATE_DRAWS)
+    if market.dates > 1:
+        moves = tuple(rows(table, variances, _DRAWS) for table in range(len(lengths)))
+    else:
+        moves = (np.array([first] * len(variances)),)
+    # A date that is a little longer than its table has returns that are a little wider.
+    widths = np.sqrt(market.periods / np.take(lengths, table_of_date))
+    returns = from_bin_scale(np.array(points))[table_of_date] ** widths[:, None]
+    return VarianceChain(returns, variances, first, moves, table_of_date, tuple(others))
+
+
+def _shared_lengths(periods: Floats) -> tuple[list[float], list[int]]:
+    """A few lengths that stand for all the periods, and which one stands for each."""
+    starts = [periods.min()]
+    for period in np.sort(periods):
+        if period > _SHARED_LENGTH_RATIO * starts[-1]:
+            starts.append(period)
+    groups = np.searchsorted(starts, periods, side="right") - 1
+    lengths = [float(np.median(periods[groups == group])) for group in range(len(starts))]
+    return lengths, groups.tolist()
+
+
+def _substeps(process: Heston, period: float, maturity: float) -> int:
+    for_maturity = 2 * process.accurate_steps(maturity) * period / maturity
+    wanted = math.ceil(max(for_maturity, process.accurate_steps(period) / 2))
+    return max(min(wanted, _MOST_SUBSTEPS), process.fewest_substeps("qe", period), 1)
 
 
 def _step(process: Heston, variance: Floats, normals: Floats, dt: float) -> tuple[Floats, ...]:
@@ -80,17 +114,18 @@ def _step(process: Heston, variance: Floats, normals: Floats, dt: float) -> tupl
 
 
 def _pilot(
-    process: Heston, dates: int, dt: float, substeps: int, rng: np.random.Generator
+    process: Heston, schedule: list[tuple[float, int]], rng: np.random.Generator
 ) -> tuple[Floats, float, float]:
-    """Returns of all dates on the bins' scale, and the range of volatilities to cover."""
-    paths = max(_PILOT_RETURNS // dates, _FEWEST_PILOT_PATHS)
+    """Returns (date, path) on the bins' scale, and the range of volatilities to cover. `schedule`
+    has each period's length and substeps."""
+    paths = max(_PILOT_RETURNS // len(schedule), _FEWEST_PILOT_PATHS)
     variance, returns, low, high = np.full(paths, process.v0), [], math.inf, 0.0
-    for _ in range(dates):
+    for dt, substeps in schedule:
         gross, variance = _step(process, variance, rng.standard_normal((substeps, 2, paths)), dt)
         returns.append(to_bin_scale(gross))
         low, high = min(low, math.sqrt(variance.min())), max(high, math.sqrt(variance.max()))
     margin = 0.15 * (high - low) + 1e-6
-    return np.concatenate(returns), max(low - margin, 0), high + margin
+    return np.array(returns), max(low - margin, 0), high + margin
 
 
 def _balanced_normals(substeps: int, n: int, rng: np.random.Generator) -> Floats:

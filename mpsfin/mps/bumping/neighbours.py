@@ -8,7 +8,8 @@ from mpsfin.base import accuracy
 from mpsfin.base.checks import InputError
 from mpsfin.base.progress import Report, part, steady
 from mpsfin.market.bumps import Bump, elasticity, growth, rate_bump, volatility_bump
-from mpsfin.market.paths import Market, paths_in
+from mpsfin.market.market import DAILY
+from mpsfin.market.paths import paths_in
 from mpsfin.market.processes.black_scholes import BlackScholes
 from mpsfin.market.processes.cev import CEV
 from mpsfin.market.processes.heston import Heston
@@ -45,7 +46,7 @@ def process_of(model: Model) -> Process | None:
         process = _PROCESSES[model.origin["process"]](**model.origin["parameters"])
     except (KeyError, TypeError, InputError):
         return None
-    market = Market(process.s0, model.market.dt, process.rate, process.dividend)
+    market = process.market(model.market.times)
     return process if market == model.market and model.origin.keys() >= {*_SIMULATION} else None
 
 
@@ -57,10 +58,10 @@ def neighbours_of(model: Model, process: Process, report: Report) -> Neighbours:
 
 
 def _built(model: Model, process: Process, report: Report) -> Neighbours:
-    schedule = model.dates, model.market.dt
-    recipe = model.recipe if model.built_from else build_recipe(process, *schedule, None, None)
+    times = model.market.times
+    recipe = model.recipe if model.built_from else build_recipe(process, times, DAILY, None, None)
     bump = volatility_bump(process, model.maturity, _BUILT_BUMP)
-    low, high = build_neighbours(process, [bump.low, bump.high], *schedule, recipe, report)
+    low, high = build_neighbours(process, [bump.low, bump.high], model.market, recipe, report)
     return Neighbours(Bump(low, high, bump.weight))
 
 
@@ -82,7 +83,7 @@ def _trained_again(model: Model, process: Process, report: Report) -> Model:
     origin: dict[str, Any] = model.origin or {}
     arguments = {name: origin[name] for name in _SIMULATION}
     market, simulating = model.market, part(report, 0, 0.3)
-    paths = simulate(process, model.dates, market.dt, **arguments, on_progress=simulating)
+    paths = simulate(process, market.times, **arguments, on_progress=simulating)
     values = paths.values * growth(paths.market, market, model.dates)
     paths = paths_in(market, values, paths.batches)
     trained = fit(paths, **vars(model.recipe), on_step=steady(report, 0.5))

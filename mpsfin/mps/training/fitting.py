@@ -58,8 +58,7 @@ def fit(
     gradient step of that size, instead of two conjugate-gradient steps with a line search.
     """
     recipe = Recipe(m, d_max, encoding, seed, epochs, cutoff, start, closing_sweeps, learning_rate)
-    if on_step is not None and not callable(on_step):
-        raise checks.refusal("on_step", on_step, "a function of one step, or None")
+    checks.callback("on_step", on_step, "one step")
     with one_blas_thread():
         for checkpoint in checkpoints(paths, recipe, held_out):
             if on_step is not None and on_step(checkpoint.history[-1]) is True:

@@ -1,0 +1,1 @@
+"""Internal: the contract language, its normal form, and what a contract pays on given paths."""

@@ -16,7 +16,8 @@ from mpsfin.base import checks
 from mpsfin.base.arrays import Floats
 from mpsfin.base.checks import InputError
 from mpsfin.base.reading import File, read_bytes
-from mpsfin.market.paths import MAX_DATES, Market, check_size
+from mpsfin.market.curves import Curve
+from mpsfin.market.market import MAX_DATES, Market, times_of
 from mpsfin.market.processes.black_scholes import BlackScholes
 from mpsfin.market.processes.heston import Heston
 from mpsfin.market.processes.process import Process
@@ -25,12 +26,11 @@ from mpsfin.mps.encodings import Encoding
 from mpsfin.mps.history import Step
 from mpsfin.mps.recipe import MAX_D, Recipe
 
-FORMAT, VERSION = "mpsfin-model", 2
+FORMAT, VERSION = "mpsfin-model", 3
 MAX_BYTES = 2e9
 _MAX_JSON_BYTES = 500e6
 _HEADER = "model.json"
-
-
+_MARKET = ("s0", "times", "rate", "dividend")
 _BUILDABLE = {kind.__name__: kind for kind in (Heston, BlackScholes)}
 
 
@@ -52,7 +52,7 @@ def as_bytes(parts: Parts) -> bytes:
         "format": FORMAT,
         "version": VERSION,
         "bond_dims": network.bond_dims(tensors),
-        "market": asdict(market),
+        "market": {name: getattr(market, name) for name in _MARKET},
         "recipe": asdict(recipe),
         "origin": origin,
         "built": built_from is not None,
@@ -60,7 +60,7 @@ def as_bytes(parts: Parts) -> bytes:
     }
     arrays = {"points": codebook.points, "edges": codebook.edges}
     arrays.update({f"tensor_{date}": tensor for date, tensor in enumerate(tensors)})
-    entries = {_HEADER: json.dumps(header).encode()}
+    entries = {_HEADER: json.dumps(header, default=_curve_as_json).encode()}
     entries.update({f"{name}.f64": array.astype("<f8").tobytes() for name, array in arrays.items()})
     _check_size(sum(map(len, entries.values())), len(entries[_HEADER]), MAX_BYTES - 1e6)
     buffer = io.BytesIO()
@@ -99,7 +99,7 @@ def read(file: File, max_bytes: float) -> Parts:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             unpacked = sum(entry.file_size for entry in archive.infolist())
             _check_size(unpacked, archive.getinfo(_HEADER).file_size, max_bytes)
-            header = json.loads(archive.read(_HEADER))
+            header = json.loads(archive.read(_HEADER), object_hook=_curve_from_json)
             if header["format"] != FORMAT:
                 raise ValueError
             if header["version"] not in range(1, VERSION + 1):
@@ -117,6 +117,14 @@ def read(file: File, max_bytes: float) -> Parts:
         ) from None
 
 
+def _curve_as_json(curve: Curve) -> dict[str, Any]:
+    return {"curve": [curve.times, curve.rates]}
+
+
+def _curve_from_json(entry: dict[str, Any]) -> dict[str, Any] | Curve:
+    return Curve(*entry["curve"]) if entry.keys() == {"curve"} else entry
+
+
 def _check_size(unpacked: int, header: int, limit: float) -> None:
     if unpacked > limit or header > min(_MAX_JSON_BYTES, limit / 4):
         raise InputError(
@@ -132,14 +140,19 @@ def _parts(header: dict[str, Any], archive: zipfile.ZipFile) -> Parts:
         _require(np.isfinite(values).all())
         return values
 
-    recipe, market = Recipe(**header["recipe"]), Market(**header["market"])
+    recipe, saved = Recipe(**header["recipe"]), dict(header["market"])
     bonds = [
         1,
         *(checks.integer("bond_dims", b, 1, MAX_D) for b in header["bond_dims"][:MAX_DATES]),
         1,
     ]
     dates, size = len(bonds) - 1, 2**recipe.m
-    check_size(1, dates, market.dt)
+    # Before version 3 the dates were even, and the file held only their distance.
+    times = (
+        times_of(saved.pop("times")) if header["version"] > 2 else times_of(dates, saved.pop("dt"))
+    )
+    market = Market(times=times, **saved)
+    _require(market.dates == dates)
     tensors = tuple(array(f"tensor_{j}", bonds[j], size, bonds[j + 1]) for j in range(dates))
     for rows in (tensor.reshape(len(tensor), -1) for tensor in tensors):
         _require(np.abs(rows).max() < 2 and np.allclose(rows @ rows.T, np.eye(len(rows))))

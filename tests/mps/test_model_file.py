@@ -36,6 +36,16 @@ def test_a_version_2_file_opens_whole():
     assert mf.price(mf.Asian(), model).value == pytest.approx(0.6344946563373832, rel=1e-12)
 
 
+def test_a_version_3_file_opens_whole():
+    model, curve = (
+        mf.load(VERSION_1.with_name("version-3.mpsfin")),
+        mf.Curve([0.5, 1], [0.02, 0.03]),
+    )
+    assert (model.times, model.market.rate) == ((0.1, 0.5, 1.25), curve)
+    assert model.built_from == mf.Heston(xi=0.5, rate=curve, dividend=0.01)
+    assert mf.price(mf.Asian(), model).value == pytest.approx(4.882010620000097, rel=1e-12)
+
+
 @pytest.mark.parametrize("process", [mf.Heston(xi=0.5), mf.BlackScholes(dividend=0.01)])
 def test_a_built_model_is_saved_with_its_process(process):
     saved = mf.build(process, 8, 0.02)
@@ -75,8 +85,8 @@ def test_bad_files_are_refused():
         (VERSION_1.read_bytes()[:-30], "cut short"),
         (b"Date,Close\n", "not an mpsfin model"),
         (
-            edited("model.json", lambda old: json.dumps({**json.loads(old), "version": 3})),
-            "version 3.*Upgrade",
+            edited("model.json", lambda old: json.dumps({**json.loads(old), "version": 99})),
+            "version 99.*Upgrade",
         ),
         (edited("tensor_1.f64", lambda old: bytes(len(old))), "damaged"),
     ):

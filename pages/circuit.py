@@ -5,7 +5,7 @@ from functools import partial
 from mpsfin.ui.circuit import accuracy, exports, gates, sections
 from mpsfin.ui.jobs.waiting import independently
 from mpsfin.ui.settings import controls
-from mpsfin.ui.widgets import text
+from mpsfin.ui.widgets import blocks, text
 
 text.title(
     "Which circuit prepares these paths?",
@@ -13,7 +13,7 @@ text.title(
 )
 loader = sections.transpiled_circuit()
 with independently():
-    accuracy.summary(loader)
+    blocks.draw(*accuracy.summary(loader))
 tabs = {
     "Gate counts": gates.counts,
     "Prices": accuracy.prices,

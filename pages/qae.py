@@ -3,7 +3,15 @@
 from functools import partial
 
 from mpsfin.ui.jobs.waiting import independently
-from mpsfin.ui.qae import costs, exports, planning, published, resource_estimate, sections
+from mpsfin.ui.qae import (
+    convergence,
+    costs,
+    exports,
+    planning,
+    published,
+    resource_estimate,
+    sections,
+)
 from mpsfin.ui.settings import controls
 from mpsfin.ui.widgets import text
 
@@ -24,7 +32,7 @@ with independently():
         "qae",
         {
             "Fault-tolerant resources": partial(resource_estimate.draw, option),
-            "Convergence": partial(costs.convergence, option),
+            "Convergence": partial(convergence.draw, option),
             "The circuit": partial(costs.circuit, option),
             "With noise": partial(costs.noise, option),
             "Against Wang and Kan": published.draw,

@@ -1,9 +1,12 @@
 """Python that repeats a page's numbers. Every value from a visitor goes in through repr."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import astuple, dataclass
 
 from mpsfin.market.calibration.fitting import Calibration
+from mpsfin.market.contracts import Option
+from mpsfin.market.processes.heston import Heston
 from mpsfin.mps.sampling import affordable_paths
 from mpsfin.quantum.estimation.planning import Request
 from mpsfin.studies.accuracy.budget import CLOSED_FORM, FINE_PATHS, fine_simulation
@@ -13,11 +16,20 @@ from mpsfin.studies.accuracy.distributions import (
     has_contracted_marginals,
     usual_dates,
 )
-from mpsfin.studies.loading.frontier import Chi
-from mpsfin.studies.setup.settings import Simulation
+from mpsfin.studies.loading.transpiled import Target
+from mpsfin.studies.setup.settings import Simulation, Source
 from mpsfin.studies.setup.terms import Terms, at_the_money, wings
 from mpsfin.studies.setup.training import Run
 from mpsfin.studies.uploads.datasets import Dataset
+
+_USUAL_DECIMALS, _MOST_DECIMALS = 5, 17
+_IMPORTS = {
+    "np.": "import numpy as np",
+    "scipy.": "import scipy.stats",
+    "mf.": "import mpsfin as mf",
+    "in marginals(": "from mpsfin.studies.accuracy.distributions import marginals",
+    "as_shown.": "from mpsfin.ui.results import as_shown  # the pages' units and digits",
+}
 
 
 @dataclass(frozen=True)
@@ -28,31 +40,50 @@ class QuoteFit:
     reading: Mapping[str, object]
     fitted: Calibration
 
+    def decimals_in(self, source: Source) -> dict[str, int] | None:
+        """If the source's process is this fit, rounded, the decimals of each parameter."""
+        if not (isinstance(source, Simulation) and isinstance(source.process, Heston)):
+            return None
+        exact, found = vars(self.fitted.process_for(_maturity(source))), {}
+        for name, value in vars(source.process).items():
+            decimals = [n for n in range(_MOST_DECIMALS + 1) if round(exact[name], n) == value]
+            if not decimals or not math.isclose(value, exact[name], rel_tol=1e-3, abs_tol=1e-5):
+                return None
+            found[name] = min(decimals[-1], max(decimals[0], _USUAL_DECIMALS))
+        return found
+
 
 @dataclass(frozen=True)
 class QaeView:
     """The QAE page's run: its request with the engine that ran, the seed of its shots, the m of
-    its model, where the true price comes from, and the bits and the machine that are costed."""
+    its model, and where the true price comes from."""
 
     request: Request
     seed: int
     m: int
     true_origin: str
-    bits: int | None
-    surface_code: tuple[float, float]
 
 
 @dataclass(frozen=True)
 class View:
-    """What the page shows. `model_file` names the file that the model came from, if any."""
+    """What the pages show. `model_file` names the file that the model came from, and `fit` is the
+    calibration that gave the process. `loader` and `costed` are the keyword arguments of
+    `to_circuit` and of `resources`."""
 
     run: Run
     model_file: str | None
+    fit: QuoteFit | None
     terms: Terms
-    contract: str
-    chi: Chi
-    tolerance: float
-    qae: QaeView | None = None
+    option: Option
+    loader: Mapping[str, object]
+    target: Target
+    costed: Mapping[str, object]
+    surface_code: tuple[float, float]
+    qae: QaeView | None
+
+
+def _maturity(source: Simulation) -> float:
+    return float(f"{source.maturity:.12g}")
 
 
 def _call(function: str, *first: str, **arguments: object) -> str:
@@ -67,106 +98,154 @@ def _model(view: View, m: int) -> str:
     run, recipe = view.run, view.run.model.recipe
     extra = ["held_out=reference"] * isinstance(run.settings.source, Dataset)
     if m == recipe.m and view.model_file is not None:
-        return f"model = mf.load({view.model_file!r})"
+        return f"mf.load({view.model_file!r})"
     if size := run.settings.build:
         source, m_given = run.settings.source, size.m if m == recipe.m else m
         schedule = {"dates": source.dates, "dt": source.market.dt}
         sizes = {"m": m_given, "d_max": size.d_max}
-        return "model = " + _call("build", "process", **schedule, **sizes, seed=recipe.seed)
+        return _call("build", "process", **schedule, **sizes, seed=recipe.seed)
     if m == recipe.m and run.seconds is None:
         extra.append(f"on_step=lambda step: step.index == {run.model.history[-1].index}")
-    return "model = " + _call("fit", "training", *extra, **{**vars(recipe), "m": m})
+    return _call("fit", "training", *extra, **{**vars(recipe), "m": m})
 
 
-def _options(*options: object) -> str:
-    return "options = [\n" + "".join(f"    mf.{option!r},\n" for option in options) + "]"
+def _calibration(fit: QuoteFit) -> list[str]:
+    given = {name: value for name, value in fit.reading.items() if value is not None}
+    return [
+        "quotes = " + _call("read_quotes", repr(fit.file_name), **given),
+        "fit = mf.calibrate(quotes)",
+        "print(fit.process)",
+        "print(f'Fit error: {100 * fit.rmse:.2f} vol points')",
+    ]
 
 
-def _compile(view: View) -> str:
-    return "loader = " + _call("to_circuit", "model", chi=view.chi, tolerance=view.tolerance)
+def _process(view: View, source: Simulation) -> list[str]:
+    if not (view.fit and (decimals := view.fit.decimals_in(source))):
+        return [f"process = mf.{source.process!r}"]
+    return [
+        *_calibration(view.fit),
+        f"fitted = fit.process_for({_maturity(source)!r})",
+        "process = mf.Heston(  # rounded as in the sidebar",
+        *(f"    {name}=round(fitted.{name}, {places})," for name, places in decimals.items()),
+        ")",
+    ]
+
+
+def _paths(view: View) -> list[str]:
+    source = view.run.settings.source
+    if isinstance(source, Dataset):
+        return [source.code]
+    assert isinstance(source, Simulation)
+    training = [] if view.run.settings.build else [f"training = {_simulate(source)}"]
+    return [*_process(view, source), *training, f"reference = {_simulate(source.fresh())}"]
+
+
+def _prices(options: Sequence[Option], columns: Mapping[str, str]) -> list[str]:
+    """`columns` has the variable of each source by its heading."""
+    sources = ", ".join(f"({heading!r}, {variable})" for heading, variable in columns.items())
+    return [
+        "options = [",
+        *(f"    mf.{option!r}," for option in dict.fromkeys(options)),
+        "]",
+        "for priced in options:",
+        "    print(priced)",
+        f"    for name, source in [{sources}]:",
+        "        found = mf.price(priced, source)",
+        "        print(f'  {name} price:', as_shown.price(priced, found, source))",
+    ]
+
+
+def _distributions(view: View) -> list[str]:
+    model = view.run.model
+    if has_contracted_marginals(model):
+        return [
+            f"for found in marginals({usual_dates(model.dates)}, reference, model):",
+            "    print(f'Date {found.date}: {found.distance:.1%}')",
+        ]
+    return [
+        f"sampled = model.sample({affordable_paths(model.tensors, SAMPLED_PATHS)}).values",
+        "for date, wanted in enumerate(reference.values.T):",
+        f"    distance = scipy.stats.wasserstein_distance(wanted[:{DISTANCE_PATHS}], "
+        "sampled[:, date])",
+        "    print(f'Date {date + 1}: {distance / (wanted.std() or 1):.1%}')",
+    ]
 
 
 def _qae(view: View, qae: QaeView) -> list[str]:
-    source, true = view.run.settings.source, "mf.price(option, reference).value"
+    source, true = view.run.settings.source, "mf.price(option, reference)"
     if qae.true_origin == CLOSED_FORM:
         true = f"mf.closed_form(option, process, {view.run.model.maturity!r})"
     elif qae.true_origin == FINE_PATHS and (fine := fine_simulation(source)):
-        true = f"mf.price(option, {_simulate(fine)}).value"
-    target = {name: getattr(qae.request, name) for name in ("rel_error", "confidence")}
-    how = {name: getattr(qae.request, name) for name in ("method", "engine", "oracle", "bits")}
-    costs = [
-        "cost = " + _call("resources", "option", "loader", **target, bits=qae.bits),
-        "print(cost.qubits, cost.t_count, cost.t_depth, cost.loader, cost.oracle, cost.reflection)",
-        f"print(cost.physical{qae.surface_code!r})",
-    ]
+        true = f"mf.price(option, {_simulate(fine)})"
+    loader, lines = "loader", []
+    if qae.m != view.run.model.m:
+        loader = "coarser"
+        lines = ["coarser = " + _call("to_circuit", _model(view, qae.m), **view.loader)]
+    names = "rel_error", "confidence", "method", "engine", "oracle", "bits"
+    request = {name: getattr(qae.request, name) for name in names}
     return [
-        _compile(view),
-        f"option = mf.{view.terms.option(view.contract)!r}",
-        "result = " + _call("qae", "option", "loader", **target, **how, seed=qae.seed),
+        *lines,
+        "result = " + _call("qae", "option", loader, **request, seed=qae.seed),
         f"true = {true}",
-        "print(result, mf.price(option, loader), true, sep='\\n')",
-        "if true:\n    print('Total error, %:', 100 * (result.value - true) / abs(true))",
-        *costs * (qae.m == view.run.model.m),  # the page costs only the sidebar's model
+        "print('QAE interval:', as_shown.interval(option, result))",
+        "print('Oracle queries:', result.loader_calls)",
+        f"print('Circuit price:', as_shown.price(option, mf.price(option, {loader}), {loader}))",
+        "print('True price:', as_shown.price(option, true, reference))",
+        "print('Total error:', as_shown.error(option, result.value, true))",
     ]
 
 
-def _body(route: str, view: View) -> list[str]:
-    model, source = view.run.model, view.run.settings.source
-    sample = f"model.sample({affordable_paths(model.tensors, SAMPLED_PATHS)})"
-    compare = (
-        "for option in options:\n"
-        "    print(option, mf.price(option, reference), mf.price(option, {}))"
-    ).format
-    if route == "distributions" and has_contracted_marginals(model):
-        return [
-            f"for found in marginals({usual_dates(model.dates)}, reference, model):\n"
-            "    print(f'Date {found.date}: {found.distance:.1%}')"
-        ]
-    if route == "distributions":
-        return [
-            f"sampled = {sample}.values",
-            "for date, wanted in enumerate(reference.values.T):\n"
-            f"    distance = scipy.stats.wasserstein_distance(wanted[:{DISTANCE_PATHS}], "
-            "sampled[:, date])\n"
-            "    print(f'Date {date + 1}: {distance / (wanted.std() or 1):.1%}')",
-        ]
-    if route == "prices":
-        options = dict.fromkeys([view.terms.option(view.contract), *view.terms.options().values()])
-        return [_options(*options), compare("model")]
-    if route == "data":
-        return [_options(*at_the_money(source).options().values()), compare("model")]
-    if route == "circuit":
-        return [
-            _compile(view),
-            "print(loader.chi, loader.count_ops(), loader.depth())",
-            "print(f'{loader.fidelity:.4f}', f'{loader.fidelity_per_date:.6f}')",
-            _options(*at_the_money(source).options().values(), *wings(source)),
-            compare("loader"),
-        ]
-    if route == "qae" and view.qae:
-        return _qae(view, view.qae)
-    return ["print(f'{model.history[-1].held_out_loss:.3f}', model.bond_dims)"]
+def _topic(name: str, view: View) -> list[str]:
+    source, columns = view.run.settings.source, {"Monte Carlo": "reference", "MPS": "model"}
+    usual = at_the_money(source).options().values()
+    match name:
+        case "train":
+            return ["print(f'{model.history[-1].held_out_loss:.3f}', model.bond_dims)"]
+        case "distributions":
+            return _distributions(view)
+        case "data":
+            return _prices([view.option, *usual], columns)
+        case "prices":
+            return _prices([view.option, *view.terms.options().values()], columns)
+        case "greeks":
+            return ["print(as_shown.greeks(option, mf.greeks(option, model), reference.s0))"]
+        case "circuit":
+            return [
+                "print(loader.chi, loader.count_ops(), loader.depth())",
+                f"print(as_shown.gates(loader, {', '.join(map(repr, astuple(view.target)))}))",
+                "print(f'{loader.fidelity:.4f}', f'{loader.fidelity_per_date:.6f}')",
+                *_prices([view.option, *usual, *wings(source)], columns | {"Circuit": "loader"}),
+            ]
+        case "qae" if view.qae:
+            return _qae(view, view.qae)
+        case "resources":
+            return [
+                "cost = " + _call("resources", "option", "loader", **view.costed),
+                "print(f'{cost.qubits} logical qubits, T count {cost.t_count:.1e}, "
+                "T-depth {cost.t_depth:.1e}')",
+                f"print(cost.physical{view.surface_code!r})",
+            ]
+    return []
 
 
-def script(route: str, view: View) -> str:
-    source = view.run.settings.source
-    if isinstance(source, Dataset):
-        paths = [source.code]
-    else:
-        assert isinstance(source, Simulation)
-        paths = [
-            f"process = mf.{source.process!r}",
-            *[f"training = {_simulate(source)}"] * (view.run.settings.build is None),
-            f"reference = {_simulate(source.fresh())}",
-        ]
-    model = _model(view, view.qae.m if route == "qae" and view.qae else view.run.model.m)
-    lines = "\n".join([*paths, model, *_body(route, view)])
-    imports = {"np.": "import numpy as np\n", "scipy.": "import scipy.stats\n"}
-    used = "".join(line for use, line in imports.items() if use in lines)
-    ours = "from mpsfin.studies.accuracy.distributions import marginals\n" * (
-        "in marginals(" in lines
-    )
-    return f"{used}import mpsfin as mf\n{ours}\n{lines}\n"
+def script(topics: Sequence[str], view: View) -> str:
+    """A topic is a page's route, "greeks" or "resources"."""
+    start = [*_paths(view), f"model = {_model(view, view.run.model.m)}"]
+    if {"greeks", "qae", "resources"}.intersection(topics):
+        start.append(f"option = mf.{view.option!r}")
+    if {"circuit", "qae", "resources"}.intersection(topics):
+        start.append("loader = " + _call("to_circuit", "model", **view.loader))
+    return _with_imports([start, *(_topic(name, view) for name in topics)])
+
+
+def calibration_script(fit: QuoteFit) -> str:
+    return _with_imports([_calibration(fit)])
+
+
+def _with_imports(paragraphs: Sequence[Sequence[str]]) -> str:
+    code = "\n\n".join("\n".join(lines) for lines in paragraphs if lines)
+    imports = "\n".join(line for use, line in _IMPORTS.items() if use in code)
+    return f"{imports}\n\n{code}\n"
 
 
 def paper_script(runs: int) -> str:

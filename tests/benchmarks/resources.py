@@ -6,7 +6,7 @@ import mpsfin as mf
 from mpsfin.quantum.costs.surface_code import SurfaceCode
 from mpsfin.quantum.oracles.payoff_scale import scale_for
 from mpsfin.quantum.oracles.precision import oracle_for_target
-from mpsfin.studies.estimation.published_case import compare_with_wang_and_kan
+from mpsfin.studies.estimation.published_case import WANG_KAN, WANG_KAN_CASE, default_cost
 
 INDEX = mf.Heston(v0=0.04, kappa=2, theta=0.04, xi=0.6, rho=-0.7)
 DAILY = {"Up-and-out call, barrier 130": mf.Barrier(100, 130), "Asian call": mf.Asian(100)}
@@ -27,11 +27,11 @@ def on_a_machine(footprint):
 
 
 def published_rows():
-    found, seconds = processor_time(compare_with_wang_and_kan)
-    run, best = found.ours, found.search.best
+    found, seconds = processor_time(default_cost, WANG_KAN_CASE)
+    run = found.run
     yield (
-        "Wang and Kan's Asian: the design, and its search",
-        f"m = {best.m}, χ = {best.chi}, {run.bits} bits, {run.loader_calls:,} queries; {seconds:.0f} s",
+        "Wang and Kan's Asian: the default model and loader",
+        f"m = {found.m}, χ = {found.chi}, {run.bits} bits, {run.loader_calls:,} queries; {seconds:.0f} s",
         "",
     )
     yield "Its T count (loader, oracle, reflection)", split(run, "t_count", ".1e"), "2.4e9"
@@ -39,14 +39,10 @@ def published_rows():
     yield "Its T-depth", split(run, "t_depth", ".1e"), ""
     longest = run.t_count * run.loader_calls_range[1] / run.loader_calls
     yield "Its T count, scaled to the longest of 31 runs", f"{longest:.1e}", ""
-    sizes = ", ".join(f"{name.lower()} {size:.3f}" for name, size in best.errors.items())
-    yield "Its total error", f"{best.total_error:.3f}: {sizes}", "0.25"
-    others = (
-        f"m = {d.m}, χ = {d.chi}: {d.t_count:.1e}" for d in found.search.tried if d is not best
-    )
-    yield "T counts of the other designs", "; ".join(others), ""
-    machines = map(on_a_machine, found.footprints(SurfaceCode()))
-    yield "On the default surface code: ours; theirs", "; ".join(machines), ""
+    sizes = ", ".join(f"{name.lower()} {size:.3f}" for name, size in found.errors.items())
+    yield "Its total error", f"{sum(found.errors.values()):.3f}: {sizes}", "0.25"
+    machines = (on_a_machine(found.footprint(side, SurfaceCode())) for side in (run, WANG_KAN))
+    yield "On the default surface code: ours; theirs, second-hand", "; ".join(machines), ""
 
 
 def rows():

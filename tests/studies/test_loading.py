@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
-from qiskit import QuantumCircuit
-from qiskit.quantum_info import Statevector, state_fidelity
+from qiskit import QuantumCircuit, qasm3
+from qiskit.quantum_info import Operator, Statevector, state_fidelity
 
 import mpsfin as mf
 from mpsfin.mps import sampling
-from mpsfin.studies.loading import growth, noise, segments
+from mpsfin.studies.loading import growth, noise, segments, transpiled
 from mpsfin.studies.setup.settings import Simulation
 
 
@@ -24,11 +24,12 @@ def test_generic_preparation_follows_its_formula(small_model):
 def test_the_drawn_segments_prepare_the_loaders_state(
     small_model, monkeypatch, gates, synthesis, device
 ):
-    monkeypatch.setattr(segments, "GATES_PER_SEGMENT", gates)
+    monkeypatch.setattr(transpiled, "GATES_PER_SEGMENT", gates)
     loader = mf.to_circuit(small_model, 4, tuned=False, synthesis=synthesis)
+    target = transpiled.Target(*device)
     whole = QuantumCircuit(loader.qubits)
-    for index in range(len(segments.first_qubits(loader))):
-        found, part = segments.segment(loader, index, *device), whole.copy_empty_like()
+    for index in range(len(transpiled.first_qubits(loader))):
+        found, part = segments.segment(loader, index, target), whole.copy_empty_like()
         for layer in found.layers:
             busy = [qubit for _, qubits, _ in layer for qubit in qubits]
             assert len(set(busy)) == len(busy) > 0 and set(busy) <= set(found.qubits)
@@ -37,6 +38,21 @@ def test_the_drawn_segments_prepare_the_loaders_state(
         assert part.depth() == len(found.layers)
         whole.compose(part, inplace=True)
     assert state_fidelity(Statevector(whole), Statevector(loader.circuit)) == pytest.approx(1)
+
+
+def test_the_transpiled_file_prepares_the_loaders_state_with_its_phase(small_model, monkeypatch):
+    monkeypatch.setattr(transpiled, "GATES_PER_SEGMENT", 40)
+    loader = mf.to_circuit(small_model, 2, tuned=False)
+    written = transpiled.as_qasm(transpiled.whole(loader, transpiled.Target("line", "ecr", 2)))
+    assert Statevector(qasm3.loads(written)) == Statevector(loader.circuit)
+
+
+def test_a_segment_leaves_its_qubits_in_place_even_if_it_is_a_swap():
+    swap = QuantumCircuit(2)
+    for pair in ((0, 1), (1, 0), (0, 1)):
+        swap.cx(*pair)
+    done = transpiled._in_place(swap, transpiled.Target("all-to-all", "cz", 3))
+    assert Operator(done).equiv(swap)
 
 
 def test_sampled_effects_of_noise_meet_the_listed_ones_within_their_errors(

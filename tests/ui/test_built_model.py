@@ -8,14 +8,7 @@ import pytest
 
 import mpsfin as mf
 from mpsfin.mps import sampling
-from mpsfin.studies.accuracy.prices import price_table
-from mpsfin.studies.setup.settings import Settings, Simulation
-from mpsfin.studies.setup.terms import Terms
-from mpsfin.studies.setup.training import make_run
 from mpsfin.ui.circuit import exports
-from mpsfin.ui.frame.html_report import report
-from mpsfin.ui.results.price_rows import price_rows
-from mpsfin.ui.widgets.tables import as_csv
 from tests.ui.driving import CHAIN, cells, errors, press
 
 MARKET = {"kappa": 2, "xi": 0.6}
@@ -118,13 +111,3 @@ def test_a_pages_script_builds_the_same_model(visit, monkeypatch, route, link):
         assert all(share in words(app) for share in re.findall(r"[\d.]+%", printed.getvalue()))
     elif route == "train":
         assert printed.getvalue().startswith(app.metric[0].value)
-
-
-def test_the_report_and_the_csv_call_a_bound_a_bound():
-    run = make_run(Settings.built(Simulation(mf.BlackScholes(), 12, 1 / 12)))
-    page = report(run, Terms(), "Black-Scholes", "")
-    assert "on 12 monthly dates over 1 year" in page and "was built from the process" in page
-    assert "the numerical error is at most" in page
-    source = run.settings.source
-    rows = price_rows(price_table(Terms(), source, source.reference(), run).prices, "")
-    assert b"MPS price, numerical error bound" in as_csv(rows)

@@ -23,6 +23,8 @@ _FINER = 8
 _AMPLE_STEPS, _MOST_STEPS = 2000, 5000
 _SIGNIFICANT = 2  # standard errors
 CLOSED_FORM, FINE_PATHS = "the closed form", "Monte Carlo with finer time steps"
+VALIDATION_DATA = "your validation data"
+OWN_SAMPLES = "the model's own samples, which cannot reveal the model's errors"
 REMEDIES = {
     "Time stepping": "more substeps",
     "Training sample": "more paths, or Sobol points",
@@ -88,11 +90,14 @@ def quantised_paths(codebook: Encoding, paths: Paths) -> Paths:
 
 
 def true_price(
-    option: Option, source: Source, fine: Paths | None, reference: Paths
+    option: Option, source: Source, fine: Paths | None, reference: Paths, is_own: bool = False
 ) -> tuple[str, Estimate]:
-    """Return where the best known price comes from, and that price."""
+    """Return where the best known price comes from, and that price. The reference `is_own` if it
+    was sampled from the model itself."""
     process = source.process
-    if process is not None and process.closed_form_is_exact and is_european(option):
+    if process is None:
+        return OWN_SAMPLES if is_own else VALIDATION_DATA, price(option, reference)
+    if process.closed_form_is_exact and is_european(option):
         return CLOSED_FORM, Estimate(closed_form(option, process, reference.maturity), 0)
     if fine is not None:
         return FINE_PATHS, price(option, fine)
@@ -128,6 +133,9 @@ def trained_budget(
     training: Paths,
     quantised: Paths,
 ) -> Budget:
+    if best_known[0] == OWN_SAMPLES:  # the paths that it was trained on are not known
+        own = price_of(option, run)
+        return Budget("the model itself, as its file holds no process and no data", own, {}, own)
     stages = [price_of(option, stage) for stage in (reference, training, quantised, run.model)]
     true, model = best_known[1], stages[-1]
     if not is_stepped(run.settings.source):

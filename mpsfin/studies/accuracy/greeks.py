@@ -20,7 +20,7 @@ from mpsfin.market.bumps import (
     rate_bump,
     volatility_bump,
 )
-from mpsfin.market.contracts import Option, payments_of
+from mpsfin.market.contracts import Option, notional_of, payments_of
 from mpsfin.market.paths import Estimate, Paths
 from mpsfin.market.payments import Accrual
 from mpsfin.market.processes.process import Process
@@ -37,6 +37,7 @@ _REACH = 1.5  # standard deviations of the last date, to each side of the spot
 _DRAWN_SPOTS, _EXACT_SPOTS, _SAMPLED_SPOTS = 161, 41, 9
 _BUMP, VOLATILITY_BUMP = 0.05, 0.05  # shares of the last date's spread, and of the volatility
 _STEPS, _STEPS_IF_LOCAL = 2**23, 2**20  # of one simulation; a local volatility needs one a spot
+_ROUNDOFF = 1e-8  # of the notional: differences of prices magnify their rounding this far
 _FEWEST_PATHS, _MOST_PATHS = 2**12, 2**18
 
 
@@ -133,9 +134,9 @@ def bumped_monte_carlo(option: Option, source: Source, report: Report = silent) 
         vega = paths.mean(volatilities.derivative(simulated))
     found = dict(zip(GREEKS, (deltas[today], gammas[today], vega, paths.mean(rho))))
     found = {"price": prices[today]} | {
-        k: _without_roundoff(v, market.s0) for k, v in found.items()
+        name: without_roundoff(name, greek, option, market.s0) for name, greek in found.items()
     }
-    deltas = [_without_roundoff(delta, market.s0) for delta in deltas]
+    deltas = [without_roundoff("delta", delta, option, market.s0) for delta in deltas]
     return MonteCarlo(found, spots, tuple(prices), tuple(deltas), bump, paths.n)
 
 
@@ -192,5 +193,8 @@ def _spots(source: Source, count: int) -> Floats:
     return source.market.s0 * np.exp(_reach(source) * np.linspace(-1, 1, count))
 
 
-def _without_roundoff(found: Estimate, s0: float) -> Estimate:
-    return Estimate(0.0, 0.0) if abs(found.value) + found.stderr < 1e-9 / max(s0, 1) else found
+def without_roundoff(name: str, found: Estimate, option: Option, s0: float) -> Estimate:
+    """Set to zero a Greek that is only the rounding of floating-point numbers."""
+    natural_size = notional_of(option, s0) / s0 ** {"delta": 1, "gamma": 2}.get(name, 0)
+    is_roundoff = abs(found.value) + found.stderr < _ROUNDOFF * natural_size
+    return Estimate(0.0, 0.0) if is_roundoff else found

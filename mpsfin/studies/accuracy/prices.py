@@ -16,7 +16,7 @@ from mpsfin.mps.validation import price_warnings
 from mpsfin.quantum.loader.loader import Loader
 from mpsfin.quantum.loader.price_check import loader_warnings
 from mpsfin.studies.setup.settings import Source
-from mpsfin.studies.setup.terms import Terms
+from mpsfin.studies.setup.terms import Terms, round_level
 from mpsfin.studies.setup.training import Run
 
 _BEYOND_NOISE = 4  # standard errors, themselves estimated from 16 scrambles
@@ -40,7 +40,7 @@ def is_too_noisy(price: Estimate) -> bool:
 class Comparison:
     """One quantity from each source. `exact` is NaN where there is no closed form.
 
-    If `is_contracted`, the model's `stderr` is a bound on numerical error. A built model
+    If `is_contracted`, the model's `stderr` estimates its numerical error. A built model
     `aims_at_exact`: it owes nothing to simulated paths, so their noise need not enter its error.
     """
 
@@ -94,13 +94,19 @@ def price_of(option: Option, subject: Run | PathSource) -> Estimate:
     return prices([option], priced_part(subject))[0]
 
 
+def is_contracted(option: Option, found: Estimate, source: PathSource) -> bool:
+    """Whether the price's `stderr` is a numerical error, and not one of sampling."""
+    model = model_of(source)
+    return model is not None and bool(found.stderr) and not is_sampled(option, model)
+
+
 def _comparison(
     option: Option, exact: float, reference: Estimate, found: Estimate, source: PathSource
 ) -> Comparison:
     model = model_of(source)
-    is_contracted = model is not None and bool(found.stderr) and not is_sampled(option, model)
     aims_at_exact = model is not None and model.built_from is not None and is_european(option)
-    return Comparison(option, exact, reference, found, is_contracted, aims_at_exact)
+    contracted = is_contracted(option, found, source)
+    return Comparison(option, exact, reference, found, contracted, aims_at_exact)
 
 
 def compare(
@@ -164,13 +170,18 @@ def closed_form_warnings(option: European, source: Source) -> tuple[AccuracyWarn
 
 
 def smile(
-    date: int, source: Source, reference: Paths, subject: Run | PathSource
+    date: int,
+    source: Source,
+    reference: Paths,
+    subject: Run | PathSource,
+    strikes: Iterable[float] | None = None,
 ) -> tuple[Comparison, ...]:
     """Implied volatilities of out-of-the-money Europeans that expire on `date`, counted from 1."""
     market, maturity = source.market, date * source.market.dt
     forward = market.s0 * math.exp((market.rate - market.dividend) * maturity)
     reach = _SMILE_DEVIATIONS * min(max(source.spread, 1e-3), 1) * math.sqrt(date / source.dates)
-    strikes = forward * np.exp(np.linspace(-reach, reach, _SMILE_STRIKES))
+    if strikes is None:
+        strikes = forward * np.exp(np.linspace(-reach, reach, _SMILE_STRIKES))
     options = [European(strike, "call" if strike >= forward else "put") for strike in strikes]
     exact = [math.nan] * len(options)
     if source.process is not None:
@@ -181,6 +192,16 @@ def smile(
     wanted, found = (europeans_on(date, options, side) for side in (reference, model))
     rows = zip(options, exact, wanted, found, strict=True)
     return tuple(_in_volatility(_comparison(*row, model), market, maturity) for row in rows)
+
+
+def volatility_table(
+    found: PriceTable, source: Source, reference: Paths, subject: Run | PathSource
+) -> tuple[Comparison, ...]:
+    """By strike: the table's own European, and others one and two standard deviations away."""
+    levels = {round_level(source, deviations) for deviations in (-2, -1, 1, 2)}
+    strikes = [level for level in levels if 0 < level != found.vol.option.strike]
+    others = smile(source.dates, source, reference, subject, strikes)
+    return tuple(sorted([found.vol, *others], key=lambda row: row.option.strike or 0))
 
 
 def widest_gap(rows: Iterable[Comparison]) -> float:

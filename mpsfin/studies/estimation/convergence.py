@@ -1,4 +1,9 @@
-"""Error against cost, measured for amplitude estimation, plain Monte Carlo and Sobol points."""
+"""What an interval of a given width costs by amplitude estimation, Monte Carlo and Sobol points.
+
+There is one convention. An error is the half-width of a confidence interval, relative to the price.
+QAE's cost is the oracle queries of the median run that reaches it, as in the resource estimate. A
+classical method's cost is the paths at which z standard errors are that small.
+"""
 
 import copy
 import math
@@ -13,153 +18,156 @@ from mpsfin.base.randomness import SCRAMBLES, Stream, child_seed
 from mpsfin.market.contracts import Option, notional_of
 from mpsfin.market.paths import Paths
 from mpsfin.market.pricing import discounted_payoffs, least_size_of
-from mpsfin.mps.contraction.chain import Chain
-from mpsfin.mps.expectations import known_recursion
-from mpsfin.quantum.costs.fault_tolerant import ResourceEstimate
-from mpsfin.quantum.estimation.binomial import BinomialShots
-from mpsfin.quantum.estimation.iterative import iterative
-from mpsfin.quantum.estimation.planning import Request
+from mpsfin.mps.expectations import is_sampled, prices
+from mpsfin.quantum.costs.fault_tolerant import ResourceEstimate, whole_run
+from mpsfin.quantum.estimation.planning import Plan, Request
 from mpsfin.quantum.estimation.rounds import z_score
 from mpsfin.quantum.loader.loader import Loader
 from mpsfin.quantum.oracles.payoff_scale import WORTHLESS, choose_scale, scale_for
+from mpsfin.studies.estimation.resources import MAX_POWER
 from mpsfin.studies.setup.settings import Simulation
 from mpsfin.studies.setup.training import Run
 
-QAE_REPEATS, CLASSICAL_REPEATS = 60, 2 * SCRAMBLES
+CLASSICAL_REPEATS = 2 * SCRAMBLES
 _TARGETS = (0.1, 0.03, 0.01, 0.003, 0.001, 0.0003)
-_MEDIAN_OF_NORMAL = z_score(0.5)
+_LEAST_ERROR = 1e-8  # no crossing is looked for below it
 _MOST_STEPS = 2**22
 
 
 @dataclass(frozen=True)
-class Series:
-    """Median relative errors at these costs, and the power law fitted to them.
-
-    The median, because the few runs that QAE's confidence allows to fail can be far off. Plain
-    Monte Carlo needs no fit: with one path's `relative_deviation` σ, its error is σ / √paths.
-    """
-
-    calls: tuple[float, ...]
-    errors: tuple[float, ...]
-    seconds_a_call: float = math.nan
-    relative_deviation: float | None = None
-
-    @property
-    def slope(self) -> float:
-        return self._fit[0]
-
-    @property
-    def _fit(self) -> tuple[float, float]:
-        if self.relative_deviation is not None:
-            return -0.5, math.log(_MEDIAN_OF_NORMAL * self.relative_deviation)
-        slope, height = np.polyfit(np.log(self.calls), np.log(np.maximum(self.errors, 1e-16)), 1)
-        return float(slope), float(height)
-
-    def error_at(self, calls: float) -> float:
-        slope, height = self._fit
-        return math.exp(height + slope * math.log(calls))
-
-    def calls_for(self, rel_error: float, confidence: float) -> float:
-        slope, height = self._fit
-        if slope > -0.5:  # a noisy fit: no method here converges more slowly than Monte Carlo
-            slope, height = -0.5, height + (slope + 0.5) * float(np.mean(np.log(self.calls)))
-        wanted = math.log(rel_error * _MEDIAN_OF_NORMAL / z_score(1 - confidence))
-        return max(math.exp(min((wanted - height) / slope, 100)), 1)
-
-    def effort(self, rel_error: float, confidence: float) -> "Effort":
-        paths = self.calls_for(rel_error, confidence)
-        return Effort(paths, paths * self.seconds_a_call)
-
-    def overtakes(self, other: "Series") -> float | None:
-        """The cost beyond which this line lies below the other; None if it never will."""
-        (slope, height), (other_slope, other_height) = self._fit, other._fit
-        if slope > other_slope - 0.02:
-            return None
-        crossing = math.exp(np.clip((other_height - height) / (slope - other_slope), 0, 100))
-        return max(crossing, self.calls[0])  # a run cannot be made shorter than that
-
-    def overtakes_after(self, other: "Series", spent: float) -> float | None:
-        """The other's cost at which this line catches up, if `spent` is added to its own."""
-        costs = np.geomspace(spent, 1e12, 2000)[1:]
-        ahead = [self.error_at(cost - spent) < other.error_at(cost) for cost in costs]
-        return float(costs[np.argmax(ahead)]) if any(ahead) else None
-
-
-@dataclass(frozen=True)
 class Effort:
-    """Loader calls or paths, and their time."""
+    """Oracle queries or paths, and their time."""
 
     calls: float
     seconds: float
 
-    @classmethod
-    def of_qae(cls, resources: ResourceEstimate, layers_a_second: float) -> "Effort":
-        return cls(resources.loader_calls, resources.t_depth / layers_a_second)
+
+@dataclass(frozen=True)
+class Sampling:
+    """A classical method's relative standard errors at these numbers of paths.
+
+    They follow a fitted power law. Plain Monte Carlo needs no fit: with one path's
+    `relative_deviation` σ, its standard error is σ / √paths.
+    """
+
+    paths: tuple[float, ...]
+    stderrs: tuple[float, ...]
+    seconds_a_path: float = math.nan
+    relative_deviation: float | None = None
+
+    @property
+    def power_law(self) -> tuple[float, float]:
+        """The slope and the intercept of log stderr against log paths."""
+        if self.relative_deviation is not None:
+            return -0.5, math.log(self.relative_deviation)
+        x, y = np.log(self.paths), np.log(np.maximum(self.stderrs, 1e-16))
+        slope = min(float(np.polyfit(x, y, 1)[0]), -0.5)  # none is slower than plain Monte Carlo
+        return slope, float(y.mean() - slope * x.mean())
+
+    def paths_for(self, errors: Floats | float, confidence: float) -> Floats:
+        slope, intercept = self.power_law
+        wanted = np.log(errors / z_score(1 - confidence))
+        return np.exp(np.clip((wanted - intercept) / slope, 0, 100))
+
+    def effort(self, error: float, confidence: float) -> Effort:
+        paths = float(self.paths_for(error, confidence))
+        return Effort(paths, paths * self.seconds_a_path)
 
 
 @dataclass(frozen=True)
-class Contraction:
-    """The loaded state's price by one contraction, and its time."""
+class Classical:
+    """The two sampling methods; the work from which QAE's payoff cap comes, which is a pass over
+    paths or, with 0 calls, a few contractions; and the time of the contraction that gives the
+    circuit price, or None if that price is sampled."""
 
-    price: float
-    seconds: float
-
-
-@dataclass(frozen=True)
-class Convergence:
-    """Each method's errors, and the classical work from which QAE's payoff cap comes: a pass over
-    paths, or with 0 calls a few contractions."""
-
-    qae: Series
-    random: Series
-    sobol: Series
+    random: Sampling
+    sobol: Sampling
     classical_pass: Effort
-    contraction: Contraction | None
+    contraction_seconds: float | None
 
 
-def measure_convergence(
+@dataclass(frozen=True)
+class Crossing:
+    """Below this `error`, QAE takes fewer queries than the other method takes paths."""
+
+    error: float
+    calls: float
+
+
+@dataclass(frozen=True)
+class QaeCosts:
+    """The oracle queries that reach each of the `errors`, from the largest error down."""
+
+    errors: tuple[float, ...]
+    queries: tuple[float, ...]
+    confidence: float
+
+    @property
+    def slope(self) -> float:
+        return 1 / float(np.polyfit(np.log(self.errors), np.log(self.queries), 1)[0])
+
+    def queries_for(self, errors: Floats | float) -> Floats:
+        """Straight between the measured points on logarithmic axes, and as 1 / error beyond."""
+        x, y = -np.log(self.errors), np.log(self.queries)
+        wanted = -np.log(errors)
+        return np.exp(np.interp(wanted, x, y) + np.maximum(wanted - x[-1], 0))
+
+    def overtakes(self, other: Sampling, spent: float = 0) -> Crossing | None:
+        """Where QAE takes the lead for good, if `spent` is added to its queries."""
+        errors = np.union1d(np.geomspace(_LEAST_ERROR, self.errors[0], 3000), self.errors)
+        paths = other.paths_for(errors, self.confidence)
+        is_behind = self.queries_for(errors) + spent >= paths
+        if is_behind[0]:
+            return None
+        last = int(np.argmax(is_behind)) - 1  # this is -1 if QAE leads everywhere
+        return Crossing(float(errors[last]), float(self.queries_for(errors[last]) + spent))
+
+
+def qae_costs(plan: Plan, cost: ResourceEstimate, report: Report = silent) -> QaeCosts:
+    """The resource estimate's own `cost` at its target, and the same count at other targets.
+
+    Each target has its own payoff cap, and the oracle's rounding takes the same share of it.
+    """
+    paths, own = plan.loader.scenarios(), plan.request.rel_error
+    payoffs = discounted_payoffs(plan.option, paths)
+    notional, unrounded = notional_of(plan.option, paths.market.s0), plan.request.goal(plan.scaling)
+    queries = {own: cost.loader_calls}
+    for index, target in enumerate(t for t in _TARGETS if t != own):
+        report(index / len(_TARGETS))
+        scaling = choose_scale(payoffs, paths.probabilities, target, 0, notional)
+        goal = replace(plan.request, rel_error=target, max_power=MAX_POWER).goal(scaling)
+        ratio = (target / scaling.scale) / (own / plan.scaling.scale)
+        goal = replace(
+            goal,
+            bias=goal.bias + ratio * (plan.goal.bias - unrounded.bias),
+            surplus=goal.surplus + ratio * (plan.goal.surplus - unrounded.surplus),
+        )
+        queries[target] = whole_run(cost.circuits, cost.rounding, scaling, goal).loader_calls
+    errors = tuple(sorted(queries, reverse=True))
+    return QaeCosts(errors, tuple(queries[error] for error in errors), plan.request.confidence)
+
+
+def measure_classical(
     option: Option, run: Run, loader: Loader, report: Report = silent
-) -> Convergence | None:
-    """Measure each method's error by cost. None if the contract is worthless or certain."""
+) -> Classical | None:
+    """None if the contract is worthless or certain."""
     loaded = loader.scenarios()
     payoffs, notional = discounted_payoffs(option, loaded), notional_of(option, loaded.market.s0)
-    value, size = loaded.mean(payoffs).value, _size(payoffs, loaded.probabilities)
-    if _is_certain(size, np.ptp(payoffs), notional):
+    if _is_certain(_size(payoffs, loaded.probabilities), np.ptp(payoffs), notional):
         return None
-    calls, errors = [], []
-    for index, target in enumerate(_TARGETS):
-        report(0.4 * index / len(_TARGETS))
-        scaling = choose_scale(payoffs, loaded.probabilities, target, 0, notional)
-        goal = Request(target, max_power=10**6).goal(scaling)
-        runs = [
-            list(iterative(BinomialShots(scaling.amplitude, index * QAE_REPEATS + k), goal))
-            for k in range(QAE_REPEATS)
-        ]
-        calls.append(float(np.mean([sum(r.loader_calls for r in rounds) for rounds in runs])))
-        misses = [(rounds[-1].priced(scaling.scale, goal).value - value) / size for rounds in runs]
-        errors.append(float(np.median(np.abs(misses))))
-    random, sobol = (
-        _classical(option, run, sampler, part(report, start, start + 0.3))
-        for sampler, start in (("random", 0.4), ("sobol", 0.7))
-    )
+    random = _sampling(option, run, "random", part(report, 0.1, 0.5))
+    sobol = _sampling(option, run, "sobol", part(report, 0.5, 0.9))
     if random is None or sobol is None:
         return None
-    fresh = copy.copy(loader.loaded)  # the original remembers its earlier contractions
+    # Each is timed on a copy, because a model remembers its earlier contractions.
     started = time.thread_time()
-    scaling = scale_for(option, fresh, Request.rel_error, 0)
-    classical_pass = Effort(scaling.paths, time.thread_time() - started)
-    qae = Series(tuple(calls), tuple(errors))
-    return Convergence(qae, random, sobol, classical_pass, _timed_contraction(option, loader))
-
-
-def _timed_contraction(option: Option, loader: Loader) -> Contraction | None:
-    """From a fresh chain, so that no distribution from an earlier price is reused."""
-    model = loader.loaded
-    if (recursion := known_recursion(option, model)) is None:
-        return None
-    started = time.thread_time()
-    value = recursion(Chain.of(model.tensors, model.codebook, model.market))
-    return Contraction(value, time.thread_time() - started)
+    scaling = scale_for(option, copy.copy(loader.loaded), Request.rel_error, 0)
+    classical_pass, contraction_seconds = Effort(scaling.paths, time.thread_time() - started), None
+    if not is_sampled(option, loader.loaded):
+        started = time.thread_time()
+        prices([option], copy.copy(loader.loaded))
+        contraction_seconds = time.thread_time() - started
+    return Classical(random, sobol, classical_pass, contraction_seconds)
 
 
 def _size(payoffs: Floats, weights: Floats) -> float:
@@ -171,7 +179,7 @@ def _is_certain(size: float, spread: float, notional: float) -> bool:
     return size <= 10 * WORTHLESS * notional or spread <= 1e-12 * size
 
 
-def _classical(option: Option, run: Run, sampler: str, report: Report) -> Series | None:
+def _sampling(option: Option, run: Run, sampler: str, report: Report) -> Sampling | None:
     """Measure Monte Carlo's errors on the process if there is one, and else on the MPS."""
     source = run.settings.source
     steps = source.dates * (source.steps_a_date if isinstance(source, Simulation) else 1)
@@ -194,11 +202,12 @@ def _classical(option: Option, run: Run, sampler: str, report: Report) -> Series
         ]
         seconds = time.thread_time() - started
         spread = float(np.reshape(payoffs, (-1, n)).mean(axis=1).std(ddof=1))
-        errors.append(_MEDIAN_OF_NORMAL * spread)
+        errors.append(spread)
     # Relative to their own price: the loaded state's may be far lower, which would flatter QAE.
     value = _size(pooled := np.ravel(payoffs), np.full(len(pooled), 1 / len(pooled)))
     if _is_certain(value, max(errors), notional_of(option, source.market.s0)):
         return None
     errors = [error / value for error in errors]
     deviation = float(np.std(payoffs)) / value if sampler == "random" else None
-    return Series(tuple(sizes), tuple(errors), seconds / (sizes[-1] * CLASSICAL_REPEATS), deviation)
+    seconds_a_path = seconds / (sizes[-1] * CLASSICAL_REPEATS)
+    return Sampling(tuple(sizes), tuple(errors), seconds_a_path, deviation)

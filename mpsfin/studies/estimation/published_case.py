@@ -2,13 +2,33 @@
 
 from dataclasses import dataclass
 
-from mpsfin.base.progress import Report, silent
-from mpsfin.market.contracts import Asian
+from mpsfin.base import accuracy, checks
+from mpsfin.base.progress import Report, part, silent
+from mpsfin.market.contracts import Asian, Option
 from mpsfin.market.paths import Estimate
-from mpsfin.quantum.costs.fault_tolerant import ResourceEstimate
+from mpsfin.market.processes.process import Process
+from mpsfin.mps.building.build import build
+from mpsfin.mps.pricing import price
+from mpsfin.quantum.costs.fault_tolerant import ResourceEstimate, resources
 from mpsfin.quantum.costs.surface_code import Footprint, SurfaceCode
-from mpsfin.studies.estimation.cheapest_circuit import Case, Design, Search, cheapest_design
+from mpsfin.quantum.loader.compiler import to_circuit
 from mpsfin.studies.setup.presets import PRESETS
+
+_NO_RELATIVE_TARGET = 1e-9
+
+
+@dataclass(frozen=True)
+class Case:
+    """A contract, its market, its true price, and the total error that a run may have."""
+
+    option: Option
+    process: Process
+    dates: int
+    dt: float
+    true_price: Estimate
+    total_error: float
+    confidence: float
+
 
 _MARKET = PRESETS["wang-kan"].simulation
 # The true price is from two million paths of Andersen's scheme, in a separately written simulator.
@@ -44,59 +64,40 @@ WANG_KAN = Published(
 
 
 @dataclass(frozen=True)
-class Comparison:
-    case: Case
-    theirs: Published
-    search: Search
+class DefaultCost:
+    """The run on the model and the loader that `build` and `to_circuit` choose by themselves.
 
-    @property
-    def ours(self) -> ResourceEstimate:
-        return self.search.run
+    `errors` are sizes, by cause, so that none is credited with cancelling another. They add up to
+    the case's total error.
+    """
 
-    @property
-    def cheapest_with_memory(self) -> Design | None:
-        """Of the designs with χ above 1, whose returns can depend on earlier ones."""
-        designs = (design for design in self.search.tried if design.chi > 1 and design.run)
-        return min(designs, key=lambda design: design.t_count, default=None)
+    m: int
+    chi: int | None
+    run: ResourceEstimate
+    errors: dict[str, float]
 
-    def footprints(self, code: SurfaceCode) -> tuple[Footprint, Footprint]:
-        """Ours and theirs, on the same machine and with the same chance of a fault."""
-        ours, theirs = (
-            code.footprint(side.qubits, side.t_count, self.ours.fault_budget)
-            for side in (self.ours, self.theirs)
-        )
-        return ours, theirs
-
-    @property
-    def favours_us(self) -> tuple[str, ...]:
-        best, memory = self.search.best, ""
-        if best.chi == 1:
-            memory = " Its returns are independent, so it has no stochastic volatility left."
-            if other := self.cheapest_with_memory:
-                ratio = other.t_count / best.t_count
-                memory += f" The cheapest design with a larger χ takes {ratio:.1f} times the gates."
-        return (
-            "The classical work is not counted. Building the MPS takes seconds, and contracting it "
-            "already gives the price. They step the process in quantum arithmetic, and need no "
-            "such preparation.",
-            "Our m, χ and bits are chosen by comparing with the true price, and the payoff's cap "
-            "by contraction. The errors are measured for this one contract, not bounded.",
-            f"The error is loose enough for a loader with m = {best.m} and χ = {best.chi}."
-            f"{memory} A tighter error or a harder market costs far more.",
-            "Our count is that of the median run. The longest of the simulated runs took "
-            f"{self.ours.loader_calls_range[1] / self.ours.loader_calls:.1f} times the queries.",
-            "Our oracle uses short registers and tables, which might serve their circuit too. So "
-            "the saving is not all due to the MPS.",
-        )
-
-    @property
-    def favours_them(self) -> tuple[str, ...]:
-        return (
-            "Their error leaves out the bias of their Euler steps and of their payoff's cap. Ours "
-            "is against the true price, and adds the sizes of all errors.",
-            "Our confidence also allows for the failures of rotation synthesis and of the machine.",
-        )
+    def footprint(self, side: Published | ResourceEstimate, code: SurfaceCode) -> Footprint:
+        """Either side on the same machine, and with the same probability of a fault."""
+        return code.footprint(side.qubits, side.t_count, self.run.fault_budget)
 
 
-def compare_with_wang_and_kan(report: Report = silent) -> Comparison:
-    return Comparison(WANG_KAN_CASE, WANG_KAN, cheapest_design(WANG_KAN_CASE, report))
+@accuracy.unchecked()  # the errors are measured here
+def default_cost(case: Case, report: Report = silent) -> DefaultCost:
+    """The true price chooses nothing. It only measures the error that is not left for the run."""
+    model = build(case.process, case.dates, case.dt, on_progress=part(report, 0, 0.35))
+    loader = to_circuit(model, on_progress=part(report, 0.35, 0.75))
+    modelled, loaded = price(case.option, model), price(case.option, loader)
+    errors = {
+        "Model": float(abs(modelled.value - case.true_price.value)),
+        "Loader": float(abs(loaded.value - modelled.value)),
+        "Uncertainty of those two": float(2 * (case.true_price.stderr + loaded.stderr)),
+    }
+    spent = sum(errors.values())
+    if spent >= case.total_error:
+        raise checks.refusal("total_error", case.total_error, f"more than {spent:.3g}")
+    report(0.8)
+    room = case.total_error - spent
+    run = resources(case.option, loader, _NO_RELATIVE_TARGET, case.confidence, abs_error=room)
+    errors["Oracle rounding"] = run.rounding.bound
+    errors["Estimation and the cap"] = run.error - run.rounding.bound
+    return DefaultCost(model.m, loader.chi, run, errors)

@@ -13,7 +13,7 @@ from mpsfin.quantum.oracles.payoff_scale import choose_scale
 from mpsfin.studies.estimation.grover_noise import gate_error_needed, gate_error_with_decay
 from mpsfin.studies.setup.terms import Terms
 
-_MAX_POWER = 10**6  # as in `mpsfin.resources`
+MAX_POWER = 10**6  # as in `mpsfin.resources`
 
 
 @dataclass(frozen=True)
@@ -28,9 +28,7 @@ def resources_of(plan: Plan) -> ResourceEstimate:
     """What `mpsfin.resources` gives, without building the plan's arithmetic oracle again."""
     assert plan.arithmetic and plan.rounding
     circuits = grover_costs(plan.loader, plan.arithmetic)
-    return whole_run(
-        circuits, plan.rounding, plan.scaling, replace(plan.goal, max_power=_MAX_POWER)
-    )
+    return whole_run(circuits, plan.rounding, plan.scaling, replace(plan.goal, max_power=MAX_POWER))
 
 
 def sufficient_gate_errors(plan: Plan, cost: ResourceEstimate) -> SufficientGateErrors:

@@ -19,31 +19,23 @@ from mpsfin.ui.circuit import figures, tasks
 from mpsfin.ui.distributions.figures import marginal
 from mpsfin.ui.jobs.task import Task
 from mpsfin.ui.jobs.waiting import need, on_request
-from mpsfin.ui.results import accuracy_warnings, pipeline
+from mpsfin.ui.results import accuracy_warnings, pipeline, quoting
+from mpsfin.ui.results.price_rows import error_cell, model_cell, reference_cell
 from mpsfin.ui.server.limits import limits
 from mpsfin.ui.settings import controls, session
-from mpsfin.ui.widgets import text
+from mpsfin.ui.widgets import blocks, text
+from mpsfin.ui.widgets.blocks import Block, Card, Cards, Prose, Table
 from mpsfin.ui.widgets.charts import CIRCUIT, show
-from mpsfin.ui.widgets.tables import About, Bounded, Cell, Percent, RelativeError, Rows, table
+from mpsfin.ui.widgets.tables import About, Cell, Percent, Rows, table
 
 _ALLOWED_NOISE = 0.01
 _UNASKED_SECONDS = 8
 _AT_THE_MONEY, _OUT_OF_THE_MONEY = "Price error, at the money", "Price error, out of the money"
 
 
-def _error(row: Comparison) -> Estimate:
-    """Its ± is from sampling alone."""
-    found = Estimate(row.model.value, 0) if row.is_contracted else row.model
-    return found.relative_to(row.benchmark)
-
-
-def _price(row: Comparison) -> Cell:
-    return Bounded(row.model) if row.is_contracted else row.model
-
-
-def _error_card(label: str, rows: tuple[Comparison, ...]) -> tuple[str, str, str]:
-    error, names = _error(worst_of(rows)), "; ".join(describe(row.option) for row in rows)
-    return (
+def _error_card(label: str, rows: tuple[Comparison, ...]) -> Card:
+    error, names = worst_of(rows).error, "; ".join(describe(row.option) for row in rows)
+    return Card(
         label,
         text.percent(Estimate(abs(error.value), error.stderr), signed=False),
         f"The largest error of the circuit price among these contracts: {names}. It includes the "
@@ -51,12 +43,12 @@ def _error_card(label: str, rows: tuple[Comparison, ...]) -> tuple[str, str, str
     )
 
 
-def _fidelity_card(loader: Loader) -> tuple[str, str, str]:
+def _fidelity_card(loader: Loader) -> Card:
     overlap = "The squared overlap of the circuit's state with the MPS"
     if loader.loaded.dates <= SHORT_SCHEDULE:
-        return "Fidelity", f"{loader.fidelity:.4f}", f"{overlap}."
+        return Card("Fidelity", f"{loader.fidelity:.4f}", f"{overlap}.")
     why = f"{overlap}, as a geometric mean over the dates, so that schedules can be compared."
-    return "Fidelity per date", f"{loader.fidelity_per_date:.6f}", why
+    return Card("Fidelity per date", f"{loader.fidelity_per_date:.6f}", why)
 
 
 def _choice_note(loader: Loader) -> str:
@@ -74,44 +66,59 @@ def _choice_note(loader: Loader) -> str:
     return " ".join(notes)
 
 
-def summary(loader: Loader) -> None:
+def summary(loader: Loader) -> list[Block]:
     compiled, errors = pipeline.loader(), need(tasks.price_errors(), "Pricing")
-    text.metrics(
+    cards = [
         _fidelity_card(loader),
         _error_card(_AT_THE_MONEY, errors.money),
         _error_card(_OUT_OF_THE_MONEY, errors.wings),
-    )
-    if note := _choice_note(loader):
-        st.caption(note)
+    ]
     found = pipeline.mispricings(errors.rows, compiled)
     seconds = 2 * pipeline.pricing_seconds()
     checking = Task(truncation_warnings, compiled, pipeline.run_task(), seconds=seconds)
     # A long loader that agrees with the reference is spared a dozen more contractions.
     lost = need(checking, "Checking") if found or loader.loaded.dates <= SHORT_SCHEDULE else ()
-    accuracy_warnings.show(lost or sorted(found, key=lambda warning: -warning.error)[:1])
+    warnings = accuracy_warnings.box(lost or sorted(found, key=lambda warning: -warning.error)[:1])
+    return [Cards(cards), Prose(_choice_note(loader), "caption"), *warnings]
+
+
+def _compared() -> tuple[Comparison, ...]:
+    """The loader's price of the chosen contract, and then of those behind the cards."""
+    chosen = pipeline.comparison(session.option(), pipeline.loader())
+    usual = need(tasks.price_errors(), "Pricing").rows
+    return chosen, *(row for row in usual if row.option != chosen.option)
 
 
 def prices(loader: Loader) -> None:
-    ours = need(tasks.price_errors(), "Pricing").rows
+    blocks.draw(*price_blocks())
+
+
+def price_blocks() -> list[Block]:
+    ours = _compared()
     inputs = tuple(row.option for row in ours), pipeline.reference(), pipeline.run_task()
     models = need(Task(compare, *inputs, seconds=pipeline.pricing_seconds()), "Pricing")
     rows: Rows = [
         {
             "Contract": describe(row.option),
-            "Monte Carlo price": row.reference,
-            "MPS price": _price(model),
-            "Circuit price": _price(row),
-            "Error of the circuit price": RelativeError(_error(row)),
+            "Monte Carlo price": reference_cell(row),
+            "MPS price": model_cell(model),
+            "Circuit price": model_cell(row),
+            "Error of the circuit price": error_cell(row),
         }
         for row, model in zip(ours, models, strict=True)
     ]
-    table("circuit-prices", rows)
-    exact = ", or for a European against the closed form" * any(r.aims_at_exact for r in ours)
-    st.caption(
-        "The circuit price is the exact value of the circuit, computed from its gates with no "
-        f"shots. Its error is measured against the Monte Carlo price{exact}. Each ± is one "
+    against = "the Monte Carlo price"
+    if pipeline.is_own_reference():
+        against += ", which is sampled from the MPS itself"
+    elif any(row.aims_at_exact for row in ours):
+        against += ", or for a European against the closed form"
+    note = (
+        "Your contract comes first. The circuit price is the exact value of the circuit, computed "
+        f"from its gates with no shots. Its error is measured against {against}. Each ± is one "
         "standard error."
     )
+    warnings = accuracy_warnings.box(pipeline.mispricings(ours[:1], pipeline.loader()))
+    return [Table("circuit-prices", rows), Prose(note, "caption"), *warnings]
 
 
 def frontier(loader: Loader) -> None:
@@ -167,7 +174,7 @@ def shots(loader: Loader) -> None:
         measure, pipeline.loader(), count, settings.recipe.seed, seconds=shot_seconds(loader, count)
     )
     on_request(measured, "Measure on Aer", "Measuring on Aer", unasked=_UNASKED_SECONDS)
-    options = tuple(row.option for row in need(tasks.price_errors(), "Pricing").rows)
+    options = tuple(row.option for row in _compared())
     comparing = Task(
         compare, options, pipeline.loader(), measured, seconds=pipeline.pricing_seconds()
     )
@@ -193,8 +200,8 @@ def _shots_row(row: Comparison, loader: Loader) -> dict[str, Cell]:
     has_scatter = row.model.stderr > 1e-9 * abs(row.model.value)
     return {
         "Contract": describe(row.option),
-        "Circuit price": row.reference if sampled else Bounded(row.reference),
-        "Estimate from shots": row.model,
+        "Circuit price": quoting.price_cell(row.option, row.reference, sampled),
+        "Estimate from shots": quoting.price_cell(row.option, row.model, True),
         "Difference, in standard errors": About(
             round(gap.value / gap.stderr, 1) if has_scatter else math.nan
         ),

@@ -1,13 +1,16 @@
-"""The Circuit page's files: the loader in both its forms, its quantisation grid, and a script."""
+"""The Circuit page's files: the loader in three forms, its quantisation grid, and a script."""
 
 from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
+from qiskit import QuantumCircuit
 
 from mpsfin.quantum.loader import export
 from mpsfin.quantum.loader.loader import Loader
+from mpsfin.studies.loading import transpiled
 from mpsfin.studies.loading.large_export import LARGE_CX, export_seconds, file_name, zipped
+from mpsfin.ui.circuit import sections, tasks
 from mpsfin.ui.jobs.task import Task
 from mpsfin.ui.jobs.waiting import independently, on_request
 from mpsfin.ui.results import pipeline
@@ -21,7 +24,8 @@ _FORMS: dict[str, tuple[str, Callable[[Loader, bool], str | bytes]]] = {
 
 def draw(loader: Loader) -> None:
     is_large, ring = loader.cx_count > LARGE_CX, max(block.width for block in loader.blocks)
-    st.markdown(f"**The loader** on {_qubits(loader.qubits)}, before transpiling.")
+    _transpiled_files(loader)
+    st.markdown(f"**Before transpiling,** the loader has {_qubits(loader.qubits)}.")
     _circuit_files(loader, False, is_large)
     st.markdown(
         f"**With qubit reuse** the same gates run on {_qubits(ring)}: each is measured as soon as "
@@ -36,9 +40,42 @@ def draw(loader: Loader) -> None:
     navigation.downloads(
         ("Quantisation grid", "codebook.json", partial(export.codebook_json, loader)),
         ("Script", "run_loader.py", lambda: export.SCRIPT),
-        *[("Everything, as a zip", "loader.zip", partial(export.as_zip, loader))] * (not is_large),
+        *[("The loader and its script, as a zip", "loader.zip", partial(export.as_zip, loader))]
+        * (not is_large),
     )
     st.code(export.SCRIPT, height=240)
+
+
+def _transpiled_files(loader: Loader) -> None:
+    target, stem = tasks.target(), transpiled.FILE_STEM
+    about = (
+        f"**The transpiled circuit** is the one that is drawn and counted above, in "
+        f"{target.native.upper()}, RZ, √X and X gates on the device's qubits."
+    )
+    if loader.cx_count <= transpiled.QUICK_CX:
+        st.markdown(about)
+        _both_forms("Transpiled", stem, partial(transpiled.whole, loader, target))
+        return
+    if loader.cx_count <= transpiled.MOST_CX:
+        st.markdown(f"{about} Once it is prepared, the cards above show its exact counts.")
+        with independently():
+            made = on_request(tasks.archive(loader), "Transpile it whole", "Transpiling")
+            navigation.download("Transpiled, as a zip", f"{stem}.zip", partial(bytes, made.data))
+        return
+    index = sections.chosen_segment(loader)
+    st.markdown(
+        f"{about} This page writes it whole for up to {transpiled.MOST_CX:,} CX gates, and this "
+        f"loader has {loader.cx_count:,}. So these files hold the segment that is drawn."
+    )
+    make = partial(transpiled.one_segment, loader, index, target)
+    _both_forms(f"Segment {index + 1:,}", f"{stem}_segment_{index + 1}", make)
+
+
+def _both_forms(label: str, stem: str, make: Callable[[], QuantumCircuit]) -> None:
+    navigation.downloads(
+        (f"{label}, OpenQASM 3", f"{stem}.qasm", lambda: transpiled.as_qasm(make())),
+        (f"{label}, QPY", f"{stem}.qpy", lambda: export.circuit_qpy(make())),
+    )
 
 
 def _qubits(count: int) -> str:

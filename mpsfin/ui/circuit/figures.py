@@ -7,7 +7,7 @@ import numpy as np
 
 from mpsfin.market.contracts import PAPER_CONTRACTS
 from mpsfin.market.paths import Estimate
-from mpsfin.quantum.costs.devices import Transpiled
+from mpsfin.quantum.costs.devices import Device
 from mpsfin.quantum.loader.loader import Loader
 from mpsfin.studies.loading.frontier import Accuracy, FrontierPoint
 from mpsfin.studies.loading.growth import GrowthPoint
@@ -183,9 +183,10 @@ def growth(points: Sequence[GrowthPoint]) -> Figure:
     return figure(traces, x, _powers_of_ten("Gates", 13), 360)
 
 
-def device_map(done: Transpiled) -> Figure:
-    places = np.array(done.device.positions, float)
-    used = set(done.used)
+def device_map(device: Device, qubits: int) -> Figure:
+    """The loader has the device's first `qubits`."""
+    places = np.array(device.positions, float)
+    used = set(range(qubits))
 
     def links(edges: list[tuple[int, int]], colour: str, width: float) -> charts.Trace:
         x, y = ([v for a, b in edges for v in (places[a, k], places[b, k], None)] for k in (0, 1))
@@ -193,18 +194,18 @@ def device_map(done: Transpiled) -> Figure:
 
     idle = [k for k in range(len(places)) if k not in used]
     traces = [
-        links(list(done.device.edges), REFERENCE, 1.5),
-        links([edge for edge in done.device.edges if used.issuperset(edge)], CIRCUIT, 3),
+        links(list(device.edges), REFERENCE, 1.5),
+        links([edge for edge in device.edges if used.issuperset(edge)], CIRCUIT, 3),
         charts.points(
             "Idle qubits", places[idle, 0], places[idle, 1], REFERENCE, size=8, hoverinfo="skip"
         ),
         charts.points(
             "The loader's qubits",
-            places[list(done.used), 0],
-            places[list(done.used), 1],
+            places[:qubits, 0],
+            places[:qubits, 1],
             CIRCUIT,
             size=12,
-            hovertext=[f"Qubit {k}" for k in done.used],
+            hovertext=[f"Qubit {k}" for k in range(qubits)],
             hoverinfo="text",
         ),
     ]

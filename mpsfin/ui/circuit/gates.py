@@ -4,6 +4,7 @@ import streamlit as st
 
 from mpsfin.base.checks import InputError
 from mpsfin.market.contracts import describe
+from mpsfin.quantum.costs.devices import device_for
 from mpsfin.quantum.costs.gate_counts import CX_PER_TOFFOLI
 from mpsfin.quantum.loader.loader import Loader
 from mpsfin.quantum.loader.paper_circuit import PUBLISHED_BONDS, PUBLISHED_M, gate_bound
@@ -52,24 +53,28 @@ def counts(loader: Loader) -> None:
 
 
 def device(loader: Loader) -> None:
-    done = need(tasks.transpiled(loader), "Transpiling")
-    is_scaled = done.dates < loader.loaded.dates
+    counts, target = tasks.gate_counts(loader), tasks.target()
     found = {
-        **{name.upper(): n for name, n in done.counts.items() if name != "measure"},
-        "Depth": done.depth,
-        "Two-qubit depth": done.two_qubit_depth,
-        "Gates added by routing": done.routing_gates,
+        **{name.upper(): n for name, n in counts.gates.items()},
+        "Depth": counts.depth,
+        "Two-qubit depth": counts.two_qubit_depth,
+        "Gates added by routing": max(counts.gates.get(target.native, 0) - loader.cx_count, 0),
     }
+    is_scaled = counts.sampled_dates is not None
     table("gate-counts", [{name: About(n) if is_scaled else n for name, n in found.items()}])
     if is_scaled:
-        st.caption(f"These counts are scaled up from the first {done.dates} dates.")
-    notes = "The loader only couples neighbouring qubits, so any line of qubits can run it."
-    if not done.device.edges:
+        st.caption(f"These counts are scaled up from the first {counts.sampled_dates} dates.")
+    chip = device_for(target.topology, loader.qubits)
+    notes = (
+        "The loader only couples neighbouring qubits, so any line of qubits can run it, and its "
+        "gate counts are the same on every coupling map."
+    )
+    if not chip.edges:
         notes += " On this device every pair is coupled, so no couplings are drawn."
-    if (qubits := len(done.device.positions)) > figures.MAPPED_QUBITS:
+    if (qubits := len(chip.positions)) > figures.MAPPED_QUBITS:
         notes += f" The map shows the first rows of {qubits:,} qubits."
     text.section("The loader's qubits on the coupling map", notes)
-    show("device", figures.device_map(done))
+    show("device", figures.device_map(chip, loader.qubits))
 
 
 def alternatives(loader: Loader) -> None:

@@ -3,18 +3,18 @@
 import streamlit as st
 
 from mpsfin.base.checks import InputError
-from mpsfin.quantum.costs.devices import Transpiled
 from mpsfin.quantum.costs.gate_counts import CX_PER_TOFFOLI
 from mpsfin.quantum.loader.compile_cost import largest_quick_chi
 from mpsfin.quantum.loader.loader import Loader
 from mpsfin.quantum.loader.paper_circuit import gate_bound
-from mpsfin.studies.loading import segments
+from mpsfin.studies.loading import segments, transpiled
 from mpsfin.ui.circuit import tasks, viewer
 from mpsfin.ui.jobs.task import Task
 from mpsfin.ui.jobs.waiting import Pending, independently, need
 from mpsfin.ui.results import pipeline
 from mpsfin.ui.settings import controls, session
-from mpsfin.ui.widgets import text
+from mpsfin.ui.widgets import blocks, text
+from mpsfin.ui.widgets.blocks import Block, Card, Cards, Prose
 
 _LONG_SECONDS = 10
 
@@ -32,10 +32,20 @@ def transpiled_circuit() -> Loader:
         with st.container(key="circuit-drawing"), independently():
             _drawing(loader)
     with ours, independently():
-        _loader_cards(loader, need(tasks.transpiled(loader), "Transpiling"))
+        blocks.draw(Cards(_loader_cards(loader)))
     with payoff, independently():
-        _payoff_card()
+        blocks.draw(Cards([_payoff_card()]))
     return loader
+
+
+def for_the_report(loader: Loader) -> list[Block]:
+    values, target = session.values(), tasks.target()
+    coupling = values.field("topology").options[target.topology].lower()
+    about = (
+        f"The state preparation, which we call the loader, has χ = {loader.chi or 'no limit'}. It "
+        f"is transpiled for the {coupling} coupling map, at optimisation level {target.level}."
+    )
+    return [Prose(about), Cards([*_loader_cards(loader), _payoff_card()])]
 
 
 def _compiled_loader() -> Loader:
@@ -58,72 +68,71 @@ def _compiled_loader() -> Loader:
     return need(compiled, "Choosing χ and compiling" if is_automatic else "Compiling")
 
 
+def chosen_segment(loader: Loader) -> int:
+    return st.session_state.get("segment", 0)
+
+
 def _drawing(loader: Loader) -> None:
-    firsts, m, index = segments.first_qubits(loader), loader.loaded.m, 0
+    firsts, m, index = transpiled.first_qubits(loader), loader.loaded.m, 0
     above = st.container()
     if len(firsts) > 1:
         index = st.select_slider(
             f"Segment, of {len(firsts):,}",
             range(len(firsts)),
             format_func=lambda k: f"{k + 1:,} (from date {firsts[k] // m + 1})",
-            help="This circuit is too long to draw at once, so each segment is transpiled on its "
-            "own. The arrow keys move by one segment.",
+            help="This circuit is too long to draw at once, so it is transpiled and drawn in "
+            "segments. The arrow keys move by one segment.",
         )
-    task = Task(segments.segment, pipeline.loader(), index, *tasks.device_choice())
+    task = Task(segments.segment, pipeline.loader(), index, tasks.target())
     with above:
         viewer.draw(str(hash(task)), need(task, "Transpiling"), m, len(firsts) == 1)
 
 
-def _card(label: str, value: str, remark: str, explanation: str) -> None:
-    st.metric(
-        label, value, remark, delta_color="off", delta_arrow="off", help=explanation, border=True
-    )
-
-
-def _loader_cards(loader: Loader, done: Transpiled) -> None:
-    native, model = session.values()["native"], loader.loaded
-    pairs = done.counts.get(native, 0)
-    singles = sum(done.counts.values()) - pairs - done.counts["measure"]
-    is_scaled = done.dates < model.dates
-    estimated = f" Figures with ≈ are scaled up from the first {done.dates} dates." * is_scaled
+def _loader_cards(loader: Loader) -> list[Card]:
+    counts, native, estimated = tasks.gate_counts(loader), tasks.target().native, ""
+    pairs = counts.gates.get(native, 0)
+    singles = sum(counts.gates.values()) - pairs
+    if counts.sampled_dates:
+        estimated = f" Figures with ≈ are scaled up from the first {counts.sampled_dates} dates."
 
     def size(count: int) -> str:
-        return f"≈ {text.about(count)}" if is_scaled else text.count(count)
+        return f"≈ {text.about(count)}" if estimated else text.count(count)
 
-    with st.container(horizontal=True, gap="xsmall"):
-        _card(
+    return [
+        Card(
             "Loader qubits",
             text.count(loader.qubits),
-            f"{model.m} per date",
             "Each date has its own qubits, and the loader needs no ancillas.",
-        )
-        _card(
+            f"{loader.loaded.m} per date",
+        ),
+        Card(
             "Loader gates",
             f"{text.count(pairs) if pairs == loader.cx_count else size(pairs)} {native.upper()}",
-            f"{size(singles)} one-qubit",
             f"The gates after transpiling. Before it, the loader has {loader.cx_count:,} CX "
             f"gates between neighbouring qubits.{estimated}",
-        )
-        _card(
+            f"{size(singles)} one-qubit",
+        ),
+        Card(
             "Loader depth",
-            size(done.depth),
-            f"{size(done.two_qubit_depth)} two-qubit",
+            size(counts.depth),
             "The layers of gates after transpiling, and the depth if only two-qubit gates "
             f"count.{estimated}",
-        )
+            f"{size(counts.two_qubit_depth)} two-qubit",
+        ),
+    ]
 
 
-def _payoff_card() -> None:
+def _payoff_card() -> Card:
     try:
         costs = need(tasks.qae_gates(), "Building the oracle")
     except InputError as refusal:
-        _card("Payoff gates", text.MISSING, "No oracle", text.literal(str(refusal)))
-        return
-    _card(
+        return Card("Payoff gates", text.MISSING, text.literal(str(refusal)), "No oracle")
+    return Card(
         "Payoff gates",
         f"{text.count(costs.oracle.two_qubit_gates)} CX",
-        f"{text.count(costs.widths[1])} more qubits",
         "QAE also needs an oracle that computes the payoff of your contract and uncomputes it, "
         f"once per Grover iteration. A Toffoli gate counts as {CX_PER_TOFFOLI} CX, and routing is "
-        "not included. The oracle is not in the drawing.",
+        "not included. The oracle is not in the drawing. A run on Aer uses a table of payoffs "
+        "instead, which needs only one more qubit.",
+        f"{text.count(costs.widths[1])} more qubits",
     )

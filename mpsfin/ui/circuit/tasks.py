@@ -1,11 +1,16 @@
 """The tasks that several parts of the Circuit page share."""
 
-from mpsfin.quantum.costs.devices import Transpiled, import_transpiler_plugins, transpile_loader
+from contextlib import suppress
+
+from mpsfin.quantum.costs.devices import import_transpiler_plugins
 from mpsfin.quantum.costs.gate_counts import GroverCosts
 from mpsfin.quantum.loader.loader import Loader
+from mpsfin.studies.loading import transpiled
 from mpsfin.studies.loading.frontier import Accuracy, accuracy
 from mpsfin.studies.loading.gate_costs import gate_costs
+from mpsfin.studies.loading.transpiled import GateCounts, Target
 from mpsfin.ui.jobs.task import Task
+from mpsfin.ui.jobs.waiting import Pending, need, peek
 from mpsfin.ui.results import pipeline
 from mpsfin.ui.settings import session
 
@@ -14,14 +19,22 @@ DEVICE_SETTINGS = ("topology", "native", "level")
 import_transpiler_plugins()  # with the server's other imports, before the first visitor
 
 
-def device_choice() -> tuple[str, str, int]:
-    topology, native, level = (session.values()[name] for name in DEVICE_SETTINGS)
-    return topology, native, level
+def target() -> Target:
+    return Target(*(session.values()[name] for name in DEVICE_SETTINGS))
 
 
-def transpiled(loader: Loader) -> Task[Transpiled]:
+def archive(loader: Loader) -> Task[transpiled.Archive]:
+    seconds = transpiled.archive_seconds(loader)
+    return Task(transpiled.archive, pipeline.loader(), target(), seconds=seconds)
+
+
+def gate_counts(loader: Loader) -> GateCounts:
+    """A long loader's counts are estimates, until its files have been prepared."""
+    with suppress(Pending):
+        return peek(lambda: need(archive(loader), "")).counts
     seconds = min(loader.cx_count // 2000, 4)
-    return Task(transpile_loader, pipeline.loader(), *device_choice(), seconds=seconds)
+    task = Task(transpiled.gate_counts, pipeline.loader(), target(), seconds=seconds)
+    return need(task, "Transpiling")
 
 
 def qae_gates() -> Task[GroverCosts]:

@@ -1,17 +1,27 @@
 """The foot of every page: its Python, and the current run as files."""
 
+from collections.abc import Sequence
+from functools import partial
+
 import streamlit as st
 
+from mpsfin.market.contracts import Option
 from mpsfin.mps.model import as_bytes
 from mpsfin.studies import page_scripts
 from mpsfin.studies.accuracy.distributions import model_paths
+from mpsfin.studies.page_scripts import QuoteFit
+from mpsfin.studies.setup.training import Run
 from mpsfin.studies.uploads import sample_files
-from mpsfin.ui.frame.html_report import report
-from mpsfin.ui.jobs.waiting import need
+from mpsfin.ui.circuit import tasks as circuit_tasks
+from mpsfin.ui.frame import html_report, report
+from mpsfin.ui.jobs.waiting import independently, need
 from mpsfin.ui.qae.planning import chosen_run
-from mpsfin.ui.results import pipeline
+from mpsfin.ui.results import pipeline, shown_fit
 from mpsfin.ui.settings import session
 from mpsfin.ui.widgets import navigation
+
+_TITLE = "Option prices from a matrix product state"
+_COMPLETED = "completed-report"  # the settings for which the visitor asked for every part
 
 
 def draw(route: str) -> None:
@@ -21,53 +31,92 @@ def draw(route: str) -> None:
     if not fold.open:
         return
     with fold:
-        code = (
-            page_scripts.paper_script(session.values()["runs"])
-            if route == "paper"
-            else _downloads(route)
-        )
+        shows_quotes = route == "data" and session.values()["file"] == "quotes"
+        fit = shown_fit.recall() if shows_quotes else None
+        if route == "paper":
+            code = page_scripts.paper_script(session.values()["runs"])
+        elif fit and not _fit_in_use():
+            code = page_scripts.calibration_script(fit)
+            navigation.download("Python script", "calibrate.py", lambda: code)
+            st.caption("Use the fit above to export a model, paths and a report for its market.")
+        else:
+            code = _downloads(route)
         st.markdown("**This script repeats the page's main results** with the `mpsfin` library.")
         st.code(code, wrap_lines=True)
 
 
-def _qae_view() -> page_scripts.QaeView:
-    values = session.values()
-    option = session.option()
-    chosen, (origin, _) = chosen_run(option), need(pipeline.true_price(option), "Pricing")
-    machine = values["physical_error"], values["cycle_seconds"]
-    request, m = chosen.plan.request, chosen.plan.loader.loaded.m
-    return page_scripts.QaeView(request, chosen.seed, m, origin, values["bits"], machine)
+def _fit_in_use() -> QuoteFit | None:
+    fit = shown_fit.recall()
+    is_in_use = fit and not session.upload() and fit.decimals_in(session.settings().source)
+    return fit if is_in_use else None
+
+
+def _script(run: Run, option: Option, topics: Sequence[str]) -> str:
+    values, upload, qae = session.values(), session.upload(), None
+    if "qae" in topics:
+        chosen, (origin, _) = chosen_run(option), need(pipeline.true_price(option), "Pricing")
+        m = chosen.plan.loader.loaded.m
+        qae = page_scripts.QaeView(chosen.plan.request, chosen.seed, m, origin)
+    view = page_scripts.View(
+        run=run,
+        model_file=upload.name if isinstance(upload, session.UploadedModel) else None,
+        fit=_fit_in_use(),
+        terms=session.terms(),
+        option=option,
+        loader=dict(zip(("chi", "tolerance"), session.circuit_choice(), strict=True)),
+        target=circuit_tasks.target(),
+        costed={name: values[name] for name in ("rel_error", "confidence", "bits")},
+        surface_code=(values["physical_error"], values["cycle_seconds"]),
+        qae=qae,
+    )
+    return page_scripts.script(topics, view)
 
 
 def _downloads(route: str) -> str:
-    session.option()  # refuses terms that no script could price
-    run, values, upload = pipeline.run(quietly=True), session.values(), session.upload()
-    view = page_scripts.View(
-        run,
-        upload.name if isinstance(upload, session.UploadedModel) else None,
-        session.terms(),
-        values["contract"],
-        *session.circuit_choice(),
-        _qae_view() if route == "qae" else None,
-    )
-    code, pricing = (page_scripts.script(page, view) for page in (route, "prices"))
-    origin = upload.name if upload else repr(run.settings.source.process)
-    navigation.downloads(
-        ("Model file", "model.mpsfin", lambda: as_bytes(run.model)),
-        (
-            "Report (HTML)",
-            "report.html",
-            lambda: report(run, view.terms, origin, pricing, view.contract),
-        ),
-        (
+    option, run = session.option(), pipeline.run(quietly=True)
+    buttons, contents = st.container(horizontal=True), None
+    with independently():
+        is_complete = st.session_state.get(_COMPLETED) == _subject()
+        contents = report.contents(run, option, is_complete)
+        if contents.missing:
+            _offer_the_rest(contents.missing, is_complete)
+    topics = [route, "resources"] if route == "qae" else [route]
+    if route == "prices" and contents and "greeks" in contents.topics:
+        topics.append("greeks")
+    code = _script(run, option, topics)
+    with buttons:
+        if contents:
+            opening = report.opening(run, option, _fit_in_use(), contents.missing)
+            whole = _TITLE, opening, contents.parts, _script(run, option, contents.topics)
+            navigation.download(
+                "Report (HTML)", "report.html", partial(html_report.document, *whole)
+            )
+        navigation.download("Model file", "model.mpsfin", partial(as_bytes, run.model))
+        navigation.download(
             "Paths sampled from the MPS (CSV)",
             "paths.csv",
             lambda: sample_files.as_csv(model_paths(run)),
-        ),
-        ("Python script", f"repeat_{route}.py", lambda: code),
-    )
+        )
+        navigation.download("Python script", f"repeat_{route}.py", lambda: code)
     st.caption(
         "To share this page, copy its address. The address holds every setting, so it gives the "
         "same numbers, but it does not include files that you uploaded."
     )
     return code
+
+
+def _subject() -> tuple[object, ...]:
+    return session.values().link(), session.settings()
+
+
+def _offer_the_rest(missing: list[str], is_underway: bool) -> None:
+    names = report.listed(missing)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(f"The report holds what has been computed so far, which leaves out {names}.")
+        if not is_underway:
+            st.button(
+                "Complete the report",
+                help="This takes as long as it would on their pages, and can be stopped.",
+                on_click=st.session_state.update,
+                args=({_COMPLETED: _subject()},),
+            )

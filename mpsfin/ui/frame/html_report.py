@@ -1,95 +1,94 @@
-"""The current run as one HTML file that needs no network."""
+"""Write the pages' blocks as one HTML file that needs no network."""
 
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 
 import plotly.graph_objects as go
+from plotly.offline import get_plotlyjs
 
-from mpsfin.base.accuracy import unchecked
-from mpsfin.market.contracts import describe
-from mpsfin.market.paths import Paths
-from mpsfin.studies.accuracy.distributions import (
-    has_contracted_marginals,
-    marginals,
-    model_paths,
-    usual_dates,
-)
-from mpsfin.studies.accuracy.prices import compare, mispricings, price_table, smile
-from mpsfin.studies.setup.market_words import describe_market
-from mpsfin.studies.setup.schedule import describe_schedule
-from mpsfin.studies.setup.terms import Terms
-from mpsfin.studies.setup.training import Run, run_warnings
-from mpsfin.ui.distributions import figures as distributions
-from mpsfin.ui.prices import figures as prices
-from mpsfin.ui.results.price_rows import closed_form_name, error_note, price_rows
-from mpsfin.ui.train import figures as training
-from mpsfin.ui.widgets import text
-from mpsfin.ui.widgets.tables import Rows, shown
+from mpsfin.ui.widgets import tables, text
+from mpsfin.ui.widgets.blocks import Block, Card, Cards, Chart, Table
 
 _STYLE = """
-body { font: 15px/1.5 system-ui, sans-serif; color: #1c2430; max-width: 62rem; margin: 2rem auto; }
-table { border-collapse: collapse; }
-th, td { text-align: left; padding: .25rem 1.5rem .25rem 0; border-bottom: 1px solid #dde2e8; }
-.figures { display: grid; grid-template-columns: 1fr 1fr; }
-figure { margin: .5rem; min-width: 0; }
-figcaption { font-weight: 600; }
-pre { white-space: pre-wrap; background: #f1f4f8; padding: 1rem; }
+body { font: 15px/1.5 system-ui, sans-serif; color: #1c2430; max-width: 62rem; margin: 2rem auto;
+       padding: 0 1rem; }
+h2 { margin-top: 2.5rem; font-size: 1.25rem; }
+table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums; }
+th, td { text-align: left; padding: .25rem 1rem .25rem 0; border-bottom: 1px solid #dde2e8; }
+.cards { display: flex; flex-wrap: wrap; gap: .75rem; margin: 1rem 0; }
+.card { flex: 1 1 9rem; border: 1px solid #dde2e8; border-radius: .5rem; padding: .6rem .8rem; }
+.card strong { display: block; font-size: 1.3rem; }
+.card small { display: block; }
+small, .caption { color: #5a6472; font-size: .85rem; }
+.info, .warning, .danger, pre { background: #f1f4f8; border-radius: .5rem; padding: .8rem 1rem; }
+.warning, .danger { background: #fff6dd; }
+.orange { color: #a85500; } .red { color: #b3261e; }
+pre { white-space: pre-wrap; }
+.chart, .card, tr { break-inside: avoid; }
 """
+# An escaped character, a line break, bold or italics, or Streamlit's :colour[ and its ].
+_MARKUP = re.compile(r"\\(.)|(  \n)|(\*\*?)|:([a-z]+)(?:-background)?\[|(\])|(.)", re.DOTALL)
+_EMPHASIS = {"**": "b", "*": "i"}
 
 
-def _table(rows: Rows) -> str:
-    head = "".join(f"<th>{escape(name)}</th>" for name in rows[0])
-    body = ("".join(f"<td>{escape(shown(cell))}</td>" for cell in row.values()) for row in rows)
-    return f"<table><tr>{head}</tr>{''.join(f'<tr>{row}</tr>' for row in body)}</table>"
-
-
-def _paragraphs(*lines: object) -> str:
-    return "".join(f"<p>{escape(str(line))}</p>" for line in lines)
-
-
-def _figures(run: Run, reference: Paths) -> str:
-    source, model = run.settings.source, run.model
-    drawn_from = model if has_contracted_marginals(model) else model_paths(run)
-    dates, vols = usual_dates(source.dates), smile(source.dates, source, reference, model)
-    figures = {
-        "The loss while the MPS was made": training.losses(model.history),
-        "Implied volatilities at the maturity": prices.smile(vols, closed_form_name(source)),
-        **{
-            f"The distribution of the price on date {date}": distributions.marginal(found, False)
-            for date, found in zip(dates, marginals(dates, reference, drawn_from), strict=True)
-        },
-    }
-    return "".join(
-        f"<figure><figcaption>{title}</figcaption>"
-        + go.Figure(figure)
-        .update_layout(template="plotly_white")
-        .to_html(full_html=False, include_plotlyjs=index == 0)
-        + "</figure>"
-        for index, (title, figure) in enumerate(figures.items())
-    )
-
-
-@unchecked()
-def report(run: Run, terms: Terms, origin: str, code: str, contract: str = "asian") -> str:
-    """The chosen `contract` comes first, and then the paper's four."""
-    source, model, option = run.settings.source, run.model, terms.option(contract)
-    reference, exact = source.reference(), closed_form_name(source)
-    papers = {row.option: row for row in price_table(terms, source, reference, model).prices}
-    chosen = papers.pop(option, None) or compare([option], reference, model)[0]
-    compared = (chosen, *papers.values())
-    schedule = describe_schedule(model.dates, model.market.dt)
-    made = "built from the process" if model.built_from else f"trained on {source.n:,} paths"
-    about = _paragraphs(
-        f"{describe(option)}, on {schedule}. {describe_market(source)}. The source is {origin}.",
-        f"The matrix product state (MPS) was {made}. It has {model.m} qubits per date and uses the "
-        f"{model.encoding} encoding. Its bond dimensions are {text.bonds(model.bond_dims)}.",
-    )
-    warnings = _paragraphs(*mispricings(compared, run, reference), *run_warnings(run))
+def document(
+    title: str, opening: Sequence[Block], parts: Mapping[str, Sequence[Block]], code: str
+) -> str:
+    """`parts` are by heading. The `code` comes last."""
+    sections = (f"<h2>{escape(heading)}</h2>{_blocks(part)}" for heading, part in parts.items())
     return (
-        "<!doctype html><html lang=en><meta charset=utf-8><title>mpsfin report</title>"
-        f"<style>{_STYLE}</style><h1>Option prices from a matrix product state</h1>{about}"
-        f"<h2>Prices</h2>{_table(price_rows(compared, exact))}{_paragraphs(error_note(compared))}"
-        + f"<h2>Warnings</h2>{warnings}"
-        * bool(warnings)
-        + f"<h2>The model</h2><div class=figures>{_figures(run, reference)}</div>"
-        f"<h2>Python that repeats these prices</h2><pre>{escape(code)}</pre></html>"
+        "<!doctype html><html lang=en><meta charset=utf-8>"
+        '<meta name=viewport content="width=device-width, initial-scale=1">'
+        f"<title>{escape(title)}</title><style>{_STYLE}</style><script>{get_plotlyjs()}</script>"
+        f"<h1>{escape(title)}</h1>{_blocks(opening)}{''.join(sections)}"
+        f"<h2>Python that repeats these results</h2><pre>{escape(code)}</pre></html>"
     )
+
+
+def _blocks(blocks: Iterable[Block]) -> str:
+    return "\n".join(map(_block, blocks))
+
+
+def _block(block: Block) -> str:
+    if isinstance(block, Cards):
+        return f"<div class=cards>{''.join(map(_card, block.cards))}</div>"
+    if isinstance(block, Table):
+        return _table(block.rows)
+    if isinstance(block, Chart):
+        figure = go.Figure(block.figure).update_layout(template="plotly_white")
+        drawn = figure.to_html(full_html=False, include_plotlyjs=False, div_id=block.name)
+        return f"<div class=chart>{drawn}</div>"
+    return f"<p class={block.kind}>{from_markdown(block.markdown)}</p>" if block.markdown else ""
+
+
+def _card(card: Card) -> str:
+    remark = f"<div>{escape(card.remark)}</div>" if card.remark else ""
+    return (
+        f"<div class=card>{escape(card.label)}<strong>{escape(card.value)}</strong>{remark}"
+        f"<small>{from_markdown(card.explanation)}</small></div>"
+    )
+
+
+def _table(rows: tables.Rows) -> str:
+    names = tables.headings(rows)
+    lines = ["".join(f"<th>{escape(name)}</th>" for name in names)]
+    for row in rows:
+        cells = (tables.markdown(row.get(name, text.MISSING)) for name in names)
+        lines.append("".join(f"<td>{from_markdown(cell)}</td>" for cell in cells))
+    return f"<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>"
+
+
+def from_markdown(markdown: str) -> str:
+    """The little Markdown that blocks use. All else is escaped, so a visitor's text stays text."""
+    html, opened = [], list[str]()
+    for escaped, newline, stars, colour, bracket, other in _MARKUP.findall(markdown):
+        tag = _EMPHASIS.get(stars, "span")
+        if (stars or bracket) and opened[-1:] == [tag]:
+            html.append(f"</{opened.pop()}>")
+        elif stars or colour:
+            opened.append(tag)
+            html.append(f"<span class={colour}>" if colour else f"<{tag}>")
+        else:
+            html.append("<br>" if newline else escape(escaped or bracket or other, quote=False))
+    return "".join(html).replace(text.WORD_JOINER, "")

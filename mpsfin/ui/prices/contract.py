@@ -2,51 +2,79 @@
 
 import streamlit as st
 
-from mpsfin.market.contracts import CONTRACTS, Option, is_note, summary_of
+from mpsfin.market.contracts import CONTRACTS, Option, summary_of
 from mpsfin.studies.accuracy import contract_paths
 from mpsfin.studies.accuracy.prices import Comparison
 from mpsfin.ui.jobs.task import Task
 from mpsfin.ui.jobs.waiting import need
 from mpsfin.ui.prices import contract_figures
 from mpsfin.ui.results import accuracy_warnings, pipeline, quoting
-from mpsfin.ui.results.price_rows import error_note
+from mpsfin.ui.results.price_rows import error_cell, error_note, model_cell
 from mpsfin.ui.settings import session
-from mpsfin.ui.widgets import text
-from mpsfin.ui.widgets.charts import show
+from mpsfin.ui.widgets import blocks
+from mpsfin.ui.widgets.blocks import Block, Card, Cards, Chart, Prose
+
+_OWN_SAMPLES = (
+    "**These errors say nothing about the model's accuracy.** Its file holds neither a process nor "
+    "the data that it was trained on, so the Monte Carlo prices come from the model's own samples."
+)
 
 
 def draw(option: Option) -> None:
-    reference, run = pipeline.reference(), pipeline.run_task()
     left, right = st.columns([4, 3], gap="medium")
     with left:
-        drawn = need(Task(contract_paths.examples, option, reference), "Drawing paths")
-        show("terms", contract_figures.terms_on_paths(option, drawn))
+        blocks.draw(_paths(option))
         summary = st.container()
     with right:
-        row = pipeline.comparison(option, run)
-        _cards(row)
-        seconds = pipeline.pricing_seconds()
-        task = Task(contract_paths.call_schedule, option, reference, run, seconds=seconds)
-        calls = need(task, "Finding the call probabilities")
-        (summary if calls else right).markdown(summary_of(CONTRACTS[session.values()["contract"]]))
-        if calls:
-            show("calls", contract_figures.call_probabilities(calls, drawn.market.dt))
-        quoted = " A note is quoted in percent of its notional, and its error in basis points."
-        st.caption(error_note([row]) + quoted * is_note(option))
-    accuracy_warnings.show(pipeline.mispricings((row,), run))
+        row = pipeline.comparison(option, pipeline.run_task())
+        blocks.draw(_cards(row))
+        calls = _calls(option)
+        with summary if calls else right:
+            blocks.draw(_summary())
+        blocks.draw(*calls, Prose(error_note([row]), "caption"))
+    blocks.draw(*_warnings(row))
 
 
-def _cards(row: Comparison) -> None:
-    option, against = row.option, "closed form" if row.aims_at_exact else "Monte Carlo price"
-    text.metrics(
-        (
-            "MPS price",
-            quoting.price(option, row.model, not row.is_contracted),
-            "The mean discounted payoff over the paths of the MPS.",
-        ),
-        (
-            "Error of the MPS",
-            quoting.error(option, row.sampled_model, row.benchmark),
-            f"Against the {against}, {quoting.price(option, row.benchmark, True)}.",
-        ),
+def for_the_report(option: Option) -> list[Block]:
+    row = pipeline.comparison(option, pipeline.run_task())
+    note = Prose(error_note([row]), "caption")
+    return [_summary(), _cards(row), note, *_warnings(row), _paths(option), *_calls(option)]
+
+
+def _summary() -> Prose:
+    return Prose(summary_of(CONTRACTS[session.values()["contract"]]))
+
+
+def _paths(option: Option) -> Chart:
+    drawn = need(Task(contract_paths.examples, option, pipeline.reference()), "Drawing paths")
+    return Chart("terms", contract_figures.terms_on_paths(option, drawn))
+
+
+def _calls(option: Option) -> list[Block]:
+    inputs = option, pipeline.reference(), pipeline.run_task()
+    task = Task(contract_paths.call_schedule, *inputs, seconds=pipeline.pricing_seconds())
+    if (calls := need(task, "Finding the call probabilities")) is None:
+        return []
+    dt = session.settings().source.market.dt
+    return [Chart("calls", contract_figures.call_probabilities(calls, dt))]
+
+
+def _warnings(row: Comparison) -> list[Block]:
+    found = accuracy_warnings.box(pipeline.mispricings((row,), pipeline.run_task()))
+    return [Prose(_OWN_SAMPLES, "info"), *found] if pipeline.is_own_reference() else found
+
+
+def _cards(row: Comparison) -> Cards:
+    against = "closed form" if row.aims_at_exact else "Monte Carlo price"
+    benchmark = quoting.price(row.option, row.benchmark, True)
+    meaning = "The mean discounted payoff over the paths of the MPS."
+    return Cards(
+        [
+            Card("MPS price", model_cell(row).words, meaning),
+            Card(
+                "Sampling noise" if pipeline.is_own_reference() else "Error of the MPS",
+                error_cell(row).words,
+                f"Against the {against}, {benchmark}.",
+            ),
+        ]
     )

@@ -26,7 +26,7 @@ _STEP_COLOURS = {
 def smile(rows: Sequence[Comparison], exact_name: str) -> Figure:
     strikes = [row.option.strike for row in rows]
     vols, errors = 100 * np.array([(row.reference.value, row.reference.stderr) for row in rows]).T
-    # Bars are drawn at twice the error, which a bound does not need.
+    # Bars are drawn at twice the error, which is meant for sampling errors only.
     model = [Estimate(r.model.value, r.model.stderr / (1 + r.is_contracted)) for r in rows]
     traces = [
         charts.band("", strikes, vols - 2 * errors, vols + 2 * errors, REFERENCE, 0.35),

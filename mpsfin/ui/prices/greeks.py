@@ -1,27 +1,30 @@
 """The Greeks of the visitor's contract, and its price and delta against the spot."""
 
 import math
+from contextlib import suppress
 
 import streamlit as st
 
+from mpsfin.base.checks import InputError
 from mpsfin.market.bumps import GREEKS, elasticity
 from mpsfin.market.contracts import Option, is_note, marks
 from mpsfin.market.paths import Estimate
 from mpsfin.studies.accuracy import greeks as study
+from mpsfin.studies.setup.settings import Source
 from mpsfin.studies.setup.training import Run
 from mpsfin.ui.jobs.task import Task
-from mpsfin.ui.jobs.waiting import independently, need, on_request
+from mpsfin.ui.jobs.waiting import Pending, independently, need, on_request
 from mpsfin.ui.prices.greek_figures import against_the_spot
 from mpsfin.ui.results import accuracy_warnings, pipeline, quoting
 from mpsfin.ui.results.price_rows import closed_form_name
 from mpsfin.ui.server.limits import limits
-from mpsfin.ui.widgets import text
+from mpsfin.ui.widgets import blocks, text
+from mpsfin.ui.widgets.blocks import Block, Prose, Table
 from mpsfin.ui.widgets.charts import show
-from mpsfin.ui.widgets.tables import Bounded, Cell, Percent, table
+from mpsfin.ui.widgets.tables import Cell, Percent
 
 _UNASKED_SECONDS = 20
 _REMEDY = "Use fewer dates or paths, or a smaller m."
-_DIGITS = 1e-3  # the bumps leave about this relative error even in a smooth price
 _MEANINGS = {
     "delta": "Change of the price per unit of the spot",
     "gamma": "Change of delta per unit of the spot",
@@ -31,45 +34,61 @@ _MEANINGS = {
 
 
 def draw(run: Run, option: Option) -> None:
-    source, seconds = run.settings.source, study.table_seconds(option, run)
-    limits().check_time("Computing these Greeks", seconds, _REMEDY)
-    task = Task(study.greek_table, option, pipeline.run_task(), seconds=seconds)
-    found = on_request(task, "Compute the Greeks", "Bumping the market", unasked=_UNASKED_SECONDS)
+    asking = "Compute the Greeks", "Bumping the market"
+    found = on_request(_model_task(run, option), *asking, unasked=_UNASKED_SECONDS)
     above, sampled = st.container(), None
     with independently():  # the table need not wait for its last column
-        seconds = study.monte_carlo_seconds(source)
-        task_of_paths = Task(study.bumped_monte_carlo, option, source, seconds=seconds)
         asking = "Check with Monte Carlo", "Bumping the Monte Carlo paths"
-        sampled = on_request(task_of_paths, *asking, unasked=_UNASKED_SECONDS)
+        sampled = on_request(_monte_carlo_task(run, option), *asking, unasked=_UNASKED_SECONDS)
     with above:
-        table("greeks", _rows(option, found, sampled, closed_form_name(source)))
-        accuracy_warnings.show(found.warnings)
-        for reason in dict.fromkeys(found.model.reasons.values()):
-            st.info(text.literal(reason), icon=":material/info:")
-        st.caption(_caption(run, option, found, sampled))
+        blocks.draw(*_table(run, option, found, sampled))
     if sampled:
         _charts(run, option, sampled)
 
 
+def for_the_report(run: Run, option: Option) -> list[Block]:
+    found, sampled = need(_model_task(run, option), "Bumping the market"), None
+    with suppress(Pending, InputError):
+        sampled = need(_monte_carlo_task(run, option), "Bumping the Monte Carlo paths")
+    return _table(run, option, found, sampled)
+
+
+def _model_task(run: Run, option: Option) -> Task[study.GreekTable]:
+    seconds = study.table_seconds(option, run)
+    limits().check_time("Computing these Greeks", seconds, _REMEDY)
+    return Task(study.greek_table, option, pipeline.run_task(), seconds=seconds)
+
+
+def _monte_carlo_task(run: Run, option: Option) -> Task[study.MonteCarlo]:
+    source = run.settings.source
+    return Task(study.bumped_monte_carlo, option, source, seconds=study.monte_carlo_seconds(source))
+
+
+def _table(
+    run: Run, option: Option, found: study.GreekTable, sampled: study.MonteCarlo | None
+) -> list[Block]:
+    reasons = dict.fromkeys(found.model.reasons.values())
+    return [
+        Table("greeks", _rows(run.settings.source, option, found, sampled)),
+        *accuracy_warnings.box(found.warnings),
+        *(Prose(text.literal(reason), "info") for reason in reasons),
+        Prose(_caption(run, option, found, sampled), "caption"),
+    ]
+
+
 def _rows(
-    option: Option, found: study.GreekTable, sampled: study.MonteCarlo | None, exact_name: str
+    source: Source, option: Option, found: study.GreekTable, sampled: study.MonteCarlo | None
 ) -> list[dict[str, Cell]]:
-    rows, unit, model = [], quoting.unit(option), found.model
+    rows, s0, exact_name = [], source.market.s0, closed_form_name(source)
     for name in GREEKS:
-        value = unit * getattr(model, name)
-        row: dict[str, Cell] = {"Greek": name.capitalize(), "Meaning": _MEANINGS[name]}
-        if name in model.stderr:
-            row["MPS"] = Estimate(value, unit * model.stderr[name])
-        else:
-            error = max(unit * model.raggedness.get(name, 0), _DIGITS * abs(value))
-            row["MPS"] = (
-                Bounded(Estimate(value, error)) if math.isfinite(value) else "Not available"
-            )
+        ours = quoting.model_greek_cell(option, name, found.model, s0)
+        row: dict[str, Cell] = {"Greek": name.capitalize(), "Meaning": _MEANINGS[name], "MPS": ours}
         if found.exact and exact_name:
-            row[exact_name] = exact = unit * found.exact[name]
-            row["Error of the MPS"] = Percent(value / exact - 1 if exact else math.nan)
+            exact = study.without_roundoff(name, Estimate(found.exact[name], 0), option, s0)
+            row[exact_name] = wanted = quoting.unit(option) * exact.value
+            row["Error of the MPS"] = Percent(ours.value / wanted - 1 if wanted else math.nan)
         if sampled:
-            row["Bumped Monte Carlo"] = sampled.greeks[name].scaled(unit)
+            row["Bumped Monte Carlo"] = quoting.greek_cell(option, sampled.greeks[name])
         rows.append(row)
     return rows
 

@@ -1,24 +1,29 @@
 """Earlier runs, pinned for comparison."""
 
+from collections.abc import Sequence
+
 import streamlit as st
 
-from mpsfin.studies.accuracy.prices import PriceTable
-from mpsfin.studies.setup.terms import TERMS
+from mpsfin.studies.accuracy.prices import Comparison, PriceTable, worst_of
 from mpsfin.studies.setup.training import Run
+from mpsfin.ui.results import pipeline
 from mpsfin.ui.results.price_rows import model_cell
 from mpsfin.ui.settings import session
-from mpsfin.ui.settings.catalogue.market import PARAMETERS, SIMULATION
-from mpsfin.ui.settings.catalogue.model import RECIPE
+from mpsfin.ui.settings.catalogue.circuit import CIRCUIT
+from mpsfin.ui.settings.catalogue.lessons import COURSE
+from mpsfin.ui.settings.catalogue.paper import PAPER
+from mpsfin.ui.settings.catalogue.qae import QAE
 from mpsfin.ui.widgets import text
 from mpsfin.ui.widgets.tables import Cell, Percent, table
 
 _MOST_PINS = 12
-_DECIDING = {*PARAMETERS, *SIMULATION, *RECIPE, *TERMS} - {"m", "d_max"}
+# Every other setting tells pins apart, so a new one cannot be forgotten.
+_LEFT_OUT = {*CIRCUIT, *QAE, *COURSE, *PAPER, "m", "d_max", "file", "upload"}
 
 
-def section(run: Run, found: PriceTable) -> None:
+def section(run: Run, rows: Sequence[Comparison], found: PriceTable) -> None:
     pins: list[dict[str, Cell]] = st.session_state.setdefault("pins", [])
-    row = _row(run, found)
+    row = _row(run, rows, found)
     others = [pin for pin in pins if _name(pin) != _name(row)]
     with st.container(horizontal=True):
         st.button(
@@ -38,20 +43,21 @@ def _name(row: dict[str, Cell]) -> list[Cell]:
     return [row[column] for column in ("m", "D_max", "Other settings")]
 
 
-def _row(run: Run, found: PriceTable) -> dict[str, Cell]:
-    others = [f"{k}={v}" for k, v in session.values().link().items() if k in _DECIDING]
+def _row(run: Run, rows: Sequence[Comparison], found: PriceTable) -> dict[str, Cell]:
+    link = session.values().link()
+    others = [f"{name}={value}" for name, value in link.items() if name not in _LEFT_OUT]
     if upload := session.upload():
         others.insert(0, upload.name)
     elif run.settings.build:
         others.insert(0, "built")
-    elif run.seconds is None:
+    if pipeline.stopped_note(run):
         others.append(f"at step {run.model.history[-1].index}")
     return {
         "m": run.model.m,
         "D_max": run.model.recipe.d_max,
-        "Bond dimensions": text.bonds(run.model.bond_dims),
-        **{type(row.option).__name__: model_cell(row) for row in found.prices},
-        "Implied volatility": Percent(found.vol.sampled_model, signed=False),
-        "Worst error": Percent(found.worst.error),
         "Other settings": ", ".join(others) or "defaults",
+        "Bond dimensions": text.bonds(run.model.bond_dims),
+        "Implied volatility": Percent(found.vol.sampled_model, signed=False),
+        "Worst error": Percent(worst_of(rows).error),
+        **{type(row.option).__name__: model_cell(row) for row in rows},
     }

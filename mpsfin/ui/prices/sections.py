@@ -1,9 +1,11 @@
 """The parts of the Prices page."""
 
 import math
+from contextlib import suppress
 
 import streamlit as st
 
+from mpsfin.base.checks import InputError
 from mpsfin.market.contracts import Option
 from mpsfin.studies.accuracy import prices as study
 from mpsfin.studies.accuracy.budget import (
@@ -19,46 +21,79 @@ from mpsfin.studies.setup.presets import PRESETS
 from mpsfin.studies.setup.terms import Terms
 from mpsfin.studies.setup.training import Run, run_warnings
 from mpsfin.ui.jobs.task import Task
-from mpsfin.ui.jobs.waiting import independently, need, on_request
+from mpsfin.ui.jobs.waiting import Pending, independently, need, on_request
 from mpsfin.ui.prices import figures, pins
 from mpsfin.ui.results import accuracy_warnings, pipeline, quoting
-from mpsfin.ui.results.price_rows import closed_form_name, error_note, price_rows, volatility_row
+from mpsfin.ui.results.price_rows import closed_form_name, error_note, price_rows, volatility_rows
 from mpsfin.ui.server.limits import limits
 from mpsfin.ui.settings import contract_controls, session
-from mpsfin.ui.widgets import text
+from mpsfin.ui.widgets import blocks, text
+from mpsfin.ui.widgets.blocks import Block, Chart, Prose, Table
 from mpsfin.ui.widgets.charts import show
-from mpsfin.ui.widgets.tables import table
+
+VOLATILITIES_HEADING = "Implied volatilities at the maturity"
 
 
 def prices(run: Run, terms: Terms) -> None:
-    source = run.settings.source
     with st.container(horizontal=True, vertical_alignment="center"):
-        text.section("The paper's four contracts, on the same market and dates")
+        text.section(prices_heading(terms))
         with st.popover("Their other terms"):
             contract_controls.terms_of_the_other_paper_contracts()
-    inputs = terms, source, pipeline.reference(), pipeline.run_task()
-    found = need(Task(study.price_table, *inputs, seconds=pipeline.pricing_seconds()), "Pricing")
-    exact = closed_form_name(source)
-    table("prices", [*price_rows(found.prices, exact), volatility_row(found.vol, exact)])
-    european = found.prices[0].option
-    others = tuple(row for row in found.prices if row.option != session.option())  # shown above
-    accuracy_warnings.show(
-        [
-            *pipeline.mispricings(others, pipeline.run_task()),
-            *need(Task(study.closed_form_warnings, european, source), "Checking"),
-            *(warning for warning in run_warnings(run) if warning not in run.fit_warnings),
-        ]
-    )
+    blocks.draw(*price_blocks(run, terms))
+    _published_price()
+    pins.section(run, _compared(terms), need(_price_task(terms), "Pricing"))
+    text.section(VOLATILITIES_HEADING)
+    blocks.draw(volatility_table(terms))
+
+
+def prices_heading(terms: Terms) -> str:
+    if session.option() in terms.options().values():
+        return "The paper's four contracts, on the same market and dates"
+    return "Your contract and the paper's four, on the same market and dates"
+
+
+def _price_task(terms: Terms) -> Task[study.PriceTable]:
+    inputs = terms, session.settings().source, pipeline.reference(), pipeline.run_task()
+    return Task(study.price_table, *inputs, seconds=pipeline.pricing_seconds())
+
+
+def _compared(terms: Terms) -> tuple[study.Comparison, ...]:
+    """The paper's contracts, after the chosen one if that is not among them."""
+    papers, option = need(_price_task(terms), "Pricing").prices, session.option()
+    if any(row.option == option for row in papers):
+        return papers
+    return pipeline.comparison(option, pipeline.run_task()), *papers
+
+
+def price_blocks(run: Run, terms: Terms) -> list[Block]:
+    source, found, rows = run.settings.source, need(_price_task(terms), "Pricing"), _compared(terms)
+    exact, european = closed_form_name(source), found.prices[0].option
+    others = tuple(row for row in rows if row.option != session.option())  # it has its own warning
+    warnings = [
+        *pipeline.mispricings(others, pipeline.run_task()),
+        *need(Task(study.closed_form_warnings, european, source), "Checking"),
+        *(warning for warning in run_warnings(run) if warning not in run.fit_warnings),
+    ]
+    shown: list[Block] = [
+        Table("prices", price_rows(rows, exact)),
+        *accuracy_warnings.box(warnings),
+    ]
     if unchecked := [row.option for row in found.prices if study.is_too_noisy(row.benchmark)]:
         names = " or the ".join(type(option).__name__ for option in unchecked)
-        st.markdown(f":orange[Too few Monte Carlo paths pay to check the {names} option.]")
-    _notes(run, found, exact)
-    _published_price()
-    pins.section(run, found)
+        shown.append(Prose(f":orange[Too few Monte Carlo paths pay to check the {names} option.]"))
+    return [*shown, Prose(" ".join([error_note(rows), *_notes(run, found, exact)]), "caption")]
 
 
-def _notes(run: Run, found: study.PriceTable, exact: str) -> None:
-    notes = [error_note(found.prices)]
+def volatility_table(terms: Terms) -> Table:
+    source = session.settings().source
+    inputs = _price_task(terms), source, pipeline.reference(), pipeline.run_task()
+    task = Task(study.volatility_table, *inputs, seconds=pipeline.pricing_seconds())
+    rows = volatility_rows(need(task, "Pricing"), closed_form_name(source))
+    return Table("implied-volatilities", rows)
+
+
+def _notes(run: Run, found: study.PriceTable, exact: str) -> list[str]:
+    notes = []
     if (stepping := found.stepping_error) is not None and exact == "Closed form":
         notes.append(
             f"The Monte Carlo price is {text.percent(stepping)} from the closed form because time "
@@ -70,7 +105,7 @@ def _notes(run: Run, found: study.PriceTable, exact: str) -> None:
             f"The MPS's bins are scaled to {target}, so the European at the forward is about "
             "right by construction: judge it by the other contracts and strikes."
         )
-    st.caption(" ".join(notes))
+    return notes
 
 
 def _published_price() -> None:
@@ -95,21 +130,24 @@ def smile(run: Run) -> None:
         help="The date on which these options end.",
         width=160,
     )
+    blocks.draw(*smile_blocks(run, date))
+
+
+def smile_blocks(run: Run, date: int) -> list[Block]:
+    source = run.settings.source
     inputs = date, source, pipeline.reference(), pipeline.run_task()
     vols = need(Task(study.smile, *inputs, seconds=pipeline.pricing_seconds()), "Pricing")
     if math.isnan(gap := study.widest_gap(vols)):
-        st.info("There is no smile: every option out of the money is worthless.")
-        return
-    show("smile", figures.smile(vols, closed_form_name(source)))
+        return [Prose("There is no smile: every option out of the money is worthless.", "info")]
     floored = " The floor lowers the mean price, so the smile jumps where puts give way to calls."
     target = "the closed form" if vols[0].aims_at_exact else "Monte Carlo"
     errors = "Bands and bars are two standard errors."
     if any(row.is_contracted for row in vols):
-        errors = "The band is two standard errors, and the bars bound the numerical error."
-    st.caption(
-        f"The MPS is at most {text.number(100 * gap, 2)} vol points from {target}. {errors}"
-        + floored * (run.model.encoding == "paper")
-    )
+        errors = "The band is two standard errors, and the bars estimate the numerical error."
+    note = f"The MPS is at most {text.number(100 * gap, 2)} vol points from {target}. {errors}"
+    if run.model.encoding == "paper":
+        note += floored
+    return [Chart("smile", figures.smile(vols, closed_form_name(source))), Prose(note, "caption")]
 
 
 def budget(run: Run, option: Option) -> None:
@@ -121,9 +159,26 @@ def budget(run: Run, option: Option) -> None:
         asking = "Add the circuit's steps", "Compiling the loader and the oracle"
         found = on_request(whole, *asking, unasked=pipeline.unasked_seconds())
     with chart:
-        show("budget", figures.waterfall(found, option))
-        st.markdown(_verdict(found, run))
-        st.caption(_budget_note(run, found, option))
+        blocks.draw(*_budget_blocks(run, found, option))
+
+
+def budget_for_the_report(run: Run, option: Option) -> list[Block]:
+    to_the_model = _budget_of_the_model(run, option)
+    found = need(to_the_model, "Pricing at every stage")
+    with suppress(Pending, InputError):
+        whole = Task(with_circuit, to_the_model, pipeline.plan(option))
+        found = need(whole, "Compiling the loader and the oracle")
+    return _budget_blocks(run, found, option)
+
+
+def _budget_blocks(run: Run, found: Budget, option: Option) -> list[Block]:
+    if not found.steps:
+        return []
+    return [
+        Chart("budget", figures.waterfall(found, option)),
+        Prose(_verdict(found, run)),
+        Prose(_budget_note(run, found, option), "caption"),
+    ]
 
 
 def _budget_of_the_model(run: Run, option: Option) -> Task[Budget]:
@@ -138,13 +193,15 @@ def _budget_of_the_model(run: Run, option: Option) -> Task[Budget]:
 
 
 def _budget_note(run: Run, found: Budget, option: Option) -> str:
-    bounds = ", with the contraction's numerical bound counted as one" * bool(found.model.stderr)
+    bounds = ", with the contraction's numerical error counted as one" * bool(found.model.stderr)
     stages = (
         "A built MPS has no error from time steps or from a training sample."
         if run.settings.build
         else "The fit is measured on the model's own training paths, so their noise does not "
         "enter it."
     )
+    if pipeline.is_own_reference():
+        stages = "The errors of the model itself cannot be measured."
     return (
         f"The true price is {quoting.price(option, found.start, True)}, from {found.origin}. Bars "
         f"are two standard errors{bounds}; a pale step lies within them. {stages}"

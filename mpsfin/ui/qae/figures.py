@@ -8,8 +8,8 @@ import numpy as np
 from mpsfin.base.arrays import Floats
 from mpsfin.market.contracts import Option, is_note
 from mpsfin.quantum.costs.gate_counts import Cost, GroverCosts
-from mpsfin.quantum.estimation.rounds import Round
-from mpsfin.studies.estimation.convergence import Convergence, Series
+from mpsfin.quantum.estimation.rounds import Round, z_score
+from mpsfin.studies.estimation.convergence import Classical, QaeCosts
 from mpsfin.studies.estimation.grover_noise import NoisyOscillation
 from mpsfin.ui.results import quoting
 from mpsfin.ui.widgets import charts, text
@@ -42,7 +42,8 @@ def intervals(
     }
     calls = accumulate(done.loader_calls for done in rounds)
     hover = [
-        f"Power {r.power}, {r.shots:,} shots, {n:,} queries so far" for r, n in zip(rounds, calls)
+        f"{r.power} Grover iterations, {r.shots:,} shots, {n:,} queries so far"
+        for r, n in zip(rounds, calls)
     ]
     count = max(len(rounds), 1)
     across = [max(count - CLOSE_ROUNDS, 0) * zoom + 0.5, count + 0.5]
@@ -97,12 +98,15 @@ def phases(rounds: Sequence[Round]) -> Figure:
     return figure(traces, axis("Measured phase, turns: ±θ / π"), axis("Shots"), barmode="overlay")
 
 
-def likelihood(curves: dict[str, tuple[Floats, Floats]], loaded: float) -> Figure:
+def likelihood(curves: dict[str, tuple[Floats, Floats]], loaded: float, option: Option) -> Figure:
+    unit = quoting.unit(option)
     traces = [
-        line(name, *curve, QAE, dash) for (name, curve), dash in zip(curves.items(), charts.DASHES)
+        line(name, unit * prices, heights, QAE, dash)
+        for (name, (prices, heights)), dash in zip(curves.items(), charts.DASHES)
     ]
-    traces.append(line("Circuit price", [loaded] * 2, [0, 1.05], CIRCUIT, width=2))
-    return figure(traces, axis("Price"), axis("Likelihood, peak at 1"))
+    traces.append(line("Circuit price", [unit * loaded] * 2, [0, 1.05], CIRCUIT, width=2))
+    price = "Price, % of notional" if is_note(option) else "Price"
+    return figure(traces, axis(price), axis("Likelihood, peak at 1"))
 
 
 def blocks(parts: GroverCosts) -> Figure:
@@ -159,32 +163,37 @@ def oracle_growth(counts: dict[str, dict[int, int]]) -> Figure:
     least = min(by_dates[dates[-1]] for by_dates in counts.values()) / 2
     guide = [least * count / dates[-1] for count in dates]
     traces.append(line("In proportion to the dates", dates, guide, REFERENCE, "dot", 1.5))
-    return figure(traces, axis("Dates", True, tickvals=dates), axis("Toffoli gates", True), 360)
+    return figure(
+        traces, axis("Monitoring dates", True, tickvals=dates), axis("Toffoli gates", True), 360
+    )
 
 
-def convergence(found: Convergence, floor: float) -> Figure:
-    def drawn(name: str, series: Series, colour: str, style: int) -> list[charts.Trace]:
-        label = f"{name}: slope {text.number(series.slope, 2)}"
-        ends = [series.calls[0], span[1]]
-        fitted = [100 * series.error_at(calls) for calls in ends]
-        errors = [100 * error for error in series.errors]
-        return [
-            charts.points(label, series.calls, errors, colour, charts.SYMBOLS[style], 9),
-            line("", ends, fitted, colour, charts.DASHES[style], 1.5, hoverinfo="skip"),
+def convergence(qae: QaeCosts, classical: Classical, floor: float) -> Figure:
+    z, span = z_score(1 - qae.confidence), [classical.random.paths[0], 3 * qae.queries[-1]]
+    label = f"QAE: slope {text.number(qae.slope, 2)}"
+    traces = [charts.joined(label, qae.queries, 100 * np.array(qae.errors), QAE)]
+    methods = {"Monte Carlo": classical.random, "Sobol": classical.sobol}
+    for style, (name, method) in enumerate(methods.items(), 1):
+        slope, intercept = method.power_law
+        label, measured = f"{name}: slope {text.number(slope, 2)}", np.array(method.stderrs)
+        fitted = 100 * z * np.exp(intercept + slope * np.log(span))
+        traces += [
+            charts.points(
+                label, method.paths, 100 * z * measured, REFERENCE, charts.SYMBOLS[style], 9
+            ),
+            line("", span, fitted, REFERENCE, charts.DASHES[style], 1.5, hoverinfo="skip"),
         ]
-
-    span = [found.random.calls[0], 3 * found.qae.calls[-1]]
-    meetings = map(found.qae.overtakes, (found.random, found.sobol))
-    crossings = [calls for calls in meetings if calls and span[0] < calls < span[1]]
-    heights = [100 * found.qae.error_at(calls) for calls in crossings]
-    traces = [
-        *drawn("QAE", found.qae, QAE, 0),
-        *drawn("Monte Carlo", found.random, REFERENCE, 1),
-        *drawn("Sobol", found.sobol, REFERENCE, 2),
-        charts.points("Lines cross", crossings, heights, REFERENCE, "x", 11),
+    crossings = [
+        crossing
+        for crossing in map(qae.overtakes, methods.values())
+        if crossing and qae.errors[-1] < crossing.error < qae.errors[0]
+    ]
+    places = [c.calls for c in crossings], [100 * c.error for c in crossings]
+    traces += [
+        charts.points("Lines cross", *places, REFERENCE, "x", 11),
         line("Error of the circuit price", span, [100 * max(floor, 1e-6)] * 2, CIRCUIT, width=1.5),
     ]
-    y = axis("Median error, %", True, exponentformat="none")
+    y = axis(f"Half-width of the {qae.confidence:.0%} interval, %", True, exponentformat="none")
     return figure(traces, axis("Oracle queries, or paths", True), y, 420)
 
 

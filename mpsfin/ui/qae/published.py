@@ -3,13 +3,12 @@
 import streamlit as st
 
 from mpsfin.quantum.costs.fault_tolerant import ResourceEstimate
-from mpsfin.studies.estimation.cheapest_circuit import Design
 from mpsfin.studies.estimation.published_case import (
     WANG_KAN,
     WANG_KAN_CASE,
-    Comparison,
+    DefaultCost,
     Published,
-    compare_with_wang_and_kan,
+    default_cost,
 )
 from mpsfin.studies.setup.presets import PRESETS
 from mpsfin.ui.jobs.task import Task
@@ -17,10 +16,27 @@ from mpsfin.ui.jobs.waiting import on_request
 from mpsfin.ui.qae.resource_estimate import run_time, surface_code
 from mpsfin.ui.settings import session
 from mpsfin.ui.widgets import text
-from mpsfin.ui.widgets.tables import About, Cell, table
+from mpsfin.ui.widgets.tables import About, Cell, Quantity, table
 
 _PRESET = "wang-kan"
 _CONTRACT = {"contract": "asian", "kind": "call", **PRESETS[_PRESET].terms}
+_IN_OUR_FAVOUR = (
+    "The classical work is not counted. Building the MPS takes seconds, and contracting it already "
+    "gives the price. They step the process in quantum arithmetic, and need no such preparation.",
+    "Our errors are measured for this one contract, not bounded, and the payoff's cap comes from "
+    "a contraction.",
+    "This market is mild. The preset *One-year equity index* needs a larger χ, and a daily barrier "
+    "to ±1% takes about 3 × 10¹¹ T gates there, which is more than their figure.",
+    "Our count is that of the median run. The longest of the simulated runs took {longest:.1f} "
+    "times the queries.",
+    "Our oracle uses short registers and tables, which might serve their circuit too. So the "
+    "saving is not all due to the MPS.",
+)
+_IN_THEIR_FAVOUR = (
+    "Their error leaves out the bias of their Euler steps and of their payoff's cap. Ours is "
+    "against the true price, and adds the sizes of all errors.",
+    "Our confidence also allows for the failures of rotation synthesis and of the machine.",
+)
 
 
 def _take_their_case() -> None:
@@ -42,39 +58,32 @@ def draw() -> None:
         f"Wang and Kan cost an Asian call at 90 under Heston, on {case.dates} dates in one year, "
         "by stepping the process in quantum arithmetic. It is worth "
         f"{case.true_price.value:.2f}, and is priced to within {case.total_error} at "
-        f"{case.confidence:.0%} confidence. This tab searches for the cheapest MPS loader that "
-        "meets the same total error, whatever the sidebar says."
+        f"{case.confidence:.0%} confidence. This tab costs the same total error on the default "
+        "model and loader, with the iterative estimator, whatever the sidebar says."
     )
     st.caption(text.literal(f"{WANG_KAN.citation}. {WANG_KAN.provenance}"))
     if not session.upload():
         st.button(
             "Put their case in the sidebar",
             on_click=_take_their_case,
-            help="The automatic m and χ aim at a far smaller error than theirs, so the other tabs "
-            "will show a higher cost.",
+            help="The other tabs then cost it for the target error that you choose.",
         )
-    task = Task(compare_with_wang_and_kan, seconds=25)
-    found = on_request(task, "Search and compare", "Building and costing loaders")
+    task = Task(default_cost, case, seconds=15)
+    found = on_request(task, "Build and compare", "Building, compiling and counting")
     _figures(found)
-    sides = {
-        "In favour of our figures": found.favours_us,
-        "In favour of theirs": found.favours_them,
-    }
+    longest = found.run.loader_calls_range[1] / found.run.loader_calls
+    sides = {"In favour of our figures": _IN_OUR_FAVOUR, "In favour of theirs": _IN_THEIR_FAVOUR}
     for column, (heading, reasons) in zip(st.columns([3, 2]), sides.items(), strict=True):
-        column.markdown("\n- ".join([f"**{heading}**", *reasons]))
+        column.markdown("\n- ".join([f"**{heading}**", *reasons]).format(longest=longest))
 
 
-def _figures(found: Comparison) -> None:
-    best, memory, code = found.search.best, found.cheapest_with_memory, surface_code()
-    designs = {"Cheapest MPS": best}
-    if memory is not None and memory is not best:
-        designs["Cheapest MPS with memory"] = memory
+def _figures(found: DefaultCost) -> None:
+    ours, code = found.run, surface_code()
 
-    def row(name: str, cost: Published | ResourceEstimate, error: float) -> dict[str, Cell]:
-        machine = code.footprint(cost.qubits, cost.t_count, found.ours.fault_budget)
+    def row(name: str, cost: Published | ResourceEstimate) -> dict[str, Cell]:
+        machine = found.footprint(cost, code)
         return {
             "Design": name,
-            "Total error": f"{error:.2f}",
             "Logical qubits": cost.qubits,
             "T count": About(cost.t_count),
             "T-depth": About(cost.t_depth),
@@ -82,34 +91,18 @@ def _figures(found: Comparison) -> None:
             "Run time": run_time(machine.seconds),
         }
 
-    ours = [
-        row(f"{name}: {_size(design)}", design.run, design.total_error)
-        for name, design in designs.items()
-        if design.run
-    ]
-    independent = (
-        " That loader has χ = 1: its returns are independent, and **no stochastic volatility is "
-        "left.** This contract and this error do not need it."
-    )
     st.markdown(
-        f"Their circuit takes **{text.about(found.theirs.t_count / best.t_count)} times the T "
-        f"gates** and {text.about(found.theirs.qubits / found.ours.qubits)} times the logical "
-        f"qubits of the cheapest MPS loader.{independent * (best.chi == 1)} Neither is a quantum "
-        "advantage, as a classical contraction gives the price in under a second."
+        f"The default model takes **{text.about(ours.t_count)} T gates.** Their figure, which we "
+        f"have only second-hand, is {text.about(WANG_KAN.t_count / ours.t_count)} times that, on "
+        f"{text.about(WANG_KAN.qubits / ours.qubits)} times the logical qubits. Neither is a "
+        "quantum advantage, as a classical contraction gives the price in about a second."
     )
-    table("published", [row("Wang and Kan", found.theirs, found.case.total_error), *ours])
+    default = f"The default MPS: m = {found.m}, χ = {found.chi}"
+    table("published", [row("Wang and Kan, second-hand", WANG_KAN), row(default, ours)])
     st.caption(
-        "Physical qubits and times are ours for every row, on a surface code with a physical error "
-        f"rate of {code.error_rate:g} and a cycle of {1e6 * code.cycle_seconds:g} µs. A hard "
-        "market costs far more: the preset *One-year equity index* at 1% takes some 10¹¹ T gates, "
-        "nearly all in the loader."
+        "Physical qubits and times are ours for both rows, on a surface code with a physical error "
+        f"rate of {code.error_rate:g} and a cycle of {1e6 * code.cycle_seconds:g} µs."
     )
-    errors: list[dict[str, Cell]] = [
-        {"Errors in price": _size(design), **{k: f"{e:.3f}" for k, e in design.errors.items()}}
-        for design in designs.values()
-    ]
-    table("published-errors", errors)
-
-
-def _size(design: Design) -> str:
-    return f"m = {design.m}, χ = {design.chi}"
+    errors = found.errors | {"Total": sum(found.errors.values())}
+    cells = {cause: Quantity(f"{size:.3f}", size) for cause, size in errors.items()}
+    table("published-errors", [{"Errors in price": "The default MPS", **cells}])

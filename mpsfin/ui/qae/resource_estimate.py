@@ -1,10 +1,11 @@
 """The QAE page's tab on what a fault-tolerant machine would need, beside the classical times."""
 
+from contextlib import suppress
+
 import streamlit as st
 
 from mpsfin.base.checks import duration_text
 from mpsfin.market.contracts import Option
-from mpsfin.market.paths import Estimate
 from mpsfin.quantum.costs.fault_tolerant import (
     FAULT_SHARE,
     SIMULATED_RUNS,
@@ -14,31 +15,54 @@ from mpsfin.quantum.costs.fault_tolerant import (
     ResourceEstimate,
 )
 from mpsfin.quantum.costs.surface_code import Footprint, SurfaceCode
-from mpsfin.studies.estimation.convergence import Convergence, Effort
+from mpsfin.studies.estimation.convergence import Classical, Effort
 from mpsfin.studies.setup.settings import Simulation
-from mpsfin.ui.qae import costs
-from mpsfin.ui.results import pipeline, quoting
+from mpsfin.ui.jobs.waiting import Pending, need
+from mpsfin.ui.qae import convergence, costs
+from mpsfin.ui.results import accuracy_warnings, pipeline
+from mpsfin.ui.results.price_rows import model_cell
 from mpsfin.ui.settings import controls, session
-from mpsfin.ui.widgets import text
-from mpsfin.ui.widgets.tables import About, Cell, Percent, table
+from mpsfin.ui.widgets import blocks, text
+from mpsfin.ui.widgets.blocks import Block, Card, Cards, Prose, Table
+from mpsfin.ui.widgets.tables import About, Cell, Percent, Quantity
 
 
 def surface_code() -> SurfaceCode:
     return SurfaceCode(session.values()["physical_error"], session.values()["cycle_seconds"])
 
 
-def run_time(seconds: float) -> str:
+def run_time(seconds: float) -> Quantity:
     """Long runs are all in hours, so that they can be compared."""
-    return f"{text.about(seconds / 3600)} hours" if seconds >= 4000 else duration_text(seconds)
+    words = f"{text.about(seconds / 3600)} hours" if seconds >= 4000 else duration_text(seconds)
+    return Quantity(words, seconds, unit="seconds")
 
 
 def draw(option: Option) -> None:
     with st.container(horizontal=True):
         for name in ("physical_error", "cycle_seconds", "gate_rate"):
             controls.control(name, width=180)
-    cost, code = costs.resources(option), surface_code()
-    machine = cost.physical(code.error_rate, code.cycle_seconds)
-    _totals(cost, machine)
+    cost, machine = _costed(option)
+    blocks.draw(*_counts(cost, machine))
+    with st.expander("How these are counted"):
+        st.markdown(_conventions(cost, machine))
+    blocks.draw(*_against_classical(option, cost, machine, convergence.classical_methods(option)))
+
+
+def for_the_report(option: Option) -> list[Block]:
+    cost, machine = _costed(option)
+    shown = [*_counts(cost, machine), Prose(_conventions(cost, machine), "caption")]
+    with suppress(Pending):
+        if classical := need(convergence.classical_task(option), convergence.MEASURING):
+            shown += _against_classical(option, cost, machine, classical)
+    return shown
+
+
+def _costed(option: Option) -> tuple[ResourceEstimate, Footprint]:
+    cost, code = need(costs.resources_task(option), costs.COUNTING), surface_code()
+    return cost, cost.physical(code.error_rate, code.cycle_seconds)
+
+
+def _counts(cost: ResourceEstimate, machine: Footprint) -> list[Block]:
     parts: dict[str, Part | ResourceEstimate] = {
         "Loader": cost.loader,
         "Payoff oracle": cost.oracle,
@@ -55,34 +79,38 @@ def draw(option: Option) -> None:
         }
         for name, part in parts.items()
     ]
-    table("resources", rows)
-    with st.expander("How these are counted"):
-        st.markdown(_conventions(cost, machine))
-    _against_classical(option, cost, machine, costs.measured_convergence(option))
+    return [
+        *accuracy_warnings.box(cost.rounding.warnings()),
+        _totals(cost, machine),
+        Prose(costs.estimator_note(), "caption"),
+        Table("resources", rows),
+    ]
 
 
-def _totals(cost: ResourceEstimate, machine: Footprint) -> None:
-    text.metrics(
-        ("Logical qubits", text.count(cost.qubits), "The most that are in use at once."),
-        ("T count", text.about(cost.t_count), f"Over all {cost.shots:,} shots."),
-        (
+def _totals(cost: ResourceEstimate, machine: Footprint) -> Cards:
+    deepest, factories = text.about(cost.deepest_t_depth), text.about(machine.factory_qubits)
+    cards = [
+        Card("Logical qubits", text.count(cost.qubits), "The most that are in use at once."),
+        Card("T count", text.about(cost.t_count), f"Over all {cost.shots:,} shots."),
+        Card(
             "T-depth",
             text.about(cost.t_depth),
-            "All shots, one after another. The deepest alone has "
-            f"{text.about(cost.deepest_t_depth)}.",
+            f"All shots, one after another. The deepest alone has {deepest}.",
         ),
-        (
+        Card(
             "Physical qubits",
             text.about(machine.qubits),
-            f"With routing, and {text.about(machine.factory_qubits)} in factories of T states.",
+            f"With routing, and {factories} in factories of T states.",
         ),
-        ("Run time", run_time(machine.seconds), "One T gate in each logical cycle."),
-    )
+        Card("Run time", run_time(machine.seconds).words, "One T gate in each logical cycle."),
+    ]
+    return Cards(cards)
 
 
 def _conventions(cost: ResourceEstimate, machine: Footprint) -> str:
+    values = session.values()
     least, most = cost.loader_calls_range
-    rounding = "not included" if session.values()["bits"] else "included"
+    rounding = "not included" if values["bits"] else "included"
     return (
         f"The counts are for the iterative estimator and the arithmetic oracle at {cost.bits} "
         f"bits, whose rounding is {rounding} in the target error. The model's and the loader's "
@@ -92,30 +120,32 @@ def _conventions(cost: ResourceEstimate, machine: Footprint) -> str:
         f"a rotation takes {cost.t_per_rotation} T gates. A part's qubits are those that it adds "
         f"to the parts above it; the reflection borrows the oracle's. The machine is a surface "
         f"code of distance {machine.distance}, modelled as in Microsoft's resource estimator. "
-        "Rotation synthesis and the machine's "
+        f"Its physical error rate is {100 * values['physical_error']:g}%, and its cycle takes "
+        f"{1e6 * values['cycle_seconds']:g} µs. Rotation synthesis and the machine's "
         f"faults each get {FAULT_SHARE:.0%} of the allowed failure rate. No such machine exists."
     )
 
 
 def _against_classical(
-    option: Option, cost: ResourceEstimate, machine: Footprint, found: Convergence
-) -> None:
+    option: Option, cost: ResourceEstimate, machine: Footprint, found: Classical
+) -> list[Block]:
     values = session.values()
     target = values["rel_error"], values["confidence"]
-    random, sobol = (series.effort(*target) for series in (found.random, found.sobol))
+    random, sobol = (method.effort(*target) for method in (found.random, found.sobol))
     rate = values.field("gate_rate").options[values["gate_rate"]]
+    layered = cost.t_depth / values["gate_rate"]
     efforts = {
         "QAE on that surface code": Effort(cost.loader_calls, machine.seconds),
-        f"QAE if each layer of T gates ran at {rate}": Effort.of_qae(cost, values["gate_rate"]),
+        f"QAE if each layer of T gates ran at {rate}": Effort(cost.loader_calls, layered),
         "The classical work that sets QAE's payoff cap": found.classical_pass,
         "Monte Carlo on this machine": random,
         "Sobol points on this machine": sobol,
     }
-    if found.contraction:
-        efforts["Contraction on this machine"] = Effort(0, found.contraction.seconds)
+    if found.contraction_seconds is not None:
+        efforts["Contraction on this machine"] = Effort(0, found.contraction_seconds)
     ratio = (machine.seconds + found.classical_pass.seconds) / min(random.seconds, sobol.seconds)
-    st.markdown(
-        f"For an error of {100 * target[0]:g}% at {target[1]:.0%} confidence, QAE on "
+    verdict = (
+        f"For an error of ±{100 * target[0]:g}% at {target[1]:.0%} confidence, QAE on "
         f"that surface code would take **{text.about(ratio)} times as long** as the faster of "
         "Monte Carlo and Sobol points on one core of this machine."
     )
@@ -127,21 +157,26 @@ def _against_classical(
         }
         for name, effort in efforts.items()
     ]
-    table("run-times", rows)
-    if found.contraction:
-        value = found.contraction.price
-        price = quoting.price(option, Estimate(value, 2e-4 * abs(value)), False)
-        st.markdown(
-            f"**Contracting the circuit's state gives {price}, with "
-            "no paths and no quantum computer.**"
+    shown: list[Block] = [Prose(verdict), Table("run-times", rows)]
+    if found.contraction_seconds is not None:
+        price = model_cell(pipeline.comparison(option, pipeline.loader())).words
+        shown.append(
+            Prose(
+                f"**Contracting the circuit's state gives the circuit price, {price}, with no "
+                "paths and no quantum computer.**"
+            )
         )
+    return [*shown, Prose(_timing_note(), "caption")]
+
+
+def _timing_note() -> str:
     run = pipeline.run(quietly=True)
     took = f", which took {duration_text(run.seconds)} here" if run.seconds else ""
     trained = " It was trained on classical paths, so it is no more accurate than those."
     source, paths = run.settings.source, "are sampled from the MPS"
     if isinstance(source, Simulation):
         paths = f"take {source.dates * source.steps_a_date:,} time steps each"
-    st.caption(
+    return (
         f"QAE and contraction also need the MPS{took}.{trained * (not run.settings.build)} The "
         "times of Monte Carlo and Sobol points are scaled from measured runs, whose paths "
         f"{paths}. The second row assumes T states without limit."

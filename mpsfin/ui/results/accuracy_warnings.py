@@ -2,11 +2,10 @@
 
 from collections.abc import Iterable
 
-import streamlit as st
-
 from mpsfin.base.accuracy import SEVERE, AccuracyWarning
 from mpsfin.ui.settings import session
-from mpsfin.ui.widgets import text
+from mpsfin.ui.widgets import blocks, text
+from mpsfin.ui.widgets.blocks import Block, Prose
 
 _EXPECTED = (
     "**These errors are expected.** This preset follows the paper's recipe, with Euler steps, "
@@ -15,18 +14,19 @@ _EXPECTED = (
 
 
 def show(warnings: Iterable[AccuracyWarning]) -> None:
-    """Show the warnings in one box, with the largest error first."""
+    blocks.draw(*box(warnings))
+
+
+def box(warnings: Iterable[AccuracyWarning]) -> list[Block]:
+    """One box with the largest error first, or none."""
     distinct = {str(warning): warning for warning in warnings}.values()
     ordered = sorted(distinct, key=lambda warning: -warning.error if warning.error >= 0 else 0)
     if not ordered:
-        return
+        return []
     lines = "  \n".join(map(_line, ordered))
     if session.values().preset == "paper" and not session.upload():
-        st.info(f"{_EXPECTED}  \n{lines}", icon=":material/info:")
-    elif ordered[0].error >= SEVERE:
-        st.warning(lines, icon=":material/dangerous:")
-    else:
-        st.warning(lines, icon=":material/warning:")
+        return [Prose(f"{_EXPECTED}  \n{lines}", "info")]
+    return [Prose(lines, "danger" if ordered[0].error >= SEVERE else "warning")]
 
 
 def _line(warning: AccuracyWarning) -> str:

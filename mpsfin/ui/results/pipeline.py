@@ -77,14 +77,28 @@ def run(quietly: bool = False) -> Run:
     return found
 
 
+def stopped_note(found: Run) -> str:
+    """Empty if the model was trained to the end."""
+    if run_task() == training_task(session.settings()):
+        return ""
+    return (
+        f"Training was stopped at step {found.model.history[-1].index}. "
+        "All results come from that unfinished model."
+    )
+
+
 def say_if_stopped(found: Run) -> None:
-    if run_task() != (whole := training_task(session.settings())):
+    if note := stopped_note(found):
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.warning(
-                f"Training was stopped at step {found.model.history[-1].index}. "
-                "All results come from that unfinished model."
-            )
+            st.warning(note)
+            whole = training_task(session.settings())
             st.button("Train to the end", on_click=this_tab().retry, args=(whole,))
+
+
+def is_own_reference() -> bool:
+    """Whether the reference paths are only samples of the model, which came from a file."""
+    is_loaded = isinstance(session.upload(), session.UploadedModel)
+    return is_loaded and session.settings().source.process is None
 
 
 def reference() -> Task[Paths]:
@@ -114,7 +128,7 @@ def true_price(option: Option) -> Task[tuple[str, Estimate]]:
     source = chosen.source
     is_too_long = chosen.build is not None and source.dates > _FINE_DATES
     fine = None if is_too_long else Task(budget.fine_paths, source, seconds=5)
-    return Task(budget.true_price, option, source, fine, reference())
+    return Task(budget.true_price, option, source, fine, reference(), is_own_reference())
 
 
 def by_dates() -> tuple[Task[tuple[Model, ...]], Task[tuple[Loader, ...]], int]:

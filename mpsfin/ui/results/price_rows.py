@@ -1,20 +1,15 @@
-"""The table that compares the model's prices with the reference's, on a page and in the report."""
+"""Tables that compare the model's prices with the reference's, and what to say about them."""
 
+import math
 from collections.abc import Iterable, Sequence
 
-from mpsfin.market.contracts import describe
+from mpsfin.market.contracts import describe, is_note
 from mpsfin.market.paths import Estimate
 from mpsfin.studies.accuracy.prices import Comparison
 from mpsfin.studies.setup.settings import Source
 from mpsfin.ui.results import quoting
 from mpsfin.ui.widgets import text
-from mpsfin.ui.widgets.tables import (
-    Bounded,
-    Cell,
-    Difference,
-    Percent,
-    RelativeError,
-)
+from mpsfin.ui.widgets.tables import Cell, Percent, Quantity
 
 
 def closed_form_name(source: Source) -> str:
@@ -23,35 +18,68 @@ def closed_form_name(source: Source) -> str:
     return "Closed form" if source.process.closed_form_is_exact else "Hagan's approximation"
 
 
-def model_cell(row: Comparison) -> Cell:
-    return Bounded(row.model) if row.is_contracted else row.model
+def model_cell(row: Comparison) -> Quantity:
+    return quoting.price_cell(row.option, row.model, not row.is_contracted)
+
+
+def reference_cell(row: Comparison) -> Quantity:
+    return quoting.price_cell(row.option, row.reference, True)
+
+
+def error_cell(row: Comparison) -> Quantity:
+    return quoting.error_cell(row.option, row.sampled_model, row.benchmark)
 
 
 def error_note(prices: Sequence[Comparison]) -> str:
     """Say how the MPS's prices were found, and what the errors are measured against."""
-    if bounds := [
-        row.model.stderr * quoting.unit(row.option) for row in prices if row.is_contracted
-    ]:
-        how = (
+    sentences = ["A ± is one standard error."]
+    contracted = [row for row in prices if row.is_contracted]
+    if contracted:
+        sentences.append(
             "The MPS is contracted with the payoff, without sampling, and the numerical error is "
-            f"at most {text.number(max(bounds), 1)}."
+            f"estimated at {_largest_errors(contracted)}."
         )
-    elif all(row.model.stderr == 0 for row in prices):
-        how = "The MPS price is an exact sum over all its paths."
-    else:
-        how = "The MPS is sampled here, because this payoff cannot be contracted with it quickly."
-    exact = " The European's error is measured against the closed form."
-    return f"A ± is one standard error. {how}" + exact * any(row.aims_at_exact for row in prices)
+    sampled = [row for row in prices if row.sampled_model.stderr]
+    if sampled:
+        names = " and the ".join(dict.fromkeys(type(row.option).__name__ for row in sampled))
+        sentences.append(f"The MPS is sampled for the {names}, as a contraction would be slow.")
+    if not (contracted or sampled):
+        sentences.append("The MPS price is an exact sum over all its paths.")
+    if any(row.aims_at_exact for row in prices):
+        sentences.append("The European's error is measured against the closed form.")
+    if any(is_note(row.option) for row in prices):
+        sentences.append(
+            "A note is quoted in percent of its notional, and its error in basis points."
+        )
+    return " ".join(sentences)
 
 
-def volatility_row(vol: Comparison, exact: str) -> dict[str, Cell]:
-    return {
-        "Contract": "The European's implied volatility",
-        **({exact: Percent(vol.exact, signed=False)} if exact else {}),
-        "Monte Carlo price": Percent(vol.reference, signed=False),
-        "MPS price": Percent(vol.sampled_model, signed=False),
-        "Error": Difference(vol.sampled_model.minus(vol.benchmark).scaled(100), "vol points"),
-    }
+def _largest_errors(rows: Sequence[Comparison]) -> str:
+    """One figure for each unit, as a note's error cannot be compared with an option's."""
+    errors: dict[str, float] = {}
+    for row in rows:
+        unit = "% of the note's notional" if is_note(row.option) else ""
+        errors[unit] = max(errors.get(unit, 0), row.model.stderr * quoting.unit(row.option))
+    figures = [text.number(error, 1) + unit for unit, error in errors.items()]
+    return figures[0] if len(figures) == 1 else f"{figures[0]}, and {figures[1]} for the others"
+
+
+def volatility_rows(vols: Iterable[Comparison], exact: str) -> list[dict[str, Cell]]:
+    def error(vol: Comparison) -> Quantity:
+        points = vol.sampled_model.minus(vol.benchmark).scaled(100)
+        words = f"{text.signed(points)} vol points" if math.isfinite(points.value) else text.MISSING
+        return Quantity(words, points.value, points.stderr, "vol points")
+
+    return [
+        {
+            "Implied volatility": describe(vol.option),
+            **({exact: Percent(vol.exact, signed=False)} if exact else {}),
+            "Monte Carlo": Percent(vol.reference, signed=False),
+            "MPS": Percent(vol.sampled_model, signed=False),
+            "Error": error(vol),
+        }
+        for vol in vols
+    ]
 
 
 def price_rows(prices: Iterable[Comparison], exact: str) -> list[dict[str, Cell]]:
@@ -60,9 +88,9 @@ def price_rows(prices: Iterable[Comparison], exact: str) -> list[dict[str, Cell]
         {
             "Contract": describe(row.option),
             **({exact: Estimate(row.exact, 0)} if exact else {}),
-            "Monte Carlo price": row.reference,
+            "Monte Carlo price": reference_cell(row),
             "MPS price": model_cell(row),
-            "Error": RelativeError(row.error),
+            "Error": error_cell(row),
         }
         for row in prices
     ]

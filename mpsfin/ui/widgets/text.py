@@ -11,7 +11,7 @@ from mpsfin.market.paths import Estimate
 
 MISSING = "–"
 _TINY, _HUGE = 1e-5, 1e9
-_WORD_JOINER = "\u2060"
+WORD_JOINER = "\u2060"
 
 
 def literal(text: str) -> str:
@@ -20,7 +20,7 @@ def literal(text: str) -> str:
     Escapes do not stop automatic links, emoji codes or arrows, so an invisible character does.
     """
     text = re.sub(
-        r"(?i)(:(?=\S)|@|www|[-<>=](?=[-<>=]))", rf"\1{_WORD_JOINER}", " ".join(text.split())
+        r"(?i)(:(?=\S)|@|www|[-<>=](?=[-<>=]))", rf"\1{WORD_JOINER}", " ".join(text.split())
     )
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text)
 
@@ -69,7 +69,7 @@ def estimate(of: Estimate) -> str:
 
 
 def bounded(of: Estimate) -> str:
-    """Format a value whose `stderr` bounds a numerical error, to the first digit in doubt."""
+    """Format a value whose `stderr` estimates a numerical error, to the first digit in doubt."""
     if not (_is_plain(of.value) and 1e-6 * abs(of.value) < of.stderr < math.inf):
         return estimate(Estimate(of.value, 0))
     return _fixed(of.value, _decimals(of.stderr, 1))

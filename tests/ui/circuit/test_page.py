@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from mpsfin.studies.loading import frontier, growth, segments
+from mpsfin.studies.loading import frontier, growth
 from mpsfin.ui.circuit import accuracy
 from tests.ui.driving import SMALL, cells, errors, press
 
@@ -38,15 +38,10 @@ def test_the_payoffs_gates_follow_the_contract(visit):
     assert sum(parts) == total
 
 
-def test_every_qubit_of_a_long_circuit_is_in_some_segment(visit, monkeypatch):
-    monkeypatch.setattr(segments, "GATES_PER_SEGMENT", 20)
-    app, seen = visit("circuit", **SMALL, level=0), set()
-    slider = next(found for found in app.select_slider if found.label.startswith("Segment"))
-    assert len(slider.options) > 1
-    for index in range(len(slider.options)):
-        layers = drawn_layers(slider.set_value(index).run())
-        seen.update(qubit for layer in layers for _, qubits, _ in layer for qubit in qubits)
-    assert seen == set(range(6))
+@pytest.mark.parametrize("contract", ["digital", "asian"])
+def test_the_prices_start_with_the_chosen_contract(visit, contract):
+    names = list(cells(visit("circuit", "Prices", **SMALL, contract=contract)).index)
+    assert names[0].lower().startswith(contract) and len(set(names)) == len(names) >= 6
 
 
 def test_shots_are_judged_against_the_circuit_price_in_standard_errors(visit):

@@ -8,12 +8,8 @@ import pytest
 
 import mpsfin as mf
 from mpsfin.mps.model import as_bytes
-from mpsfin.studies.setup.settings import Settings, Simulation
-from mpsfin.studies.setup.terms import Terms
-from mpsfin.studies.setup.training import make_run
 from mpsfin.studies.uploads import datasets, sample_files
 from mpsfin.ui.data.file_picker import Upload
-from mpsfin.ui.frame.html_report import report
 from tests.ui.driving import CHAIN, SMALL, cells, errors, press
 
 NASTY = "=1+1 **x** <b>[a](b)'\"\\"
@@ -126,10 +122,3 @@ def test_the_samples_work_in_one_click(visit, no_pricing, monkeypatch):
             .map(lambda c: float(c.split()[0].replace("−", "-")))
         )
         assert clustering["MPS"] > 0.1 > abs(clustering["Bootstrap"])
-
-
-def test_the_report_stands_alone_and_keeps_text_as_text():
-    page = report(make_run(Settings(Simulation(dates=2, n=1024))), Terms(), NASTY, NASTY)
-    assert page.count("**x** &lt;b&gt;[a](b)") == 2
-    assert "Asian call at 100" in page
-    assert not re.search(r"<(script|link)[^>]* (src|href)=", page)

@@ -3,10 +3,7 @@ import pytest
 import mpsfin as mf
 from mpsfin.base.accuracy import unchecked
 from mpsfin.studies.setup.market_words import describe_market
-from mpsfin.studies.setup.settings import Settings, Simulation
-from mpsfin.studies.setup.terms import at_the_money
-from mpsfin.studies.setup.training import make_run
-from mpsfin.ui.frame.html_report import report
+from mpsfin.studies.setup.settings import Simulation
 from tests.ui.driving import FEW_PATHS, SMALL, chain, errors, plain
 
 
@@ -52,13 +49,6 @@ def test_refused_terms_are_shown_beside_the_chooser_which_still_works(visit):
     assert "cannot be priced" in app.markdown[0].value and app.metric[-1].label == "Trained in"
     app.selectbox(key="control-contract").set_value("digital").run()
     assert app.markdown[0].value.startswith("**Digital") and errors(app) == []
-
-
-def test_the_report_opens_on_the_chosen_contract(small_reference):
-    run = make_run(Settings(Simulation(dates=2, n=1024)))
-    page = report(run, at_the_money(run.settings.source), "Heston", "", "autocallable")
-    rows = page.partition("</table>")[0].split("<tr>")[2:]
-    assert rows[0].startswith("<td>Autocallable") and len(rows) == 5
 
 
 def test_a_link_that_has_lost_its_upload_warns_on_other_pages_too(visit):

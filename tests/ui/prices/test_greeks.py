@@ -5,9 +5,12 @@ import pytest
 from scipy.stats import norm
 
 import mpsfin as mf
+from mpsfin.market.bumps import GREEKS
+from mpsfin.mps.greeks import Greeks
 from mpsfin.studies.accuracy import greeks as study
 from mpsfin.studies.setup.settings import Settings, Simulation
 from mpsfin.studies.setup.training import Run
+from mpsfin.ui.results import quoting
 from tests.ui.driving import cells, errors
 
 LINK = {"process": "black-scholes", "dates": 3, "model": "build"}
@@ -37,6 +40,14 @@ def test_the_tab_says_why_a_cliquet_has_no_delta(visit):
     app = visit("prices", tab="Greeks", contract="cliquet", **LINK)
     assert float(greek_table(app).loc["Delta", "MPS"]) == 0
     assert any("delta and gamma are zero" in caption.value for caption in app.caption)
+
+
+@pytest.mark.parametrize("notional", [100, 1e9])
+def test_a_greek_that_is_only_rounding_is_shown_as_zero(notional):
+    option, scale = mf.Autocallable(notional=notional), notional / 100
+    found = Greeks(97 * scale, 1e-5 * scale, -7e-15 * scale, 0, 0)
+    delta, gamma = (quoting.model_greek_cell(option, name, found, 100) for name in GREEKS[:2])
+    assert (gamma.words, gamma.value) == ("0", 0) and delta.value == pytest.approx(1e-5)
 
 
 def test_the_curves_agree_with_monte_carlo_under_cev():

@@ -61,6 +61,15 @@ def test_a_links_contract_is_priced_as_its_exported_script_prices_it(visit, cont
     assert has_calls == (contract == "autocallable")
 
 
+@pytest.mark.parametrize("change", [{"rate": 0.03}, {"s0": 101}, {"contract": "digital"}])
+def test_a_pin_tells_runs_apart_by_any_setting_that_moves_a_price(visit, change):
+    pinned = press(visit("prices", **SMALL), "Pin").session_state["pins"]
+    app = visit("prices", **SMALL, **change)
+    app.session_state["pins"] = pinned
+    first, second = cells(press(app.run(), "Pin"), 1)["Other settings"]
+    assert next(iter(change)) in second and first != second
+
+
 def test_terms_that_do_not_fit_are_explained(visit):
     app = visit("prices", **SMALL, contract="cliquet", every=2)
     assert "does not fit a schedule of 3 dates" in errors(app)[0] and not app.exception

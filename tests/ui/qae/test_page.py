@@ -2,13 +2,12 @@ import pytest
 
 import mpsfin as mf
 from mpsfin.market.paths import Estimate
-from mpsfin.studies.estimation import published_case
-from mpsfin.studies.estimation.cheapest_circuit import Case
-from mpsfin.ui.qae import exports, planning
+from mpsfin.studies.estimation.published_case import Case
+from mpsfin.ui.qae import exports, planning, published
 from mpsfin.ui.server.limits import Limits
 from mpsfin.ui.settings.links import Values
 from mpsfin.ui.widgets import text
-from tests.ui.driving import SMALL, cells, errors, press
+from tests.ui.driving import SMALL, cells, errors, plain, press
 
 
 @pytest.mark.parametrize("method", ["iterative", "likelihood", "canonical"])
@@ -71,21 +70,25 @@ def test_the_published_figures_stand_beside_ours(visit, monkeypatch):
     market = mf.Heston(), 3, 1 / 250
     true = mf.closed_form(mf.European(), mf.Heston(), 3 / 250)
     small = Case(mf.European(), *market, Estimate(true, 0), 0.2, 0.9)
-    monkeypatch.setattr(published_case, "WANG_KAN_CASE", small)
+    monkeypatch.setattr(published, "WANG_KAN_CASE", small)
     app = visit("qae", "Against Wang and Kan", **SMALL)
     app.session_state["tabs-qae"] = "Against Wang and Kan"
-    shown = cells(press(app, "Search and compare"))
-    assert shown["Logical qubits"]["Wang and Kan"] == "22,000" and len(shown) > 1
+    shown = cells(press(app, "Build and compare"))
+    assert shown["Logical qubits"].iloc[0] == "22,000" and "second-hand" in shown.index[0]
+    assert shown.index[1].startswith("The default MPS")
     assert any("second" in caption.value for caption in app.caption) and errors(app) == []
 
 
 @pytest.mark.filterwarnings("ignore::mpsfin.AccuracyWarning")
-def test_the_script_of_a_coarser_run_has_its_model_and_no_costs(visit, monkeypatch):
+def test_the_script_of_a_coarser_run_estimates_that_model_and_costs_the_sidebars(
+    visit, monkeypatch
+):
     monkeypatch.setattr(planning, "limits", lambda: Limits(max_qubits=4))
     app = visit("qae", **SMALL, engine="coarser", contract="european")
     app.session_state["downloads"] = True
     exec(app.run().code[-1].value, scope := {})
-    assert scope["model"].m == 1 and "cost" not in scope
+    assert (scope["coarser"].loaded.m, scope["loader"].loaded.m) == (1, 2)
+    assert app.metric[4].value == str(scope["cost"].qubits)
     assert interval(app) == pytest.approx(scope["result"].interval, rel=0.005)
     assert app.metric[2].value == text.percent(scope["result"].value / scope["true"] - 1)
 
@@ -93,10 +96,29 @@ def test_the_script_of_a_coarser_run_has_its_model_and_no_costs(visit, monkeypat
 def test_no_gain_is_claimed_below_the_loaded_states_own_error(visit):
     def verdict(**link):
         app = visit("qae", "Convergence", dates=3, n=8192, rel_error=0.1, **link)
-        return next(m.value for m in app.markdown if "plain Monte Carlo" in m.value).split("\n")[0]
+        return next(m.value for m in app.markdown if "Against plain" in m.value).split("\n")[0]
 
     assert "no real gain" in verdict(m=3, encoding="paper")
     assert verdict(m=4).endswith("queries.")
+
+
+def words(app):
+    return " ".join(plain(element.value) for element in (*app.markdown, *app.caption))
+
+
+def test_both_tabs_count_alike_and_name_the_estimator_that_is_costed(visit):
+    costed, race = (
+        visit("qae", tab, **SMALL, method="likelihood") for tab in (None, "Convergence")
+    )
+    qae, _, _, random, sobol, _ = cells(costed, 1)["Oracle queries or paths"]
+    assert f"**{qae} oracle queries,** {random} random paths or {sobol} Sobol paths" in words(race)
+    for app in (costed, race):
+        assert "for the iterative estimator, not for the likelihood one" in words(app)
+
+
+def test_the_contraction_gives_the_circuit_price(visit):
+    app = visit("qae", **SMALL | {"m": 3}, contract="digital")
+    assert f"state gives the circuit price, {circuit_price(app)}, with" in words(app)
 
 
 def test_a_worthless_options_interval_starts_at_zero(visit):

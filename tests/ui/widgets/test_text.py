@@ -59,6 +59,6 @@ def test_at_every_size_the_error_shows_in_one_notation():
 def test_a_csv_has_full_numbers_and_no_formulas():
     data = as_csv([{"=A1": "=1+1", "Price": Estimate(-1 / 3, 0.5), "Error": Percent(0.01)}])
     assert list(csv.reader(io.StringIO(data.decode("utf-8-sig")))) == [
-        ["'=A1", "Price", "Price, standard error", "Error"],
-        ["'=1+1", str(-1 / 3), "0.5", "0.01"],
+        ["'=A1", "Price", "Price, standard error", "Error (%)"],
+        ["'=1+1", str(-1 / 3), "0.5", "1.0"],
     ]

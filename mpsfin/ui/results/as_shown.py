@@ -1,0 +1,45 @@
+"""The library's results in the units and digits of the dashboard's pages.
+
+Exported scripts import this module, and people keep them, so its name and its functions must stay.
+"""
+
+from mpsfin.market.bumps import GREEKS
+from mpsfin.market.contracts import Option
+from mpsfin.market.paths import Estimate, PathSource
+from mpsfin.mps.greeks import Greeks
+from mpsfin.quantum.estimation.qae import QaeResult
+from mpsfin.quantum.loader.loader import Loader
+from mpsfin.studies.accuracy.prices import is_contracted
+from mpsfin.studies.loading import transpiled
+from mpsfin.ui.results import quoting
+
+
+def _estimate(value: Estimate | float) -> Estimate:
+    return value if isinstance(value, Estimate) else Estimate(value, 0)
+
+
+def price(option: Option, found: Estimate | float, source: PathSource) -> str:
+    """The price that `mpsfin.price` found on this source. A note's is in percent of notional."""
+    found = _estimate(found)
+    return quoting.price(option, found, not is_contracted(option, found, source))
+
+
+def interval(option: Option, result: QaeResult) -> str:
+    return quoting.interval(option, *result.interval)
+
+
+def error(option: Option, value: float, true: Estimate | float) -> str:
+    """In basis points of the notional for a note, and otherwise in percent of the true price."""
+    return quoting.error(option, Estimate(value, 0), _estimate(true))
+
+
+def gates(loader: Loader, topology: str, native: str, level: int) -> str:
+    """The gates and the depth of the transpiled loader."""
+    found = transpiled.gate_counts(loader, transpiled.Target(topology, native, level))
+    how = f"Scaled up from {found.sampled_dates} dates" if found.sampled_dates else "Transpiled"
+    return f"{how}: {found.gates}, depth {found.depth}, two-qubit depth {found.two_qubit_depth}"
+
+
+def greeks(option: Option, found: Greeks, s0: float) -> str:
+    cells = {name: quoting.model_greek_cell(option, name, found, s0) for name in GREEKS}
+    return "\n".join(f"{name.capitalize()}: {cell.words}" for name, cell in cells.items())

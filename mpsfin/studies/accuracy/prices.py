@@ -10,7 +10,8 @@ from mpsfin.base.accuracy import FAR_OFF, AccuracyWarning
 from mpsfin.market.black import implied_vol
 from mpsfin.market.closed_form import approximation_warnings, european_prices
 from mpsfin.market.contracts import European, Option, is_european, is_note
-from mpsfin.market.paths import Estimate, Market, Paths, PathSource
+from mpsfin.market.market import Market
+from mpsfin.market.paths import Estimate, Paths, PathSource
 from mpsfin.mps.expectations import europeans_on, is_sampled, model_of, prices
 from mpsfin.mps.validation import price_warnings
 from mpsfin.quantum.loader.loader import Loader
@@ -131,7 +132,7 @@ def price_table(
     terms: Terms, source: Source, reference: Paths, subject: Run | PathSource
 ) -> PriceTable:
     first, *others = compare(terms.options().values(), reference, subject)
-    maturity = source.dates * source.market.dt
+    maturity = reference.maturity
     if source.process and not first.aims_at_exact:
         european = European(terms["strike"], terms["kind"])
         first = replace(first, exact=european_prices([european], source.process, maturity)[0])
@@ -177,15 +178,16 @@ def smile(
     strikes: Iterable[float] | None = None,
 ) -> tuple[Comparison, ...]:
     """Implied volatilities of out-of-the-money Europeans that expire on `date`, counted from 1."""
-    market, maturity = source.market, date * source.market.dt
-    forward = market.s0 * math.exp((market.rate - market.dividend) * maturity)
-    reach = _SMILE_DEVIATIONS * min(max(source.spread, 1e-3), 1) * math.sqrt(date / source.dates)
+    market = reference.market
+    maturity, forward = market.time(date), market.forward(date)
+    spread = min(max(source.spread, 1e-3), 1)
+    reach = _SMILE_DEVIATIONS * spread * math.sqrt(maturity / market.maturity)
     if strikes is None:
         strikes = forward * np.exp(np.linspace(-reach, reach, _SMILE_STRIKES))
     options = [European(strike, "call" if strike >= forward else "put") for strike in strikes]
     exact = [math.nan] * len(options)
     if source.process is not None:
-        process = source.process.seen_at(maturity, source.dates * market.dt)
+        process = source.process.seen_at(maturity, market.maturity)
         exact = european_prices(options, process, maturity)
 
     model = priced_part(subject)

@@ -55,8 +55,8 @@ def _calls(option: Option) -> list[Block]:
     task = Task(contract_paths.call_schedule, *inputs, seconds=pipeline.pricing_seconds())
     if (calls := need(task, "Finding the call probabilities")) is None:
         return []
-    dt = session.settings().source.market.dt
-    return [Chart("calls", contract_figures.call_probabilities(calls, dt))]
+    market = pipeline.run(quietly=True).model.market
+    return [Chart("calls", contract_figures.call_probabilities(calls, market))]
 
 
 def _warnings(row: Comparison) -> list[Block]:

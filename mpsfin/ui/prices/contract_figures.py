@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from mpsfin.market.contracts import Option
+from mpsfin.market.market import Market
 from mpsfin.studies.accuracy.contract_paths import CallSchedule, Examples
 from mpsfin.ui.results import quoting
 from mpsfin.ui.widgets import charts, text
@@ -17,7 +18,7 @@ _FAR = 1.5  # a level further than this many ranges from the paths would flatten
 
 def terms_on_paths(option: Option, of: Examples) -> Figure:
     dates, traces = of.values.shape[1], []
-    times = of.market.dt * np.arange(dates + 1)
+    times = np.array([0, *of.market.times])
     for path, paid, end, colour in zip(of.values, of.payoffs, of.ends, _PATH_COLOURS, strict=True):
         prices, last = np.insert(path, 0, of.market.s0), end or dates
         amount = text.number(paid * quoting.unit(option), 3)
@@ -59,8 +60,8 @@ def terms_on_paths(option: Option, of: Examples) -> Figure:
     return drawn
 
 
-def call_probabilities(of: CallSchedule, dt: float) -> Figure:
-    times = [round(date * dt, 4) for date in of.dates]
+def call_probabilities(of: CallSchedule, market: Market) -> Figure:
+    times = [round(market.time(date), 4) for date in of.dates]
     sampled = charts.with_errors(of.reference, REFERENCE, 100)
     traces = [
         charts.bars("MPS", times, [100 * share for share in of.model], MPS),

@@ -3,7 +3,8 @@ import pytest
 from scipy.stats import norm
 
 import mpsfin as mf
-from mpsfin.studies.accuracy.distributions import marginals
+from mpsfin.studies.accuracy.distributions import joint, marginals
+from mpsfin.ui.distributions.figures import marginal
 
 
 def one_date(prices):
@@ -20,3 +21,17 @@ def test_bars_show_a_shift_but_no_comb(spacing, shift):
     wanted = norm.pdf(found.model.centres, 100 + shift)
     assert np.abs(found.model.density - wanted).max() < 0.12 * wanted.max()
     assert found.distance == pytest.approx(shift, abs=0.04)
+
+
+@pytest.mark.parametrize(("overshoot", "off_axis"), [(0.2, 0), (50, 0.3)])
+def test_probability_beyond_the_reference_is_shown_or_said(overshoot, off_axis):
+    """As at ξ = 3 and ρ = −1, where the true price has an upper bound and the model's has none."""
+    bounded = np.linspace(99, 101, 10_000)
+    made = np.where(np.arange(10_000) < 7000, bounded, bounded[-1] + overshoot)
+    (found,) = marginals((1,), one_date(bounded), one_date(made))
+    assert found.model.density @ found.model.widths == pytest.approx(1 - off_axis, abs=0.002)
+    assert found.off_axis == pytest.approx(off_axis, abs=0.002)
+    title = marginal(found, False)["layout"]["xaxis"]["title"]["text"]
+    assert ("30.0% of the bars' probability is off the axis" in title) == bool(off_axis)
+    both = joint(1, 1, False, one_date(bounded), one_date(made))
+    assert both.off_axes == pytest.approx((0, 0.3), abs=0.004)

@@ -21,6 +21,8 @@ FAN_QUANTILES = (0.01, 0.1, 0.5, 0.9, 0.99)
 BARS = 48
 SAMPLED_PATHS = DISTANCE_PATHS = 2**17
 _TAIL = 2e-4
+_MODEL_TAIL = 1e-3
+_MOST_WIDENING = 0.5  # of the reference's range, on either side
 _MOST_ATOMS = 64
 _NARROWEST_BIN = 1 / 64  # of the whole range
 _PLACES_PER_BAR, _EDGE_REACH = 32, 12  # an edge may move by so many of these places
@@ -28,6 +30,8 @@ _JOINT_TAIL = 2e-3  # a return after a near-ruin can be thousands of percent
 _MOST_LAGS = 20
 _FAN_PATHS = 24
 _MOST_PRICES = 2**23  # correlations hold five copies of the paths
+
+Span = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -46,21 +50,26 @@ class Histogram:
 
 @dataclass(frozen=True)
 class Marginal:
-    """One date's two distributions, and their Wasserstein distance in standard deviations."""
+    """One date's two distributions, and their Wasserstein distance in standard deviations.
+
+    `off_axis` is the model's probability beyond the outer edges of the reference's histogram.
+    """
 
     date: int
     reference: Histogram
     model: Histogram
     distance: float
+    off_axis: float
 
 
 @dataclass(frozen=True)
 class Joint:
     x_edges: Floats
     y_edges: Floats
-    spans: tuple[tuple[float, float], tuple[float, float]]
+    spans: tuple[Span, Span]
     log_densities: tuple[Floats, Floats]  # the reference's and the model's, as (y, x)
     paths: tuple[int, int]
+    off_axes: tuple[float, float]  # the share of each one's paths beyond the spans
 
 
 @dataclass(frozen=True)
@@ -97,10 +106,30 @@ def marginals(
         wanted = reference.values[:, date - 1]
         distance = _distance(_law(wanted[:DISTANCE_PATHS]), made) / (wanted.std() or 1.0)
         bins = int(np.clip(np.sqrt(reference.n) / 4, 12, finest))
-        curve = _histogram(_law(wanted), _edges(wanted, wanted, bins))
-        bars = _histogram(made, _bar_edges(made, wanted))
-        found.append(Marginal(date, curve, bars, distance))
+        span = _common_span(wanted, made)
+        curve = _histogram(_law(wanted), _edges(wanted, span, bins))
+        bars = _histogram(made, _bar_edges(made, span))
+        low, high = curve.edges[[0, -1]]
+        off_axis = float(made[1][(made[0] < low) | (made[0] > high)].sum())
+        found.append(Marginal(date, curve, bars, distance, off_axis))
     return tuple(found)
+
+
+def _common_span(wanted: Floats, made: Law) -> Span:
+    """The reference's range, widened where the model goes beyond it.
+
+    At ρ = −1 the true price has an upper bound, which the model's rounded returns overshoot.
+    """
+    low, high = _span(wanted, _TAIL)
+    order = np.argsort(made[0])
+    below = np.maximum.accumulate(np.cumsum(made[1][order]))  # a mass can be slightly negative
+    ends = np.searchsorted(below, below[-1] * np.array([_MODEL_TAIL, 1 - _MODEL_TAIL]))
+    lowest, highest = made[0][order[ends]]
+    margin, reach = 1e-3 * (high - low), _MOST_WIDENING * (high - low)
+    return (
+        float(np.clip(lowest - margin, low - reach, low)),
+        float(np.clip(highest + margin, high, high + reach)),
+    )
 
 
 def _law(sample: Floats) -> Law:
@@ -131,19 +160,22 @@ def joint(first: int, second: int, of_returns: bool, reference: Paths, model: Pa
         ]
 
     wanted, made = columns(reference), columns(model)
-    x, y = (
-        _edges(ours, theirs, 32, _JOINT_TAIL) for ours, theirs in zip(made, wanted, strict=True)
-    )
+    across, up = (_span(values, _JOINT_TAIL) for values in wanted)
+    x, y = _edges(made[0], across, 32), _edges(made[1], up, 32)
+
+    def off_axes(pair: list[Floats]) -> float:
+        beyond = [
+            (values < low) | (values > high) for values, (low, high) in zip(pair, (across, up))
+        ]
+        return float(np.mean(beyond[0] | beyond[1]))
 
     def log_density(pair: list[Floats]) -> Floats:
         counts = np.histogram2d(pair[1], pair[0], (y, x))[0]
         density = counts / len(pair[0]) / np.outer(np.diff(y), np.diff(x))
         return np.log10(np.where(counts > 0, density, np.nan))
 
-    across, up = (_span(values, _JOINT_TAIL) for values in wanted)
-    return Joint(
-        x, y, (across, up), (log_density(wanted), log_density(made)), (reference.n, model.n)
-    )
+    densities, paths = (log_density(wanted), log_density(made)), (reference.n, model.n)
+    return Joint(x, y, (across, up), densities, paths, (off_axes(wanted), off_axes(made)))
 
 
 def dynamics(paths: Paths) -> Dynamics:
@@ -173,15 +205,15 @@ def _standardised(columns: Floats) -> Floats:
     return (columns - columns.mean(axis=0)) / np.where(spread > 1e-8, spread, np.inf)
 
 
-def _span(values: Floats, tail: float) -> tuple[float, float]:
+def _span(values: Floats, tail: float) -> Span:
     low, high = np.quantile(values, [tail, 1 - tail])
     margin = 1e-3 * max(high - low, abs(high), 1e-6)
     return low - margin, high + margin
 
 
-def _edges(made: Floats, wanted: Floats, bins: int, tail: float = _TAIL) -> Floats:
+def _edges(made: Floats, span: Span, bins: int) -> Floats:
     """Choose bins, one for each value if the model has only a few: even bins show a comb."""
-    low, high = _span(wanted, tail)
+    low, high = span
     atoms = np.sort(made)
     atoms = atoms[np.diff(atoms, prepend=-np.inf) > 1e-7 * (high - low)]
     if not 1 < len(atoms) <= _MOST_ATOMS:
@@ -196,13 +228,13 @@ def _edges(made: Floats, wanted: Floats, bins: int, tail: float = _TAIL) -> Floa
     )
 
 
-def _bar_edges(made: Law, wanted: Floats) -> Floats:
+def _bar_edges(made: Law, span: Span) -> Floats:
     """On early dates the model's prices come in clusters, and an even bar may hold one too many.
 
     So each edge moves a little, to where the model's cumulative probability equals its own average
     over a bar's width. That is the midpoint between two clusters. The reference has no say in it.
     """
-    edges = _edges(made[0], wanted, BARS)
+    edges = _edges(made[0], span, BARS)
     if len(edges) != BARS + 1 or not np.allclose(np.diff(edges), edges[1] - edges[0], atol=0):
         return edges
     places = np.linspace(edges[0], edges[-1], BARS * _PLACES_PER_BAR + 1)

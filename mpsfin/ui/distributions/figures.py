@@ -8,6 +8,7 @@ from mpsfin.ui.widgets import charts
 from mpsfin.ui.widgets.charts import MPS, REFERENCE, Figure, axis, figure, line
 
 _NO_CORRELATION = 0.05
+WORTH_SAYING = 0.005  # a probability off the axes; every chart leaves out the far tails
 
 
 def marginal(
@@ -23,11 +24,15 @@ def marginal(
         charts.bars(bars[0], made.centres, made.density, charts.faded(bars[1], 0.7), width=widths),
         line(curve[0], wanted.centres, wanted.density, curve[1]),
     ]
-    x = axis(f"Price on date {of.date}", range=wanted.edges[[0, -1]].tolist())
+    title = f"Price on date {of.date}"
+    if of.off_axis >= WORTH_SAYING:
+        title += f"<br>({of.off_axis:.1%} of the bars' probability is off the axis)"
+    x = axis(title, range=wanted.edges[[0, -1]].tolist())
     return figure(traces, x, axis("Probability density", log), 260)
 
 
-def fan(of: Dynamics, colour: str, like: Dynamics) -> Figure:
+def fan(of: Dynamics, colour: str, beside: Dynamics) -> Figure:
+    """The y axis also holds the fan `beside` this one, so that the two can be compared."""
     dates, quantiles = np.arange(of.quantiles.shape[1]), of.quantiles
     traces = [
         charts.band("1% to 99% quantiles", dates, quantiles[0], quantiles[4], colour, 0.15),
@@ -38,7 +43,8 @@ def fan(of: Dynamics, colour: str, like: Dynamics) -> Figure:
         ),
         line("Median", dates, quantiles[2], colour),
     ]
-    low, high = like.quantiles.min(), like.quantiles.max()
+    both = np.concatenate([quantiles, beside.quantiles])
+    low, high = both.min(), both.max()
     margin = 0.12 * (high - low) + 1e-6 * high
     y = axis("Price", range=[low - margin, high + margin])
     return figure(traces, charts.whole_numbers("Monitoring date", len(dates)), y)

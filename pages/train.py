@@ -4,16 +4,17 @@ from mpsfin.ui.settings import session
 from mpsfin.ui.train import d_max_scan, sections
 from mpsfin.ui.widgets import text
 
-settings = session.settings()
+settings, upload = session.settings(), session.upload()
+if settings.build:
+    how = "Here the MPS is built from the process, one tensor per date, last date first."
+elif isinstance(upload, session.UploadedModel):
+    how = "Here is the training that made your saved model."
+else:
+    how = f"Here the MPS, with one tensor per date, learns from {settings.source.n:,} paths."
 text.title(
     "From a market model to a quantum option price",
     "A matrix product state (MPS) compresses the distribution of price paths so that a quantum "
-    "circuit can load it and price the contract above. "
-    + (
-        "Here the MPS is built from the process, one tensor per date, last date first."
-        if settings.build
-        else f"Here the MPS, with one tensor per date, learns from {settings.source.n:,} paths."
-    ),
+    f"circuit can load it and price the contract above. {how}",
 )
 run = sections.watch()
 d_max_scan.draw(run)

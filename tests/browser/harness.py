@@ -141,6 +141,12 @@ def choose(page, label, option):
     page.get_by_role("option", name=option, exact=True).click()
 
 
+def enter(page, label, typed):
+    box = page.get_by_role("textbox", name=label, exact=True).first
+    box.fill(typed)
+    box.press("Enter")
+
+
 def metric(page, label):
     card = page.get_by_test_id("stMetric").filter(has=page.get_by_text(label, exact=True))
     return card.get_by_test_id("stMetricValue")

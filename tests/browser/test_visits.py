@@ -1,13 +1,11 @@
 import re
 
-import pytest
 from playwright.sync_api import expect
-from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 import mpsfin as mf
 from mpsfin.studies.uploads import sample_files
 from mpsfin.ui.settings.catalogue.all_fields import FIELDS
-from tests.browser.harness import chain_step, choose, metric, settle
+from tests.browser.harness import chain_step, choose, enter, metric, settle
 
 
 def test_a_slider_changes_the_prices_and_the_link_repeats_them(page, server):
@@ -34,8 +32,8 @@ def test_twenty_reruns_of_the_circuit_page(page, server):
     fidelity.not_to_have_text("1.0000")
     choose(page, FIELDS["chi"].label, "4")
     fidelity.to_have_text("1.0000")
-    for rerun in range(20):  # Back and Forward change χ too, and are quicker than its list
-        page.evaluate(f"history.go({1 if rerun % 2 else -1})")
+    for rerun in range(20):
+        choose(page, FIELDS["chi"].label, "4" if rerun % 2 else "1")
         (fidelity.to_have_text if rerun % 2 else fidelity.not_to_have_text)("1.0000")
     assert server.process.poll() is None
 
@@ -83,7 +81,7 @@ def test_an_upload_stays_literal_and_its_model_downloads(page, server):
 
 def test_a_lesson_opens_its_page_with_its_settings(page, server):
     page.goto(f"{server.url}/lessons?lesson=4")
-    page.get_by_role("link", name="Open the Train page").click()
+    page.get_by_role("button", name="Open the Train page").click()
     expect(page.get_by_role("slider", name="D_max")).to_have_value("2")
     expect(page.get_by_text("D_max limits the bond dimensions")).to_be_visible()
 
@@ -93,8 +91,8 @@ def test_a_preset_reaches_every_control_and_the_fold(page, server):
     choose(page, "Preset", "Ten years")
     expect(page.get_by_role("slider", name="ξ")).to_have_value("1")
     page.get_by_text("More settings").click()
-    expect(page.get_by_role("spinbutton", name="Substeps")).to_have_value("16")
-    epochs = page.get_by_role("spinbutton", name="Epochs")
+    expect(page.get_by_role("textbox", name="Substeps")).to_have_value("16")
+    epochs = page.get_by_role("textbox", name="Epochs")
     for typed, link in (("2", "epochs=2"), ("", "^(?!.*epochs)")):
         epochs.fill(typed)
         epochs.press("Enter")
@@ -102,7 +100,7 @@ def test_a_preset_reaches_every_control_and_the_fold(page, server):
         settle(page)
 
 
-def test_a_late_message_from_the_browser_undoes_nothing_but_going_back_does(page, server):
+def test_a_late_message_from_the_browser_undoes_nothing(page, server):
     sent = []
 
     def relay(socket):
@@ -134,74 +132,82 @@ def test_a_late_message_from_the_browser_undoes_nothing_but_going_back_does(page
     send_again(*sent[0])  # it still has every slider's earlier value
     expect(xi).to_have_value("1")
 
-    while "xi=1.95" not in page.url:
-        page.go_back()
-    expect(xi).to_have_value("1.95")
 
-
-def test_back_passes_over_a_page_without_a_sidebar_and_reaches_the_defaults(page, server):
-    page.goto(f"{server.url}/data")
-    xi = page.get_by_role("slider", name="ξ")
-    xi.press("ArrowLeft")
-    expect(page).to_have_url(re.compile(r"/data\?xi=1\.95"))
-    page.get_by_role("link", name="Lessons").first.click()
-    expect(page).to_have_url(re.compile(r"/lessons\?xi=1\.95"))
-    expect(xi).to_have_count(0)
-    page.go_back()
-    expect(xi).to_have_value("1.95")
-    page.go_back()
-    expect(xi).to_have_value("2")
-    expect(page).to_have_url(f"{server.url}/data")
-
-
-@pytest.mark.parametrize("is_another_page", [True, False])
-def test_a_late_message_from_the_server_leaves_the_history_alone(page, server, is_another_page):
-    held, browsers, is_holding = [], [], False
-
-    def relay(socket):
-        browsers.append(socket)
-        socket.connect_to_server().on_message(
-            lambda message: (held.append if is_holding else socket.send)(message)
-        )
-
-    def entries():
-        return page.evaluate("navigation.entries().map(entry => entry.url)")
-
-    page.route_web_socket("**/stream", relay)
-    page.goto(f"{server.url}/data")
+def test_back_and_forward_change_the_page_and_keep_the_trade(page, server):
+    page.goto(f"{server.url}/lessons")
     settle(page)
+    page.get_by_role("link", name="Data").first.click()
     xi = page.get_by_role("slider", name="ξ")
-    xi.press("ArrowLeft")
-    expect(page).to_have_url(f"{server.url}/data?xi=1.95")
-    if is_another_page:
-        page.get_by_role("link", name="Lessons").first.click()
-        expect(xi).to_have_count(0)
-    settle(page)
-    before = entries()
-
-    is_holding = True
-    if is_another_page:
-        page.get_by_role("radio", name="Finance primer").click()
-    else:
+    for value in ("1.95", "1.9"):
         xi.press("ArrowLeft")
-    for _ in range(900):
-        if any(ForwardMsg.FromString(m).HasField("page_info_changed") for m in held):
-            break
-        page.wait_for_timeout(100)
-    else:
-        pytest.fail("The server sent no new address.")
+        expect(page).to_have_url(f"{server.url}/data?xi={value}")
     page.go_back()
-    while held:
-        browsers[-1].send(held.pop(0))
-        page.wait_for_timeout(10)
-    is_holding = False
+    expect(page).to_have_url(f"{server.url}/lessons?xi=1.9")
+    expect(xi).to_have_count(0)
+    page.go_forward()
+    expect(xi).to_have_value("1.9")
+    assert page.evaluate("navigation.entries().length") == 2
 
-    expect(xi).to_have_value("1.95" if is_another_page else "2")
+
+def test_a_link_that_is_opened_in_a_new_tab_shows_the_same_trade(browser, server):
+    with browser.new_context(viewport={"width": 1366, "height": 768}) as context:
+        page = context.new_page()
+        page.goto(f"{server.url}/data?dates=2&m=2&n=1024&contract=digital")
+        settle(page)
+        enter(page, "Interest rate", "3%")
+        expect(page).to_have_url(re.compile(r"rate=0\.03"))
+        for name, how in (
+            ("Distributions", {"button": "middle"}),
+            ("MPS price", {"modifiers": ["Control"]}),
+        ):
+            with context.expect_page(timeout=90_000) as opened:
+                page.get_by_role("link", name=name).first.click(**how)
+            expect(opened.value.locator(".st-key-trade")).to_contain_text(
+                re.compile("Digital.*rate 3%")
+            )
+            opened.value.close()
+
+
+def test_the_tab_the_dates_and_the_scroll_position_outlast_a_computation(page, server):
+    page.goto(f"{server.url}/distributions?dates=4&m=2&n=1024&sampler=random")
+    dates, main = page.get_by_test_id("stMultiSelect"), page.get_by_test_id("stMain")
     settle(page)
-    assert (page.url, entries()) == (before[-2], before)
-    xi.press("ArrowRight")
-    expect(page).to_have_url(f"{server.url}/data" + ("" if is_another_page else "?xi=2.05"))
-    assert entries()[:-1] == before[:-1]
+    dates.get_by_role("combobox").press("Backspace")
+    page.keyboard.press("Escape")
+    expect(page.locator(".st-key-figure-marginal-4")).to_have_count(0)
+    tab = page.get_by_role("tab", name="Sample paths")
+    tab.click()
+    expect(page.get_by_text("MPS paths: 24 examples")).to_be_visible()
+    settle(page)
+    main.evaluate("main => main.scrollTo(0, 400)")
+    page.get_by_text("More settings").click()
+
+    enter(page, "Substeps", "2048")  # a job of minutes, so the page has to wait
+    enter(page, "Training paths", "262144")
+    expect(page).to_have_url(re.compile("n=262144"))
+    expect(tab).to_have_count(0)
+    expect(page.get_by_test_id("stProgress").first).to_be_in_viewport()
+    enter(page, "Substeps", "")
+    expect(page.get_by_text("MPS paths: 24 examples")).to_be_visible()
+    settle(page)
+    expect(tab).to_have_attribute("aria-selected", "true")
+    expect(page.locator("[class*=st-key-figure-marginal-]")).to_have_count(2)
+    assert main.evaluate("main => main.scrollTop") == 400
+
+    page.get_by_role("link", name="Prices").first.click()
+    expect(page.get_by_text("Does the MPS price it right?")).to_be_in_viewport()
+
+
+def test_charts_without_room_put_no_errors_in_the_console(page, server):
+    logged = []
+    page.on("console", lambda message: logged.append(message.text))
+    page.goto(f"{server.url}/?dates=3&m=2&n=1024")
+    expect(page.locator(".scan .score").first).to_be_visible()
+    page.add_style_tag(content=".scan, .playback { display: none !important; }")
+    page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    page.get_by_role("link", name="Data").first.click()
+    settle(page)
+    assert [line for line in logged if "attribute" in line] == []
 
 
 def test_the_contract_is_chosen_above_the_page_and_its_prices_follow(page, server):

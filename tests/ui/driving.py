@@ -82,6 +82,15 @@ def press(app, label):
     return next(button for button in app.button if button.label.startswith(label)).click().run()
 
 
+def enter(app, label, typed):
+    """Type into the box with this label."""
+    return next(box for box in app.text_input if box.label == label).set_value(str(typed)).run()
+
+
+def link_of(app):
+    return app.session_state["chosen"].link()
+
+
 def cells(app, index=0):
     table = app.table[index].value.map(lambda cell: cell.replace("\\", ""))
     return table.set_index(table.columns[0])

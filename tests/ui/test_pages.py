@@ -50,11 +50,10 @@ def test_every_tab_works(visit, route, tab, button):
         ("train", {"dates": 200, "dt": 1, "n": 64}, "200 years"),
         ("prices", {"maturity": 3}, "up to 520 dates"),
         ("train", {"dates": 520, "m": 8, "d_max": 32}, "a smaller m or D_max"),
-        ("train", {"model": "build", "d_max": 100, "m": 2}, "from 1 to 64"),
         (
             "circuit",
             {"m": 7, "d_max": 64, "cutoff": 0, "n": 999, "epochs": 1, "chi": "exact"},
-            "Set chi to",
+            "to 256 or less",
         ),
     ],
 )

@@ -13,16 +13,18 @@ from mpsfin.studies.setup.settings import Simulation, usual_paths
 
 @dataclass(frozen=True)
 class Preset:
-    """Named settings. `price` is a published one: of a call at the spot, unless `terms` differ.
-    `trade` holds the contract and the other choices that come with the preset."""
+    """A complete state of the dashboard. `price` is a published one, for the contract on these
+    `terms`. `choices` are settings of the circuit or of QAE. Whatever is left out has its default.
+    """
 
     label: str
     note: str
     simulation: Simulation
     recipe: Recipe
     price: str = ""
+    contract: str = "asian"
     terms: dict[str, object] = field(default_factory=dict)
-    trade: dict[str, object] = field(default_factory=dict)
+    choices: dict[str, object] = field(default_factory=dict)
 
 
 PAPER_SIMULATION = Simulation(n=10_000, scheme="euler", sampler="random")
@@ -52,7 +54,7 @@ PRESETS = {
         "Kobayashi, Suimon and Miyamoto: Euler steps, 10,000 paths, a floored grid of prices.",
         PAPER_SIMULATION,
         PAPER_RECIPE,
-        trade={"chi": 4},  # searching among bonds of 150 would take a minute
+        choices={"chi": 4},  # searching among bonds of 150 would take a minute
     ),
     "year": Preset(
         "One-year equity index",
@@ -66,7 +68,8 @@ PRESETS = {
         "barrier at 70% that is watched monthly.",
         Simulation(Heston(100, 0.04, 2, 0.04, 0.6, -0.7), 12, 1 / 12),
         Recipe(),
-        trade={"contract": "autocallable", "rel_error": 0.001},
+        contract="autocallable",
+        choices={"rel_error": 0.001},
     ),
     "wang-kan": Preset(
         "Wang and Kan's Asian",
@@ -74,6 +77,7 @@ PRESETS = {
         Simulation(Heston(100, 0.1, 2, 0.12, 0.3, -0.1, rate=0.03), 256, 1 / 256, usual_paths(256)),
         Recipe(),
         "The Asian call at 90 is worth 13.92.",
+        "asian",
         {"strike": 90.0, "include_spot": False},
     ),
     "calm": Preset(
@@ -84,6 +88,7 @@ PRESETS = {
         ),
         Recipe(),
         "The one-year call is worth 7.2743.",
+        "european",
     ),
     "index": Preset(
         "Equity index",
@@ -93,6 +98,7 @@ PRESETS = {
         ),
         _FINER,
         "The one-year call is worth 6.8061.",
+        "european",
     ),
     "long": Preset(
         "Ten years",
@@ -100,6 +106,7 @@ PRESETS = {
         Simulation(Heston(100, 0.04, 0.5, 0.04, 1, -0.9), dates=5, dt=2, substeps=16),
         _FINER,
         "The ten-year call is worth 13.0847.",
+        "european",
     ),
     "monthly": Preset(
         "Monthly fixings",
@@ -107,6 +114,7 @@ PRESETS = {
         Simulation(Heston(120, 0.09, 11.35, 0.022, 0.618, -0.5, rate=0.05), 12, 1 / 12, substeps=4),
         _FINER,
         "The Asian call at 100 is worth 22.50.",
+        "asian",
         {"strike": 100.0, "include_spot": False},
     ),
     "barrier": Preset(
@@ -115,7 +123,8 @@ PRESETS = {
         Simulation(BlackScholes(100, 0.3, rate=0.1), dates=5, dt=0.04),
         _FINER,
         "The call at 100, down-and-out at 95, is worth 5.671.",
-        {"barrier": 95.0, "knock": "down-and-out"},
+        "barrier",
+        {"strike": 100.0, "barrier": 95.0, "knock": "down-and-out"},
     ),
     "absorbed": Preset(
         "SABR, absorbed at zero",
@@ -123,6 +132,7 @@ PRESETS = {
         Simulation(SABR(0.5, 0.5, 0.5, 0.4, 0), dates=4, dt=0.5, substeps=2),
         _FINER,
         "The call at 0.5 is worth 0.19384.",
+        "european",
     ),
 }
 PROCESSES: dict[str, type[Process]] = {

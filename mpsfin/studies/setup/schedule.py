@@ -1,7 +1,5 @@
 """A schedule of equally spaced dates, in a contract's terms: maturity and monitoring."""
 
-import math
-
 from mpsfin.base import checks
 
 MOST_DATES = 520
@@ -23,7 +21,8 @@ def monitoring_of(dt: float) -> str:
 def describe_schedule(dates: int, dt: float) -> str:
     """Such as "252 daily dates over 1 year"."""
     maturity, monitoring = dates * dt, monitoring_of(dt)
-    span = f"{maturity:.4g} year" + "s" * (not math.isclose(maturity, 1))
+    years = f"{maturity:.4g}"
+    span = "1 year" if years == "1" else f"{years} years"
     if dates == 1:
         return f"one date, after {span}"
     return (

@@ -9,6 +9,7 @@ from mpsfin.ui.distributions import figures
 from mpsfin.ui.jobs.task import Task
 from mpsfin.ui.jobs.waiting import need
 from mpsfin.ui.results import pipeline
+from mpsfin.ui.settings import controls
 from mpsfin.ui.widgets.charts import MPS, REFERENCE, show
 
 
@@ -23,14 +24,18 @@ def _dynamics() -> list[study.Dynamics]:
 
 def marginals(model: Model) -> None:
     dates = model.dates
+    shown, binding = controls.remembered(
+        "dates", list(study.usual_dates(dates)), lambda chosen: max(chosen, default=0) <= dates
+    )
     with st.container(horizontal=True, vertical_alignment="bottom"):
         chosen = st.multiselect(
             "Dates",
             range(1, dates + 1),
-            study.usual_dates(dates),
+            shown,
             max_selections=6,
             help="Choose up to six monitoring dates to compare.",
             width=380,
+            **binding,
         )
         log = st.toggle(
             "Log scale",
@@ -58,7 +63,7 @@ def fans() -> None:
     left, right = st.columns(2)
     with left:
         st.markdown("**Reference paths: 24 examples and the quantiles**")
-        show("fan-reference", figures.fan(wanted, REFERENCE, wanted))
+        show("fan-reference", figures.fan(wanted, REFERENCE, made))
     with right:
         st.markdown("**MPS paths: 24 examples and the quantiles**")
         show("fan-model", figures.fan(made, MPS, wanted))
@@ -81,23 +86,25 @@ def memory() -> None:
         st.caption("A negative value means that larger moves follow a fall than a rise.")
 
 
+def _date_on(axis: str, usual: int, dates: int) -> int:
+    shown, binding = controls.remembered(f"joint-{axis}", usual, lambda date: date <= dates)
+    why = f"The date on the {axis} axis."
+    return st.selectbox(
+        f"{axis} axis", range(1, dates + 1), shown - 1, help=why, width=120, **binding
+    )
+
+
 def joint(dates: int) -> None:
-    every_date = range(1, dates + 1)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        pair = (
-            st.selectbox(
-                "x axis", every_date, max(dates - 2, 0), help="The date on the x axis.", width=120
-            ),
-            st.selectbox(
-                "y axis", every_date, dates - 1, help="The date on the y axis.", width=120
-            ),
-        )
+        pair = _date_on("x", max(dates - 1, 1), dates), _date_on("y", dates, dates)
+        shown, binding = controls.remembered("joint-variable", "Returns")
         quantity = st.segmented_control(
             "Variable",
             ["Returns", "Prices"],
-            default="Returns",
+            default=shown,
             required=True,
             help="Each return is measured from the date before.",
+            **binding,
         )
     of_returns = quantity == "Returns"
     joint = need(Task(study.joint, *pair, of_returns, *_paths()), "Counting")
@@ -105,4 +112,7 @@ def joint(dates: int) -> None:
         with column:
             st.markdown(f"**The joint distribution of the {('reference', 'MPS')[which]} paths**")
             show(f"joint-{which}", figures.joint(joint, which, pair, of_returns))
-            st.caption(f"A cell is blank if none of the {joint.paths[which]:,} paths fell in it.")
+            note = f"A cell is blank if none of the {joint.paths[which]:,} paths fell in it."
+            if joint.off_axes[which] >= figures.WORTH_SAYING:
+                note += f" {joint.off_axes[which]:.1%} of them lie off the axes."
+            st.caption(note)

@@ -25,17 +25,17 @@ def run_page() -> None:
     )
     st.logo(logo.WITH_NAME, icon_image=logo.MARK, size="large")
     page = navigation.choose_page()
-    tab, link_errors = this_tab(), session.read_link(page.title)
-    route = page.title.lower()
+    tab, route = this_tab(), page.title.lower()
     try:
+        session.write_link()
+        tab.box_labels = session.box_labels()
         if route not in _OWN_EXAMPLES:
             sidebar.draw()
-        session.write_link()
-        for link_error in link_errors:
+        for link_error in session.link_errors():
             text.error(link_error)
         (_page if route in _OWN_EXAMPLES else _page_under_the_trade)(route, page.run)
     except InputError as error:
-        text.error(str(error))
+        text.error(waiting.in_page_words(str(error)))
     except Exception:
         logging.getLogger("mpsfin").exception("A page failed")
         text.error(waiting.UNEXPECTED)

@@ -7,6 +7,7 @@ import streamlit as st
 from mpsfin.base.checks import InputError
 from mpsfin.market.contracts import Option, describe
 from mpsfin.studies.setup.market_words import describe_market
+from mpsfin.ui.jobs.waiting import in_page_words
 from mpsfin.ui.settings import contract_controls, session
 from mpsfin.ui.widgets import text
 
@@ -27,9 +28,9 @@ def draw() -> Option | None:
     try:
         option = session.option()
         contract, rest = map(text.literal, sentence(option))
-        line = f"**{contract}**{rest}"
+        line = f"**{contract}**{rest} {contract_controls.remarks(option)}"
     except InputError as error:
-        refusal = str(error)
+        refusal = in_page_words(str(error))
         line = f":red[**This contract cannot be priced.** {text.literal(refusal)}]"
     with st.container(horizontal=True, vertical_alignment="center", key="trade"):
         st.markdown(line, width="stretch")
@@ -37,8 +38,11 @@ def draw() -> Option | None:
             try:
                 contract_controls.chooser()
             except InputError as error:
-                refusal = refusal or str(error)
+                refusal = refusal or in_page_words(str(error))
             if refusal:
                 st.markdown(f":red[{text.literal(refusal)}]")
-            st.caption("The maturity, the monitoring and the market are set in the sidebar.")
+            st.caption(
+                "A typed term stays as it is, and an automatic one follows the market. The "
+                "maturity, the monitoring and the market are set in the sidebar."
+            )
     return option

@@ -29,6 +29,7 @@ class BrowserTab:
         self.awaited: dict[Task[Any], Job] = {}  # for a place that fills in when the job ends
         self.stopped: dict[Task[Any], Any] = {}  # with the result so far
         self.requested: set[Task[Any]] = set()
+        self.box_labels: dict[str, str] = {}  # by argument, to word a job's refusal
 
     def is_present(self) -> bool:
         if self._session is None or is_connected(self._session):

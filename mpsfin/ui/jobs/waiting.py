@@ -12,6 +12,7 @@ from mpsfin.ui.jobs.browser_tab import SCHEDULER, this_tab
 from mpsfin.ui.jobs.scheduler import Job
 from mpsfin.ui.jobs.task import Task
 from mpsfin.ui.widgets import text
+from mpsfin.ui.widgets.box_names import with_labels
 
 UNEXPECTED = (
     "Something went wrong, and the server's log has the details. Try again, or change a setting."
@@ -48,7 +49,12 @@ def independently() -> Iterator[None]:
     except Pending:
         pass
     except InputError as error:
-        text.error(str(error))
+        text.error(in_page_words(str(error)))
+
+
+def in_page_words(message: str) -> str:
+    """The library's message, naming the page's boxes instead of its own arguments."""
+    return with_labels(message, this_tab().box_labels)
 
 
 def need(task: Task[_Result], doing: str, live: Draw | None = None) -> _Result:
@@ -207,7 +213,7 @@ def progress(job: Job, doing: str, key: str) -> None:
         if place is None
         else f"{doing}: waiting for a free core, number {place} in the queue"
     )
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="center", key=f"waiting-{key}"):
         st.progress(min(max(job.progress, 0.0), 1.0), label)
         st.button(
             "Stop", key=f"stop-{key}", on_click=this_tab().stop, args=(job,), icon=":material/stop:"

@@ -1,5 +1,6 @@
 """The parts of the Lessons page."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import streamlit as st
@@ -11,6 +12,7 @@ from mpsfin.ui.lessons.lesson import Chosen, Control, Lesson, Prose, read
 from mpsfin.ui.settings import session
 from mpsfin.ui.settings.catalogue.lessons import COURSE
 from mpsfin.ui.settings.field import spell
+from mpsfin.ui.settings.links import Values
 from mpsfin.ui.widgets import navigation
 from mpsfin.ui.widgets.charts import show
 
@@ -95,13 +97,23 @@ def next_steps(key: int | str, chosen: Chosen) -> None:
         )
     if onward := LESSONS[key].onward:
         route, settings = onward(chosen)
-        settings = {"preset": "recommended", **settings, "lesson": key}  # keeps the student's place
-        link = {name: spell(value) for name, value in settings.items()}
-        navigation.link(
-            route, f"Open the {navigation.PAGES[route][0]} page with these settings", link
-        )
+        label = f"Open the {navigation.PAGES[route][0]} page with these settings"
+        if st.button(
+            label,
+            icon=":material/arrow_forward:",
+            on_click=_take_settings,
+            args=(settings,),
+            type="tertiary",
+        ):
+            navigation.go_to(route)
         if session.upload():
             st.caption("That page stays on your own file until you switch back on the Data page.")
+
+
+def _take_settings(settings: Mapping[str, Any]) -> None:
+    """They are given as in a link, where a maturity stands for a step."""
+    taken, _ = Values.from_link({name: spell(value) for name, value in settings.items()})
+    session.replace_all(session.values().with_preset("recommended").changed(**taken.given))
 
 
 def start_at_the_top(name: str) -> None:

@@ -4,8 +4,7 @@ The options that work around it are in .streamlit/config.toml.
 """
 
 import tomllib
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -32,7 +31,7 @@ PAGE_SCRIPTS = UI / "views" if _IS_WHEEL else UI.parents[1] / "pages"
 _CONFIG = (UI if _IS_WHEEL else UI.parents[1] / ".streamlit") / "config.toml"
 _SCRIPTS = "".join(
     Path(__file__).with_name(name).read_text(encoding="utf-8")
-    for name in ("steady_charts.js", "clean_history.js")
+    for name in ("steady_charts.js", "steady_scroll.js", "address.js")
 )
 _REMEDY = "`streamlit run --help` lists Streamlit's options and their variables."
 _request_rerun = AppSession.request_rerun
@@ -85,27 +84,12 @@ def _rerun_unless_left(self: AppSession, client_state: ClientState | None) -> No
     _request_rerun(self, client_state)
 
 
-def bind_widget(name: str, value: Any, handler: Callable[[Any], None]) -> dict[str, Any]:
-    """The arguments that make a widget show `value` and give a new one to `handler`.
-
-    The caller also passes `value` as the widget's default. If the value has changed elsewhere, as
-    by a preset, the widget is replaced instead of set. The browser sends every widget's value with
-    each tick of a progress bar, and a late tick would look like the visitor changing it back.
-    """
-    replaced: Counter[str] = st.session_state.setdefault("replaced", Counter())
-
-    def current_key() -> str:
-        return f"control-{name}" + (f"-{replaced[name]}" if replaced[name] else "")
-
-    if st.session_state.get(current_key(), value) != value:
-        replaced[name] += 1
-    key = current_key()
-
-    def on_change() -> None:
-        if key == current_key():  # Streamlit also calls back for a widget that is gone
-            handler(st.session_state[key])
-
-    return {"key": key, "on_change": on_change}
+def switch_page(script: Path) -> None:
+    """Change the page from the server. Ticks from the new page must not count as late ones."""
+    for session in list(_wanted_pages):
+        if session.id == session_id():
+            _wanted_pages[session] = ""
+    st.switch_page(script)
 
 
 def session_id() -> str | None:
@@ -118,11 +102,6 @@ def is_connected(session: str) -> bool:
     return runtime.get_instance().is_active_session(session)
 
 
-def is_history_navigation() -> bool:
-    """Whether the browser's back or forward button started this run of the script."""
-    return getattr(get_script_run_ctx(), "is_history_navigation", False)
-
-
 def send_browser_scripts() -> None:
-    """Send the scripts that steady charts and mend Back. They take up a gap, so call it last."""
+    """Send the scripts that steady the page and its address. They take room, so call it last."""
     st.html(f"<script>{_SCRIPTS}</script>", unsafe_allow_javascript=True)

@@ -1,13 +1,14 @@
 """Controls for the contracts' terms, derived from the contracts themselves."""
 
-import math
 from collections.abc import Iterable
 
 import streamlit as st
 
-from mpsfin.market.contracts import CONTRACTS, PAPER_CONTRACTS, summary_of, terms_of
+from mpsfin.market.contracts import CONTRACTS, PAPER_CONTRACTS, Option, summary_of, terms_of
 from mpsfin.studies.setup.terms import TERMS, at_the_money
 from mpsfin.ui.settings import controls, session
+
+_FAR = 5  # times the automatic value, as when a fit moves the spot from 100 to 5,000
 
 
 def chooser() -> None:
@@ -30,20 +31,45 @@ def _term_names(contract: str) -> list[str]:
 
 def _terms(names: Iterable[str]) -> None:
     source, given, names = session.settings().source, session.values().given, list(names)
-    tick = 10.0 ** math.floor(math.log10(source.market.s0 / 50))  # about a percent of the spot
     for first in range(0, len(names), 2):
-        for column, name in zip(st.columns(2, vertical_alignment="bottom"), names[first:][:2]):
-            term = TERMS[name]
-            with column:
-                if term.default is not None:
-                    controls.control(name)
-                elif term.usual:
-                    usual = at_the_money(source, {**given, name: None})[name]
-                    controls.control(name, usual, step=1 if term.is_whole else tick)
+        for column, name in zip(st.columns(2), names[first:][:2]):
+            with column, st.container(gap=None):
+                if TERMS[name].usual:
+                    _automatic_term(name, at_the_money(source, {**given, name: None})[name])
+                elif TERMS[name].default is None:
+                    controls.control(name, placeholder="none")
                 else:
-                    controls.control(name, step=tick, placeholder="none")
+                    controls.control(name)
     if "barrier" in names:
         warn_of_a_passed_barrier()
+
+
+def _automatic_term(name: str, automatic: float) -> None:
+    if controls.control(name, automatic) is not None:
+        st.button(
+            f":small[Make it automatic: {automatic:.10g}]",
+            key=f"automatic-{name}",
+            on_click=session.change,
+            kwargs={name: None},
+            type="tertiary",
+        )
+
+
+def remarks(option: Option) -> str:
+    """Say, in Markdown, which terms follow the market, and which typed ones it has left behind."""
+    source, values = session.settings().source, session.values()
+    usual, automatic, far = at_the_money(source), [], []
+    for term in terms_of(CONTRACTS[values["contract"]]):
+        if not term.usual or getattr(option, term.argument or term.name, 0) is None:
+            continue  # the latter as for a floating strike
+        if (typed := values[term.name]) is None:
+            automatic.append(term.label.lower())
+        elif typed and not term.is_whole and not 1 / _FAR < usual[term.name] / typed < _FAR:
+            far.append(term.label.lower())
+    said = [f":gray[Automatic: {', '.join(automatic)}.]"] if automatic else []
+    if far:
+        said.append(f":orange[Check your {' and '.join(far)} against the spot.]")
+    return " ".join(said)
 
 
 def warn_of_a_passed_barrier() -> None:

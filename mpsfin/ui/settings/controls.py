@@ -1,88 +1,103 @@
-"""Widgets for the fields. Each shows the session's value and writes a change back to it."""
+"""Widgets for the settings, and for choices of view that must outlast a computation."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
+from mpsfin.base.checks import InputError
 from mpsfin.ui.jobs.waiting import independently
-from mpsfin.ui.server.workarounds import bind_widget
 from mpsfin.ui.settings import session
+from mpsfin.ui.settings.binding import bind
 from mpsfin.ui.settings.field import Field
+from mpsfin.ui.widgets import text
 
 Handler = Callable[[Any], None]
 
 
-def _arguments(
-    name: str, suffix: str, handler: Handler | None = None, automatic: Any = None
-) -> tuple[Field, Any, dict[str, Any]]:
-    values = session.values()
-    field = values.field(name)
-
-    def store(value: Any) -> None:
-        session.change(**{name: field.default if value in (None, automatic) else value})
-
-    shown = automatic if values[name] is None else values[name]
-    return field, shown, {"help": field.help, **bind_widget(name + suffix, shown, handler or store)}
+def _store(name: str, value: Any) -> None:
+    session.change(**{name: value})
 
 
-def control(name: str, automatic: Any = None, step: float | None = None, **look: Any) -> Any:
+def control(name: str, automatic: Any = None, handler: Handler | None = None, **look: Any) -> Any:
     """Draw a box to type in, a list or a switch, as suits the field, and return the value.
 
-    `automatic` is what an automatic setting comes to, if that is known.
+    `automatic` is what the setting comes to while the visitor has not set it, if that is known.
     """
-    field, shown, arguments = _arguments(name, "", automatic=automatic)
+    values, handler = session.values(), handler or partial(_store, name)
+    field, value = values.field(name), values[name]
     if field.kind is bool:
-        st.toggle(field.label, shown, **arguments, **look)
+        st.toggle(field.label, value, help=field.help, **bind(name, value, handler), **look)
     elif field.options:
+        shown = automatic if value is None else value
         st.selectbox(
             field.label,
             field.options,
-            list(field.options).index(shown),
+            None if shown is None else list(field.options).index(shown),
             format_func=field.options.__getitem__,
-            **arguments,
+            help=field.help,
+            **bind(name, shown, handler),
             **look,
         )
     else:
-        step = step or field.step or (field.slider[2] if field.slider else 1)
-        if field.default is None and automatic is None:
-            # A box can be emptied only if its default is None.
-            st.session_state.setdefault(arguments["key"], shown)
-            shown = None
-        st.number_input(
-            field.label,
-            field.kind(field.low),
-            field.kind(field.high),
-            None if shown is None else field.kind(shown),
-            field.kind(step),
-            "%d" if field.kind is int else "%.6g",
-            **{"placeholder": "auto", **arguments, **look},
-        )
-    return session.values()[name]
+        if field.default is None:
+            look.setdefault(
+                "placeholder", "auto" if automatic is None else f"auto: {automatic:.10g}"
+            )
+        box(name, field, value, handler, **look)
+    return value
 
 
-def buttons(name: str, **look: Any) -> Any:
-    field, shown, arguments = _arguments(name, "-buttons")
+def box(name: str, field: Field, value: float | None, handler: Handler, **look: Any) -> None:
+    """Draw a box for a number. It holds only what was set: an automatic value is its placeholder.
+
+    It is a text box, because a browser's number box drops the % of "3%" as it is typed.
+    """
+
+    def enter(typed: str) -> None:
+        try:
+            entered = field.parse(field.label, typed) if typed.strip() else field.default
+        except InputError as error:
+            session.refuse(name, str(error))
+        else:
+            handler(entered)
+
+    shown = "" if value is None else f"{value:.10g}"
+    with st.container(gap="xxsmall", width=look.pop("width", "stretch")):
+        binding = bind(name, shown, enter)
+        st.text_input(field.label, shown, help=field.help, autocomplete="off", **binding, **look)
+        if refusal := session.refusal(name):
+            st.markdown(f":small[:red[{text.literal(refusal)}]]")
+
+
+def buttons(name: str, in_effect: Any = None, handler: Handler | None = None, **look: Any) -> Any:
+    """Draw a button for each option. `in_effect` is the one to mark, if other settings decide."""
+    values = session.values()
+    field, shown = values.field(name), values[name] if in_effect is None else in_effect
     st.segmented_control(
         field.label,
         list(field.options),
         format_func=field.options.__getitem__,
         default=shown,
         required=True,
-        **arguments,
+        help=field.help,
+        **bind(f"{name}-buttons", shown, handler or partial(_store, name)),
         **look,
     )
-    return session.values()[name]
+    return shown
 
 
 def slider(
     name: str, unit: float = 1.0, handler: Handler | None = None, automatic: Any = None
 ) -> Any:
     """Draw a slider, whose range grows to hold a value from a preset or a link."""
-    field, value, arguments = _arguments(name, "-slider", handler, automatic)
+    values = session.values()
+    field, value = values.field(name), automatic if values[name] is None else values[name]
+    binding = bind(f"{name}-slider", value, handler or partial(_store, name))
     if field.stops:
         stops = sorted({*field.stops, value})
-        st.select_slider(field.label, stops, value, "{:.6g}".format, **arguments)
+        st.select_slider(field.label, stops, value, "{:.6g}".format, help=field.help, **binding)
         return value
     assert field.slider is not None
     low, high, step = (field.kind(float(f"{end * unit:.2g}")) for end in field.slider)
@@ -95,20 +110,49 @@ def slider(
         value=value,
         step=step,
         format="%d" if field.kind is int else "%.4g",
-        **arguments,
+        help=field.help,
+        **binding,
     )
     return value
 
 
 def row(*names: str, **automatic: Any) -> None:
-    for column, name in zip(st.columns(len(names), vertical_alignment="bottom"), names):
+    for column, name in zip(st.columns(len(names)), names):
         with column:
             control(name, automatic.get(name))
 
 
+# Streamlit forgets a widget that one run leaves out, and a page leaves out whatever waits for a
+# job. So the choices below are kept in `session.views()`.
+
+
+def remembered(
+    name: str, default: Any, is_valid: Callable[[Any], bool] = lambda _: True
+) -> tuple[Any, dict[str, Any]]:
+    """For a widget that chooses a view: the value to give it as its default, and its arguments.
+
+    The value is the visitor's last choice, or `default` if there is none or it is not valid now.
+    """
+    views = session.views()
+    shown = views[name] if name in views and is_valid(views[name]) else default
+    return shown, bind(f"view-{name}", shown, partial(views.__setitem__, name))
+
+
+def _stays_open(key: str) -> dict[str, Any]:
+    views = session.views()
+    if key in views and key not in st.session_state:
+        st.session_state[key] = views[key]
+    return {"key": key, "on_change": lambda: views.update({key: st.session_state[key]})}
+
+
+def fold(label: str, key: str, **look: Any) -> Any:
+    """Draw an expander, whose `open` says whether its content is wanted."""
+    return st.expander(label, **_stays_open(key), **look)
+
+
 def tabs(name: str, contents: Mapping[str, Callable[[], None]]) -> None:
     """Draw tabs, and compute only the open one."""
-    opened = st.tabs(list(contents), key=f"tabs-{name}", on_change="rerun")
+    opened = st.tabs(list(contents), **_stays_open(f"tabs-{name}"))
     for tab, draw in zip(opened, contents.values(), strict=True):
         if tab.open:
             with tab, independently():

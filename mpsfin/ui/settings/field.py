@@ -1,10 +1,15 @@
-"""One setting of the dashboard, and how its value is spelled in a link."""
+"""One setting of the dashboard, and how its value is spelled in a link or typed in a box."""
 
+import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Any
 
 from mpsfin.base import checks
+
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 
 
 @dataclass(frozen=True)
@@ -12,7 +17,7 @@ class Field:
     """A number from `low` to `high`, one of `options`, or a flag. A default of None is automatic.
 
     `slider` is the range and step that a slider offers; a typed value may go beyond it. A slider
-    with uneven steps has `stops` instead.
+    with uneven steps has `stops` instead. A fraction may also be written as a percentage.
     """
 
     label: str
@@ -23,13 +28,13 @@ class Field:
     high: float = 1
     options: Mapping[Any, str] = field(default_factory=dict)
     slider: tuple[float, float, float] | None = None
-    step: float | None = None
     stops: tuple[float, ...] = ()
+    is_fraction: bool = False
 
     def parse(self, name: str, spelled: str) -> Any:
-        """Read and check a value from a link."""
+        """Read and check a value. A refusal calls the setting `name`."""
         folded = spelled.strip().lower()
-        if folded in ("auto", "none") and self.default is None:
+        if folded in ("", "auto", "automatic", "none") and self.default is None:
             return None
         options = {True: "", False: ""} if self.kind is bool else self.options
         if options:
@@ -37,15 +42,21 @@ class Field:
             if folded in spellings:
                 return spellings[folded]
             for value in options:
-                if isinstance(value, int | float) and _number(folded) == value:
+                if isinstance(value, int | float) and read_number(folded, True) == value:
                     return value
             raise checks.refusal(name, spelled, "one of " + ", ".join(spellings))
-        value = _number(folded)
+        value = read_number(folded, self.is_fraction)
+        if value is not None and self._lacks_a_percent_sign(folded, value):
+            allowed = f"a number from {self.low:g} to {self.high:g}, or write {value:g}%"
+            raise checks.refusal(name, value, f"{allowed} if you mean a percentage")
+        entered = spelled if value is None else value
         if self.kind is int:
-            return checks.integer(
-                name, spelled if value is None else value, int(self.low), int(self.high)
-            )
-        return checks.real(name, spelled if value is None else value, self.low, self.high)
+            return checks.integer(name, entered, int(self.low), int(self.high))
+        return checks.real(name, entered, self.low, self.high)
+
+    def _lacks_a_percent_sign(self, spelled: str, value: float) -> bool:
+        fits, fits_in_percent = (self.low <= x <= self.high for x in (value, value / 100))
+        return self.is_fraction and "%" not in spelled and fits_in_percent and not fits
 
 
 def spell(value: Any) -> str:
@@ -53,14 +64,21 @@ def spell(value: Any) -> str:
     return "auto" if value is None else str(value).lower().removesuffix(".0")
 
 
-def _number(spelled: str) -> float | None:
-    """Read a number, or a fraction such as 1/250."""
-    top, _, bottom = spelled.replace("−", "-").partition("/")
+def read_number(spelled: str, takes_percent: bool = False) -> float | None:
+    """Read a number as people type it: 0.05, 0,05, 1,000,000, 1/250 or 5%. None if it is none."""
+    plain = spelled.strip().replace("−", "-")
+    is_percent = takes_percent and plain.endswith("%")
+    if is_percent:
+        plain = plain.removesuffix("%").strip()
+    plain = plain.replace(",", "" if _THOUSANDS.fullmatch(plain) else ".")
+    top, _, bottom = plain.partition("/")
     try:
         value = float(top) / float(bottom or 1)
     except (ValueError, ZeroDivisionError):
         return None
-    return int(value) if value.is_integer() else value
+    if is_percent and math.isfinite(value):
+        value = float(Decimal(repr(value)) / 100)  # in binary, 1.1 / 100 is not 0.011
+    return int(value) if value.is_integer() and abs(value) < 2**53 else value
 
 
 def choice(label: str, help: str, options: Mapping[Any, str], default: Any = ...) -> Field:

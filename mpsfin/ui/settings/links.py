@@ -15,25 +15,40 @@ from mpsfin.studies.setup import schedule
 from mpsfin.studies.setup.method import Method, choose_method
 from mpsfin.studies.setup.presets import PRESETS, PROCESSES, Preset
 from mpsfin.studies.setup.settings import Settings, Simulation, usual_paths
-from mpsfin.studies.setup.terms import MARKET_TERMS
-from mpsfin.ui.settings.catalogue.all_fields import FIELDS
-from mpsfin.ui.settings.catalogue.market import DERIVED, MATURITY, PARAMETERS, SIMULATION
-from mpsfin.ui.settings.catalogue.model import RECIPE, TRAINING_ONLY
+from mpsfin.ui.settings.catalogue.all_fields import FIELDS, PAGE_SETTINGS
+from mpsfin.ui.settings.catalogue.contract import CONTRACT
+from mpsfin.ui.settings.catalogue.market import MATURITY, PARAMETERS
+from mpsfin.ui.settings.catalogue.model import TRAINING_ONLY
 from mpsfin.ui.settings.field import Field, spell
 
 _PRESET = Field("", "", options={name: preset.label for name, preset in PRESETS.items()})
 _STREAMLITS_OWN = ("embed", "embed_options")
+_READ_FIRST = ("preset", "process", "contract", "vol")
 _READ_LAST = ("maturity", "monitoring")
 
 
 @dataclass(frozen=True)
 class Values:
-    """The value of every setting, by name. `given` holds only what differs from the defaults."""
+    """The value of every setting, by name. `given` holds only what differs from the defaults.
+
+    A setting whose default is None is automatic until it is given, and stays as given from then on,
+    even if that equals the automatic value.
+    """
 
     given: Mapping[str, Any] = field(default_factory=dict)
 
     def __getitem__(self, name: str) -> Any:
-        return self.given[name] if name in self.given else self.field(name).default
+        if name in self.given:
+            return self.given[name]
+        if name in PARAMETERS and "vol" in self.given and name == self.volatility_scale:
+            scale = self["vol"] * self["s0"] ** (1 - self["beta"])
+            return min(float(f"{scale:.6g}"), self.field(name).high)
+        return self.field(name).default
+
+    @property
+    def volatility_scale(self) -> str | None:
+        """The parameter c of a process whose volatility is c S^(β − 1)."""
+        return {"cev": "sigma", "sabr": "alpha"}.get(self["process"])
 
     @property
     def process_type(self) -> type[Process]:
@@ -48,25 +63,38 @@ class Values:
     def changed(self, **changes: Any) -> "Values":
         given = dict(self.given)
         if changes.get("process", self["process"]) != self["process"]:
-            given = {name: value for name, value in given.items() if name not in PARAMETERS}
-        merged = Values({**given, **changes})
-        return Values({k: v for k, v in merged.given.items() if v != merged.field(k).default})
+            given = {k: v for k, v in given.items() if k not in PARAMETERS and k != "vol"}
+        given |= changes
+        # Today's volatility and the scale that it implies are one setting, in two spellings.
+        scale = Values(given).volatility_scale
+        if scale is None or scale in changes:
+            given.pop("vol", None)
+        elif changes.get("vol") is not None:
+            given.pop(scale, None)
+        merged = Values(given)
+        return Values({k: v for k, v in given.items() if v != merged.field(k).default})
 
     def with_preset(self, name: str) -> "Values":
-        """Apply a preset. Strike and barrier go back to automatic: they belong to the old spot."""
-        dropped = {*PARAMETERS, *SIMULATION, *DERIVED, *RECIPE, *MARKET_TERMS}
-        if self.preset:  # what it chose goes with it, but the visitor keeps the contract
-            dropped |= {k for k, v in PRESETS[self.preset].trade.items() if self[k] == v}
-        kept = Values({k: v for k, v in self.given.items() if k not in dropped - {"contract"}})
-        return kept.changed(**_flattened(PRESETS[name]), **PRESETS[name].trade)
+        """A preset is a complete state: nothing of the earlier trade or model is left."""
+        kept = Values({k: v for k, v in self.given.items() if k in PAGE_SETTINGS})
+        preset = PRESETS[name]
+        trade = {"contract": preset.contract, **preset.terms, **preset.choices}
+        return kept.changed(**_flattened(preset), **trade)
 
     @property
     def preset(self) -> str | None:
-        """The preset that these values are, whatever the seed."""
+        """The preset whose market and model these are, whatever the seed and the contract."""
         ours = self.changed(seed=0).settings()
-        name = next((name for name, theirs in _PRESET_SETTINGS.items() if theirs == ours), None)
-        contract = PRESETS[name].trade.get("contract") if name else None
-        return name if contract in (None, self["contract"]) else None
+        return next((name for name, theirs in _PRESET_SETTINGS.items() if theirs == ours), None)
+
+    @property
+    def whole_preset(self) -> str | None:
+        """The same, if the contract and the preset's other choices are unchanged too."""
+        if (name := self.preset) is None:
+            return None
+        theirs = self.with_preset(name)
+        is_whole = all(self[key] == theirs[key] for key in (*CONTRACT, *PRESETS[name].choices))
+        return name if is_whole else None
 
     @property
     def maturity(self) -> float:
@@ -106,7 +134,8 @@ class Values:
     @cached_property  # each run of a page asks dozens of times
     def _settings(self) -> Settings:
         if self.method().name == "build":
-            return Settings.built(self.simulation(), self["m"], self["d_max"])
+            d_max = self["d_max"] and min(self["d_max"], MAX_BUILT_D)
+            return Settings.built(self.simulation(), self["m"], d_max)
         return Settings(self.simulation(), self.recipe())
 
     def simulation(self) -> Simulation:
@@ -132,7 +161,11 @@ class Values:
         entries = {name.strip().lower(): spelled for name, spelled in link.items()}
         names = sorted(
             entries,
-            key=lambda n: (n != "preset", n != "process", n in _READ_LAST, n == "monitoring"),
+            key=lambda n: (
+                *(n != first for first in _READ_FIRST),
+                n in _READ_LAST,
+                n == "monitoring",
+            ),
         )
         used: set[str] = set()
         for name in names:
@@ -152,6 +185,13 @@ class Values:
             return self._with_monitoring(FIELDS[name].parse(name, spelled), used)
         if name == "preset":
             return self.with_preset(_PRESET.parse(name, spelled))
+        if name == "contract" and (kind := FIELDS[name].parse(name, spelled)) != self[name]:
+            # So far only a preset can have set terms, and they are those of its own contract.
+            return Values({k: v for k, v in self.given.items() if k not in CONTRACT}).changed(
+                contract=kind
+            )
+        if name == "vol" and self.volatility_scale is None:
+            raise checks.InputError("vol applies only to cev and sabr. Set v0 or sigma instead.")
         if name == "full_width":  # the older name for a choice of engine
             engine = "aer" if Field("", "", False, bool).parse(name, spelled) else "coarser"
             return self if "engine" in used else self.changed(engine=engine)

@@ -1,16 +1,15 @@
-"""What this visitor has chosen and uploaded. The choices are mirrored in the address bar.
+"""What this visitor has chosen and uploaded. This module is the only owner of the settings.
 
-Streamlit's own binding of widgets to the URL writes labels instead of names, and replaces a bad
-value in silence.
+They are one immutable value. It is read from the address once, when the session starts, and is then
+replaced only by the callback of something that the visitor did. Widgets and the address mirror it.
 """
 
-from collections import deque
 from dataclasses import dataclass
 from typing import Any
 
 import streamlit as st
 
-from mpsfin.market.contracts import Option, payments_of
+from mpsfin.market.contracts import CONTRACTS, Option, payments_of, terms_of
 from mpsfin.market.payments import check_schedule
 from mpsfin.studies.loading.frontier import Chi
 from mpsfin.studies.setup.method import Method, choose_method
@@ -19,11 +18,8 @@ from mpsfin.studies.setup.settings import Settings
 from mpsfin.studies.setup.terms import Terms, at_the_money
 from mpsfin.studies.setup.training import Run
 from mpsfin.studies.uploads.datasets import Dataset
-from mpsfin.ui.server.workarounds import is_history_navigation
+from mpsfin.ui.settings.catalogue.all_fields import FIELDS
 from mpsfin.ui.settings.links import Values
-
-_REMEMBERED_LINKS = 200
-_DEFAULTS = Values()
 
 
 @dataclass(frozen=True)
@@ -42,11 +38,14 @@ def use_upload(what: Dataset | UploadedModel | None) -> None:
 
 
 def values() -> Values:
-    return st.session_state.get("chosen", _DEFAULTS)
+    if "chosen" not in st.session_state:
+        chosen, errors = Values.from_link(st.query_params.to_dict())
+        st.session_state.update(link_errors=errors, chosen=chosen)
+    return st.session_state.chosen
 
 
 def replace_all(new: Values) -> None:
-    st.session_state.update(chosen=new, link_errors=[])
+    st.session_state.update(chosen=new, link_errors=[], refused={})
 
 
 def change(**changes: Any) -> None:
@@ -89,29 +88,33 @@ def option() -> Option:
     return chosen
 
 
-def read_link(page: str) -> list[str]:
-    """Take the values from the address bar if it was changed from outside; say what was wrong.
-
-    A change of page empties it, so an empty link means the defaults only if the visitor went back
-    to it. It also lags behind the controls, so a link that has been seen before counts only if the
-    visitor went back to it, or followed it to this page.
-    """
-    link, memory = st.query_params.to_dict(), st.session_state
-    has_arrived = page != memory.get("page")
-    if is_history_navigation() or (link and (has_arrived or link not in _seen_links())):
-        memory.chosen, memory.link_errors = Values.from_link(link)
-        _seen_links().append(link)
-    memory.page = page
-    return memory.get("link_errors", [])
+def link_errors() -> list[str]:
+    """What was wrong with the link that opened the session, until the visitor changes a setting."""
+    values()
+    return st.session_state.get("link_errors", [])
 
 
 def write_link() -> None:
-    link = values().link()
-    # After Back, a link that was still on its way may have overwritten the address.
-    if link != st.query_params.to_dict() or is_history_navigation():
-        _seen_links().append(link)
-        st.query_params.from_dict(link)
+    """Mirror the settings in the address, also where Back has brought up an older one."""
+    st.query_params.from_dict(values().link())
 
 
-def _seen_links() -> deque[dict[str, str]]:
-    return st.session_state.setdefault("links", deque(maxlen=_REMEMBERED_LINKS))
+def refuse(name: str, message: str) -> None:
+    """Note why an entry was not taken. Its box shows that until the next change."""
+    st.session_state.refused = {name: message}
+
+
+def refusal(name: str) -> str | None:
+    return st.session_state.get("refused", {}).get(name)
+
+
+def views() -> dict[str, Any]:
+    """Choices that change no result and are in no link, such as the open tab."""
+    return st.session_state.setdefault("views", {})
+
+
+def box_labels() -> dict[str, str]:
+    """The label of the box behind each of the library's arguments."""
+    own = terms_of(CONTRACTS[values()["contract"]])
+    labels = {name: field.label for name, field in FIELDS.items()}
+    return labels | {term.argument or term.name: term.label for term in own}

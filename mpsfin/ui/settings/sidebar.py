@@ -1,17 +1,14 @@
 """The sidebar: the market, the schedule and the model, for every page that is about the trade."""
 
-from functools import partial
-
 import streamlit as st
 
 from mpsfin.market.processes.heston import Heston
-from mpsfin.mps.building.build import can_build
+from mpsfin.mps.building.build import MAX_BUILT_D, can_build
 from mpsfin.mps.recipe import Recipe
 from mpsfin.studies.setup.presets import PAPER_RECIPE, PRESETS
-from mpsfin.studies.setup.settings import BuildSize, Settings, usual_paths
-from mpsfin.ui.server.workarounds import bind_widget
-from mpsfin.ui.settings import controls, schedule_controls, session
-from mpsfin.ui.settings.catalogue.all_fields import FIELDS
+from mpsfin.studies.setup.settings import Settings, usual_paths
+from mpsfin.ui.settings import actions, controls, schedule_controls, session
+from mpsfin.ui.settings.binding import bind
 from mpsfin.ui.settings.catalogue.model import RECIPE
 
 _BOND_RULES = {"data": "Automatic", "fill": "Fill D_max", "cutoff": "Cutoff"}
@@ -19,10 +16,8 @@ _FELLER = (
     "The condition is 2κθ ≥ ξ². Where it fails, as it does in most calibrated markets, the "
     "variance can reach zero. The QE scheme copes with that, and Euler's scheme is biased."
 )
-# In half of the sidebar, a box's − and + buttons would hide the end of a number such as 131072.
 # The three rules of truncation fit on one line only with less padding.
 _STYLE = """<style>
-[data-testid=stSidebar] div:has(> [data-testid=stNumberInputStepUp]) { display: none; }
 [class*=st-key-control-bonds] button { padding-inline: 0.4rem; }
 </style>"""
 _MARKET_ROWS = (("s0", "dividend"), ("seed",))
@@ -36,15 +31,16 @@ def draw() -> None:
     with st.sidebar, st.container(gap="xsmall"):
         if upload is None:
             _preset()
-            schedule_controls.draw()
-            _method()
-            _process()
         else:
             _upload_in_use(upload.name, isinstance(upload, session.UploadedModel))
         if isinstance(upload, session.UploadedModel):
             return
         settings = session.settings()
         _sizes(settings)
+        if upload is None:
+            _method()
+            schedule_controls.draw()
+            _process()
         rows: tuple[tuple[str, ...], ...] = () if upload else _MARKET_ROWS
         if not settings.build:
             rows += _SIMULATION_ROWS * (upload is None) + _TRAINING_ROWS
@@ -73,8 +69,7 @@ def _upload_in_use(name: str, is_model: bool) -> None:
 
 
 def _preset() -> None:
-    values = session.values()
-    preset = values.preset
+    preset = session.values().whole_preset
     st.selectbox(
         "Preset",
         list(PRESETS),
@@ -83,24 +78,20 @@ def _preset() -> None:
         placeholder="Your own settings",
         help=f"{PRESETS[preset].note} {PRESETS[preset].price}"
         if preset
-        else "Ready-made markets and models, most of them from the literature.",
-        **bind_widget("preset", preset, _choose_preset),
+        else "A preset sets the market, the model and the contract. Most are from the literature.",
+        **bind("preset", preset, _choose_preset),
     )
 
 
 def _method() -> None:
-    values, field = session.values(), FIELDS["model"]
-    method = values.method()
-    st.segmented_control(
-        field.label,
-        list(field.options),
-        format_func=field.options.__getitem__,
-        default=method.name,
-        required=True,
+    values = session.values()
+    controls.buttons(
+        "model",
+        values.method().name,
+        _choose_method,
         width="stretch",
         disabled=not can_build(values.simulation().process),
         label_visibility="collapsed",
-        **bind_widget("model", method.name, _choose_method),
     )
 
 
@@ -108,10 +99,11 @@ def _process() -> None:
     values = session.values()
     left, right = st.columns(2, vertical_alignment="bottom")
     with left:
-        controls.control("process")
+        controls.control("process", handler=_choose_process)
     right.toggle(
         "Type values",
         key="typing",
+        persist_state="session",
         help="Replace the sliders by boxes, to enter exact values or go beyond their range.",
     )
 
@@ -123,6 +115,9 @@ def _process() -> None:
                 _number(name)
     if isinstance(process := values.simulation().process, Heston):
         columns[1].caption(_feller_note(process), help=_FELLER)
+    elif values["vol"] is not None:
+        symbol = values.field(values.volatility_scale or "sigma").label[-1]
+        st.caption(f"{symbol} is automatic: it keeps today's volatility at {values['vol']:.1%}.")
 
 
 def _feller_note(process: Heston) -> str:
@@ -130,19 +125,28 @@ def _feller_note(process: Heston) -> str:
 
 
 def _sizes(settings: Settings) -> None:
+    with st.container(gap=None):
+        _size_controls(settings)
+        if settings.build and (session.values()["d_max"] or 0) > MAX_BUILT_D:
+            st.caption(f"A build's bond dimension is at most {MAX_BUILT_D}.")
+
+
+def _size_controls(settings: Settings) -> None:
     usual = Settings.built(settings.source).recipe if settings.build else Recipe()
     for column, name in zip(
         st.columns(2, vertical_alignment="bottom"), ("m", "d_max"), strict=True
     ):
         with column:
             _number(name, getattr(usual, name))
-    if settings.build == BuildSize():
-        st.caption("m and D_max are chosen automatically.")
-    elif settings.build:
+    values = session.values()
+    if values["m"] is None and values["d_max"] is None:
+        st.caption("m and D_max are automatic.")
+    else:
         st.button(
-            "Make m and D_max automatic",
+            ":small[Make m and D_max automatic]",
+            key="automatic-sizes",
             on_click=session.change,
-            kwargs=vars(BuildSize()),
+            kwargs={"m": None, "d_max": None},
             type="tertiary",
         )
 
@@ -159,7 +163,7 @@ def _truncation() -> None:
         width="stretch",
         help="Which singular values a bond keeps: those above the sampling noise, all of them up "
         "to D_max, or those above the paper's relative cutoff.",
-        **bind_widget("bonds", rule, _choose_rule),
+        **bind("bonds", rule, _choose_rule),
     )
 
 
@@ -167,19 +171,20 @@ def _number(name: str, automatic: int | None = None) -> None:
     values = session.values()
     if st.session_state.get("typing"):
         controls.control(name, automatic)
-    elif name in ("sigma", "alpha") and "beta" in values.process_type.ranges:
+    elif name == values.volatility_scale:
         controls.slider(name, unit=values["s0"] ** (1 - values["beta"]))
     elif name == "beta":
-        scale = "sigma" if "sigma" in values.process_type.ranges else "alpha"
-        controls.slider(name, handler=partial(_move_beta, scale))
+        controls.slider(name, handler=_move_beta)
     else:
         controls.slider(name, automatic=automatic)
 
 
-def _move_beta(scale: str, beta: float) -> None:
-    values = session.values()
-    rescaled = values[scale] * values["s0"] ** (values["beta"] - beta)
-    session.change(beta=beta, **{scale: min(float(f"{rescaled:.4g}"), values.field(scale).high)})
+def _move_beta(beta: float) -> None:
+    session.replace_all(actions.with_elasticity(session.values(), beta))
+
+
+def _choose_process(name: str) -> None:
+    session.replace_all(actions.with_process(session.values(), name))
 
 
 def _choose_preset(name: str | None) -> None:

@@ -3,6 +3,7 @@
 function drawScan(figure, { sizes, widest, d_max: chosen, marker, colours }, chart) {
   const { heading, title, values, noise } = chart;
   const [caption, legend, svg] = figure.children;
+  if (!hasRoom(svg)) return;
   const shown = [...values, ...(noise === null ? [] : [-noise, noise])];
   const [low, high] = values.length ? [Math.min(...shown), Math.max(...shown)] : [0, 1];
   const room = Math.max(0.1 * (high - low), noise === null ? 0.01 : 1e-4);

@@ -170,6 +170,7 @@ class Player {
       const heading = frame?.headings[side] ?? "";
       write(figure.firstChild, heading);
       figure.lastChild.ariaLabel = heading;
+      if (!hasRoom(figure.lastChild)) return;
       [drawCurves, drawBonds, drawSpectra][side](figure.lastChild, this.shown, moment);
     });
   }

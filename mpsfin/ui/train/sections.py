@@ -10,7 +10,7 @@ from mpsfin.ui.jobs import waiting
 from mpsfin.ui.jobs.browser_tab import SCHEDULER, this_tab
 from mpsfin.ui.jobs.scheduler import Job
 from mpsfin.ui.results import accuracy_warnings, pipeline
-from mpsfin.ui.settings import session
+from mpsfin.ui.settings import controls, session
 from mpsfin.ui.train import figures, playback
 from mpsfin.ui.train.recording import build_recording, recording
 from mpsfin.ui.widgets import text
@@ -148,9 +148,7 @@ def remarks(run: Run | None) -> None:
 
 def cuts(run: Run | None) -> None:
     """Show how the bonds were truncated, in a fold, so that loading Plotly delays no playback."""
-    fold = st.expander(
-        "How each bond is truncated", key="cuts", on_change="rerun", icon=":material/content_cut:"
-    )
+    fold = controls.fold("How each bond is truncated", "cuts", icon=":material/content_cut:")
     if not fold.open:
         return
     with fold:
@@ -174,13 +172,15 @@ def cuts(run: Run | None) -> None:
 def _cuts(history: History) -> None:
     with st.container(horizontal=True, gap="medium"):
         bonds = sorted(training.latest_cuts(history))
+        shown, binding = controls.remembered("bond", bonds[len(bonds) // 2], bonds.__contains__)
         bond = st.selectbox(
             "Bond between",
             bonds,
-            len(bonds) // 2,
+            bonds.index(shown),
             lambda bond: f"Dates {bond + 1} and {bond + 2}",
             help="The bond whose singular values are shown.",
             width=220,
+            **binding,
         )
         steps = {step.index: step for step in history if step.limit and step.bond == bond}
         index = max(steps)

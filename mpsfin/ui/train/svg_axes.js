@@ -29,6 +29,10 @@ function ticks(low, high, finest = 0) {
   return found;
 }
 
+// A chart that is hidden, or not yet laid out, has no room, and its marks would get negative sizes.
+const hasRoom = (svg) =>
+  svg.clientWidth > MARGIN.left + MARGIN.right && svg.clientHeight > MARGIN.top + MARGIN.bottom;
+
 // Clears the chart, draws its grid and titles, and returns its two scales.
 function axes(svg, [x0, x1], [y0, y1], xTicks, yTicks, [xTitle, yTitle]) {
   const right = svg.clientWidth - MARGIN.right;

@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from mpsfin.ui.server.workarounds import PAGE_SCRIPTS
+from mpsfin.ui.server.workarounds import PAGE_SCRIPTS, switch_page
 
 PAGES = {
     "train": ("Train", "model_training"),
@@ -34,11 +34,13 @@ def choose_page() -> Any:
     return st.navigation([page(route, route == "train") for route in PAGES], position="top")
 
 
-def link(route: str, label: str, settings: dict[str, str] | None = None, **look: Any) -> None:
-    script = PAGE_SCRIPTS / f"{route}.py"
-    st.page_link(
-        script, label=label, icon=":material/arrow_forward:", query_params=settings, **look
-    )
+def link(route: str, label: str, **look: Any) -> None:
+    """Draw a link to a page. `server/address.js` adds the settings for a new tab."""
+    st.page_link(PAGE_SCRIPTS / f"{route}.py", label=label, icon=":material/arrow_forward:", **look)
+
+
+def go_to(route: str) -> None:
+    switch_page(PAGE_SCRIPTS / f"{route}.py")
 
 
 def download(label: str, name: str, make: Callable[[], str | bytes]) -> None:

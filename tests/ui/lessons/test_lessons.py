@@ -7,6 +7,7 @@ import pytest
 
 from mpsfin.ui.lessons.course import LESSONS
 from mpsfin.ui.settings.catalogue.all_fields import FIELDS
+from mpsfin.ui.settings.field import spell
 from mpsfin.ui.settings.links import Values
 from tests.ui.driving import errors, press
 from tests.ui.lessons.running import chosen, printed
@@ -26,9 +27,9 @@ def test_the_code_shown_makes_the_figure_shown(visit, key):
     if lesson.name == "cost":  # its second chart has a measured time
         on_page[1], from_code[1] = on_page[1][0]["y"][1], from_code[1][0]["y"][1]
     assert on_page == from_code
-    for link in app.get("page_link"):
-        entries = dict(pair.split("=") for pair in link.proto.query_string.split("&"))
-        assert Values.from_link(entries)[1] == []
+    if lesson.onward:
+        link = {name: spell(value) for name, value in lesson.onward(chosen(key))[1].items()}
+        assert Values.from_link(link)[1] == []
 
 
 def test_numbered_links_keep_their_topics():

@@ -1,5 +1,11 @@
 import pytest
 
+from mpsfin.ui.settings.catalogue.all_fields import FIELDS, PAGE_SETTINGS
+from mpsfin.ui.settings.catalogue.circuit import CIRCUIT
+from mpsfin.ui.settings.catalogue.contract import CONTRACT
+from mpsfin.ui.settings.catalogue.market import DERIVED, PARAMETERS, SIMULATION
+from mpsfin.ui.settings.catalogue.model import RECIPE
+from mpsfin.ui.settings.catalogue.qae import QAE
 from mpsfin.ui.settings.links import Values
 
 
@@ -34,6 +40,9 @@ def test_a_link_as_people_type_it():
         ("n", "1e999", "n = inf"),
         ("scheme", "x", "one of qe, euler"),
         ("sigma", "0.2", "no parameter of heston"),
+        ("rate", "3", "or write 3% if you mean a percentage"),
+        ("strike", "95%", "strike = '95%' is not allowed"),
+        ("vol", "0.3", "only to cev and sabr"),
         ("dmax", "4", "Did you mean d_max?"),
     ],
 )
@@ -43,8 +52,22 @@ def test_a_bad_entry_in_a_link_is_reported(name, spelled, said):
     assert values.given == {"seed": 3}
 
 
-def test_a_presets_own_choices_leave_with_it():
-    note = Values().with_preset("paper").with_preset("autocallable")
-    assert (note["chi"], note["rel_error"], note.preset) == ("auto", 0.001, "autocallable")
-    assert note.changed(contract="tarf").preset is None
-    assert note.with_preset("recommended").link() == {"contract": "autocallable"}
+@pytest.mark.parametrize(
+    ("name", "spelled", "value"),
+    [
+        ("rate", "3%", 0.03),
+        ("rate", "−1,1 %", -0.011),
+        ("dividend", "0,025", 0.025),
+        ("coupon", "8.5%", 0.085),
+        ("notional", "1,000,000", 1e6),
+        ("s0", "5,012.5", 5012.5),
+        ("rel_error", "0.5%", 0.005),
+    ],
+)
+def test_a_number_as_people_type_it(name, spelled, value):
+    assert Values.from_link({name: spelled}) == (Values({name: value}), [])
+
+
+def test_no_term_takes_the_name_of_another_setting():
+    catalogues = (PARAMETERS, SIMULATION, DERIVED, RECIPE, CONTRACT, CIRCUIT, QAE, PAGE_SETTINGS)
+    assert sum(map(len, catalogues)) == len(FIELDS)

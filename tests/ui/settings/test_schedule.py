@@ -1,9 +1,10 @@
 import pytest
 
 from mpsfin.studies.setup.presets import PRESETS
+from mpsfin.studies.setup.schedule import describe_schedule
 from mpsfin.studies.setup.settings import BuildSize, Settings
 from mpsfin.ui.settings.links import Values
-from tests.ui.driving import errors
+from tests.ui.driving import enter, errors, link_of
 
 
 def read(link):
@@ -95,26 +96,31 @@ def test_the_sidebar_sets_the_schedule_in_either_order_and_hides_what_a_build_ig
 
     app = visit("data", process="black-scholes")
     widget("selectbox", "Monitoring").set_value("monthly").run()
-    widget("number_input", "Maturity").set_value(1.0).run()
-    assert widget("number_input", "Monitoring dates").value == 12
+    enter(app, "Maturity (years)", 1)
+    assert widget("text_input", "Monitoring dates").value == "12"
     assert widget("slider", "Qubits per date").value == 6
-    assert "Epochs" not in [box.label for box in app.sidebar.number_input]
+    assert "Epochs" not in [box.label for box in app.sidebar.text_input]
 
     widget("slider", "Qubits per date").set_value(4).run()
     assert app.session_state["chosen"].settings().build == BuildSize(m=4)
-    widget("button", "Make m").click().run()
+    app.button(key="automatic-sizes").click().run()
     assert app.session_state["chosen"].settings().build == BuildSize()
 
-    widget("number_input", "Monitoring dates").set_value(2).run()
-    widget("number_input", "Maturity").set_value(3.0).run()
-    assert app.session_state["chosen"]["dt"] == 1.5 and widget("number_input", "Epochs")
+    enter(app, "Monitoring dates", 2)
+    enter(app, "Maturity (years)", 3)
+    assert app.session_state["chosen"]["dt"] == 1.5 and widget("text_input", "Epochs")
     widget("button_group", "The MPS").set_value("build").run()
-    assert app.session_state["links"][-1]["model"] == "build" and errors(app) == []
+    assert link_of(app)["model"] == "build" and errors(app) == []
 
 
 def test_a_presets_substeps_do_not_follow_it_to_another_schedule(visit):
     app = visit("data", preset="barrier")
-    app.number_input(key="control-dates").set_value(12).run()
+    enter(app, "Monitoring dates", 12)
     settings = app.session_state["chosen"].settings()
     assert settings.build == BuildSize()
     assert settings.source.process == PRESETS["barrier"].simulation.process
+
+
+@pytest.mark.parametrize(("dt", "span"), [(0.083333, "1 year"), (0.0833, "0.9996 years")])
+def test_a_maturity_that_is_shown_as_one_is_one_year(dt, span):
+    assert describe_schedule(12, dt) == f"12 monthly dates over {span}"

@@ -12,3 +12,5 @@ from mpsfin.ui.settings.catalogue.qae import QAE
 FIELDS = (
     PARAMETERS | SIMULATION | DERIVED | RECIPE | CONTRACT | CIRCUIT | QAE | PAPER | DATA | COURSE
 )
+# These say what a page shows of its own, and are no part of the trade or of how it is priced.
+PAGE_SETTINGS = PAPER | DATA | COURSE

@@ -21,13 +21,11 @@ PARAMETERS = {
     "v0": Field(
         "Initial variance v₀",
         "The variance today. 0.04 is a volatility of 20%.",
-        step=0.005,
         stops=_VARIANCES,
     ),
     "theta": Field(
         "Long-run variance θ",
         "The level to which the variance reverts.",
-        step=0.005,
         stops=_VARIANCES,
     ),
     "kappa": Field(
@@ -39,26 +37,34 @@ PARAMETERS = {
         "Vol of vol ξ",
         "The volatility of the variance. It fattens the tails.",
         slider=(0, 3, 0.05),
+        is_fraction=True,
     ),
     "rho": Field(
         "Correlation ρ",
         "The correlation between the price and its volatility. It sets the skew.",
         slider=(-1, 1, 0.05),
+        is_fraction=True,
     ),
     "sigma": Field(
         "Volatility σ",
         "The yearly volatility. Under CEV the local volatility is σ S^(β−1).",
         slider=(0, 1, 0.01),
+        is_fraction=True,
     ),
     "alpha": Field(
-        "Initial volatility α", "The volatility today is about α S^(β−1).", slider=(0, 1, 0.01)
+        "Initial volatility α",
+        "The volatility today is about α S^(β−1).",
+        slider=(0, 1, 0.01),
+        is_fraction=True,
     ),
     "beta": Field(
         "Elasticity β",
         "1 is lognormal and 0 is normal. The slider keeps today's volatility as it is.",
         slider=(0, 1, 0.05),
     ),
-    "nu": Field("Vol of vol ν", "The volatility of the volatility.", slider=(0, 2, 0.05)),
+    "nu": Field(
+        "Vol of vol ν", "The volatility of the volatility.", slider=(0, 2, 0.05), is_fraction=True
+    ),
 }
 
 SIMULATION = {
@@ -67,20 +73,20 @@ SIMULATION = {
         "The risk-neutral model of the underlying price.",
         {"heston": "Heston", "black-scholes": "Black-Scholes", "cev": "CEV", "sabr": "SABR"},
     ),
-    "s0": Field("Spot", "The price today.", 100.0, low=1e-6, high=1e9, step=1.0),
+    "s0": Field("Spot", "The price today.", 100.0, low=1e-6, high=1e9),
     "rate": Field(
         "Interest rate",
-        "The yearly rate, continuously compounded. Enter 0.05 for 5%.",
+        "The yearly rate, continuously compounded. Enter 0.05 or 5%.",
         0.0,
         low=-1,
-        step=0.01,
+        is_fraction=True,
     ),
     "dividend": Field(
         "Dividend yield",
-        "The yearly yield, paid continuously. Enter 0.02 for 2%.",
+        "The yearly yield, paid continuously. Enter 0.02 or 2%.",
         0.0,
         low=-1,
-        step=0.01,
+        is_fraction=True,
     ),
     # A schedule of more than MOST_DATES can be entered, so that the page can say what is wrong.
     "dates": whole(
@@ -97,7 +103,6 @@ SIMULATION = {
         0.004,
         low=1e-9,
         high=MAX_YEARS,
-        step=0.004,
     ),
     "n": whole(
         "Training paths",
@@ -106,7 +111,6 @@ SIMULATION = {
         None,
         64,
         2**20,
-        step=2**14,
     ),
     "scheme": choice(
         "Scheme",
@@ -137,11 +141,16 @@ MATURITY = Field(
     0.02,
     low=1e-4,
     high=MAX_YEARS,
-    step=0.25,
 )
 
 # By default each of these follows from the other settings.
 DERIVED = {
+    "vol": Field(
+        "Volatility today",
+        "Under CEV and SABR it sets σ or α from the spot and β, unless that is given.",
+        high=5,
+        is_fraction=True,
+    ),
     "monitoring": choice(
         "Monitoring",
         "How often the price is observed. A year has 252 trading days. The maturity is divided "

@@ -38,7 +38,6 @@ RECIPE = {
         "Cutoff",
         "Singular values below this share of the largest are dropped, as in the paper. If it is "
         "empty, those within the sampling noise are dropped. At 0 every bond grows to D_max.",
-        step=0.01,
     ),
     "start": choice(
         "Initial tensors",
@@ -58,7 +57,6 @@ RECIPE = {
         "If it is empty, a line search finds the size of each step.",
         low=0.001,
         high=10,
-        step=0.05,
     ),
 }
 

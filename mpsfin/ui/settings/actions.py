@@ -1,0 +1,62 @@
+"""The visitor's actions that reach several settings. Each maps the settings to new ones."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from mpsfin.market.processes.heston import Heston
+from mpsfin.studies.setup.presets import PROCESSES
+from mpsfin.ui.settings.links import Values
+
+
+def with_schedule(values: Values, **terms: Any) -> Values:
+    """Change the maturity, the monitoring or the number of dates.
+
+    A preset's substeps and sizes were chosen for its own dates, so they become automatic. Those of
+    the paper's recipe are the point of it, and stay.
+    """
+    if values.preset not in (None, "paper"):
+        values = values.changed(substeps=None, m=None, d_max=None)
+    return values.rescheduled(**terms)
+
+
+def with_process(values: Values, name: str) -> Values:
+    """Change the process, and keep the level of volatility."""
+    vol, parameters = _volatility(values), PROCESSES[name].ranges
+    if "beta" in parameters:
+        return values.changed(process=name, vol=vol)
+    level = {"sigma": vol} if "sigma" in parameters else dict.fromkeys(("v0", "theta"), vol**2)
+    return values.changed(process=name, **{key: _rounded(x) for key, x in level.items()})
+
+
+def with_elasticity(values: Values, beta: float) -> Values:
+    """Change β under CEV or SABR, and keep today's volatility."""
+    return values.changed(beta=beta, vol=_volatility(values))
+
+
+def with_fit(
+    values: Values, market_at: Callable[[float], Mapping[str, Any]], for_a_year: bool = False
+) -> Values:
+    """Take a calibrated market, whose rates depend on the maturity. The contract stays."""
+    if for_a_year:
+        values = with_schedule(values, maturity=1, monitoring="monthly")
+    return values.changed(**market_at(values.maturity))
+
+
+def _volatility(values: Values) -> float:
+    """Today's volatility or, under Heston, the root of the mean expected variance to maturity."""
+    process = values.simulation().process
+    if isinstance(process, Heston):
+        # E[v(t)] = θ + (v₀ − θ) exp(−κt), averaged over 0 ≤ t ≤ T.
+        decay = process.kappa * values.maturity
+        weight = -math.expm1(-decay) / decay if decay else 1.0
+        vol = math.sqrt(weight * process.v0 + (1 - weight) * process.theta)
+    elif scale := values.volatility_scale:
+        vol = values[scale] * values["s0"] ** (values["beta"] - 1)
+    else:
+        vol = values["sigma"]
+    return min(_rounded(vol), values.field("vol").high)
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.4g}")

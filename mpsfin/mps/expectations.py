@@ -2,105 +2,133 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import replace
 from functools import cache, lru_cache
-from weakref import WeakKeyDictionary
+from itertools import islice
 
 import numpy as np
 
 from mpsfin.base.threads import one_blas_thread
-from mpsfin.market.contracts import European, Option, notional_of, payments_of
+from mpsfin.market.contracts import European, Option, normal_form, notional_of, payments_of
+from mpsfin.market.language.expressions import Comparison
+from mpsfin.market.language.normal_form import NormalForm
+from mpsfin.market.language.quantities import Price
+from mpsfin.market.language.settlement import settle
 from mpsfin.market.paths import Estimate, PathSource, Scenarios
-from mpsfin.market.payments import check_schedule
 from mpsfin.market.pricing import expected_payoff
-from mpsfin.mps import sampling
-from mpsfin.mps.contraction.chain import Chain, Law
-from mpsfin.mps.contraction.recursions import Recursion, on_the_price, recursion_for
+from mpsfin.mps.contraction.chain import Chain
+from mpsfin.mps.contraction.plan import Plan, plan_for
+from mpsfin.mps.contraction.recursions import Recursion, recursion_for
 from mpsfin.mps.model import Model
+from mpsfin.mps.path_model import Law, PathModel
 
-_WIDEST_LEVELS_TENSOR = 2**17  # entries; a whole density matrix is kept for each grid point
 _LEAST_ERROR = 2e-4  # two resolutions can agree by chance
-_last_laws: WeakKeyDictionary[Model, dict[int, Law]] = WeakKeyDictionary()
 
 
-def model_of(source: PathSource) -> Model | None:
+def model_of(source: object) -> PathModel | None:
     """A model itself, or the state that a loader prepares."""
     model = getattr(source, "loaded", source)
-    return model if isinstance(model, Model) else None
+    return model if isinstance(model, PathModel) else None
 
 
 @one_blas_thread()
 def prices(options: Iterable[Option], source: PathSource, seed: int = 0) -> list[Estimate]:
-    """Europeans share one contraction. The `seed` matters only where `is_sampled`."""
+    """The `seed` matters only where `is_sampled`."""
     model, scenarios = model_of(source), cache(lambda: _scenarios(source, seed))
-    chain, found = cache(chain_of), []
+    found = []
     for option in options:
-        if model and (recursion := recursion_of(option, model)):
-            found.append(_contracted(recursion, chain(model), notional_of(option, model.market.s0)))
-        else:
-            found.append(expected_payoff(option, scenarios()))
+        estimate = None if model is None or model.can_list else contracted_price(option, model)
+        found.append(estimate or expected_payoff(option, scenarios()))
     return found
 
 
-def is_sampled(option: Option, model: Model) -> bool:
-    return not sampling.can_list(model.tensors) and recursion_of(option, model) is None
+def is_sampled(option: Option, model: PathModel) -> bool:
+    return not model.can_list and plan_of(normal_form(option, model.market), model) is None
+
+
+def plan_of(form: NormalForm | None, model: PathModel) -> Plan | None:
+    return plan_for(form, model.steps) if form and model.steps else None
+
+
+def contracted(form: NormalForm | None, model: PathModel, rough: bool = False) -> float | None:
+    """The price from one backward sweep, or None where there is none."""
+    plan = plan_of(form, model)
+    return plan.price(model.steps, rough) if plan and model.steps else None
+
+
+def contracted_price(option: Option, model: PathModel) -> Estimate | None:
+    """The price and an estimate of its numerical error, also for a model that could be listed."""
+    form = normal_form(option, model.market)
+    if not (form and model.steps and (plan := plan_for(form, model.steps))):
+        return None
+    if _is_smooth_in_the_last_price(form):
+        found = _on_laws(form, model.last_law, model.rough_last_law, model.market.discounts[-1])
+    else:
+        found = plan.estimate(model.steps)
+    return _with_least_error(found, option, model, model.dates)
 
 
 @one_blas_thread()
 def europeans_on(date: int, options: Iterable[European], source: PathSource) -> list[Estimate]:
     """Their prices if they expire on `date`, counted from 1."""
     model = model_of(source)
-    if model is None or sampling.can_list(model.tensors):
+    if model is None or model.can_list or model.steps is None:
         paths = _scenarios(source, 0)
         s0, discount = paths.market.s0, paths.market.discount(date)
-        return [
-            paths.mean(discount * o.payoff(paths.values[:, date - 1 : date], s0)) for o in options
-        ]
-    chain, s0 = chain_of(model), model.market.s0
-    if date < model.dates:
-        early = replace(chain.codebook, points=chain.codebook.points[:date])
-        chain = replace(chain, codebook=early, known_laws={})
-    return [_contracted(on_the_price(payments_of(o, s0) or ()), chain, s0) for o in options]
+        last = paths.values[:, date - 1 : date]
+        return [paths.mean(discount * option.payoff(last, s0)) for option in options]
+    if date == model.dates:
+        return prices(options, model)
+    law, rough = (next(islice(model.laws(rough), date - 1, None)) for rough in (False, True))
+    found = []
+    for option in options:
+        form = normal_form(option, model.market.until(1))
+        assert form
+        estimate = _on_laws(form, law, rough, model.market.discount(date))
+        found.append(_with_least_error(estimate, option, model, date))
+    return found
 
 
-def chain_of(model: Model) -> Chain:
-    chain = Chain.of(model.tensors, model.codebook, model.market)
-    return replace(chain, known_laws=_last_laws.setdefault(model, {}))
+def _is_smooth_in_the_last_price(form: NormalForm) -> bool:
+    """All such contracts share one forward sweep, which gives the last price's distribution."""
+    pays_once = all(rules.is_idle for rules in form.rules[:-1])
+    return pays_once and not (form.running or form.returns or form.find(Comparison))
+
+
+def _on_laws(form: NormalForm, law: Law, rough_law: Law, discount: float) -> Estimate:
+    def mean(prices: np.ndarray, probabilities: np.ndarray) -> float:
+        paid = np.broadcast_to(settle(form.rules[-1], {Price(): prices}).paid, prices.shape)
+        # A few probabilities are negative, and must not take the mean beyond the payoffs.
+        return float(discount * np.clip(probabilities @ paid, paid.min(), paid.max()))
+
+    value = mean(*law)
+    return Estimate(value, abs(value - mean(*rough_law)))
+
+
+def _with_least_error(found: Estimate, option: Option, model: PathModel, date: int) -> Estimate:
+    assert model.steps
+    move = notional_of(option, model.market.s0) * model.steps.spreads[date - 1]
+    return Estimate(found.value, found.stderr + _LEAST_ERROR * math.sqrt(abs(found.value) * move))
 
 
 def _scenarios(source: PathSource, seed: int) -> Scenarios:
     model = model_of(source)
-    if model and sampling.can_list(model.tensors):
-        return _listing(model)
-    return source.scenarios(None, seed)
+    return _listing(model) if model and model.can_list else source.scenarios(None, seed)
 
 
 @lru_cache(maxsize=2)  # a listing costs as much as several prices, and takes up to 70 MB
-def _listing(model: Model) -> Scenarios:
+def _listing(model: PathModel) -> Scenarios:
     return model.scenarios()
 
 
+def chain_of(model: Model) -> Chain:
+    return Chain.of(model.tensors, model.codebook, model.market)
+
+
 def recursion_of(option: Option, model: Model) -> Recursion | None:
-    """None where the paths are listed or sampled instead."""
-    return None if sampling.can_list(model.tensors) else known_recursion(option, model)
+    return None if model.can_list else known_recursion(option, model)
 
 
 def known_recursion(option: Option, model: Model) -> Recursion | None:
-    """None for a payoff that cannot be contracted, or only at great cost."""
-    widest = max(tensor.size for tensor in model.tensors)
-    if not model.codebook.compounds and widest > _WIDEST_LEVELS_TENSOR:
-        return None
     payments = payments_of(option, model.market.s0)
-    check_schedule(payments or (), model.dates)
-    # After absorption the bins no longer say what the return of the price was.
     has_returns = model.codebook.compounds and bool(model.codebook.points.all())
-    return None if payments is None else recursion_for(payments, has_returns)
-
-
-def _contracted(recursion: Recursion, chain: Chain, notional: float) -> Estimate:
-    value, rough = recursion(chain), recursion(chain.coarsened())
-    spreads = chain.codebook.points.std(axis=1) / 5  # the points reach far into the tails
-    move = np.linalg.norm(spreads) if chain.codebook.compounds else spreads[-1] / chain.market.s0
-    return Estimate(
-        value, abs(value - rough) + _LEAST_ERROR * math.sqrt(abs(value) * notional * move)
-    )
+    return recursion_for(payments, has_returns) if payments and model.steps else None

@@ -1,7 +1,9 @@
 """A model: an MPS over each date's bins, and the encoding that turns bin numbers into prices."""
 
 import os
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import IO, Any
 
 import numpy as np
@@ -23,15 +25,18 @@ from mpsfin.market.paths import (
 )
 from mpsfin.market.processes.process import Process
 from mpsfin.mps import model_file, network, sampling
-from mpsfin.mps.bin_adjustment import date_moments
 from mpsfin.mps.contraction.chain import Chain
+from mpsfin.mps.contraction.steps import DenseSteps
 from mpsfin.mps.encodings import Encoding
 from mpsfin.mps.history import Step
+from mpsfin.mps.path_model import Law, PathModel
 from mpsfin.mps.recipe import Recipe
+
+_WIDEST_LEVELS_TENSOR = 2**17  # entries; a sweep keeps a whole matrix for each bin and layer
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class Model(PathModel):
     """`tensors[j]` has legs (left, 2**m, right). They are right canonical, with norm 1.
 
     `training_paths` are kept, or a part of them, to check prices against. They are not saved.
@@ -51,10 +56,6 @@ class Model:
         checks.store(self, tensors=tuple(frozen(np.array(t, order="C")) for t in self.tensors))
 
     @property
-    def dates(self) -> int:
-        return len(self.tensors)
-
-    @property
     def m(self) -> int:
         return self.recipe.m
 
@@ -63,12 +64,15 @@ class Model:
         return self.codebook.name
 
     @property
-    def maturity(self) -> float:
-        return self.market.maturity
+    def can_list(self) -> bool:
+        return sampling.can_list(self.tensors)
 
-    @property
-    def times(self) -> tuple[float, ...]:
-        return self.market.times
+    @cached_property
+    def steps(self) -> DenseSteps | None:
+        widest = max(tensor.size for tensor in self.tensors)
+        if not self.codebook.compounds and widest > _WIDEST_LEVELS_TENSOR:
+            return None
+        return DenseSteps.of(self.tensors, self.codebook, self.market)
 
     @property
     def bond_dims(self) -> tuple[int, ...]:
@@ -101,7 +105,7 @@ class Model:
         """Every path with its probability, if there are few enough to list, or else a sample."""
         if n is not None:
             return self.sample(n, seed)
-        if not sampling.can_list(self.tensors):
+        if not self.can_list:
             return self.sample(sampling.affordable_paths(self.tensors), seed)
         listed = sampling.list_paths(self.tensors)
         return PathLaw(self.codebook.decode(listed.codes), listed.weights, self.market)
@@ -110,13 +114,9 @@ class Model:
         """Write one file that `load` reads."""
         model_file.write(as_bytes(self), file)
 
-    def moments(self, seed: int = 0) -> Floats:
-        """Each date's mean price and mean absolute deviation, (dates, 2). The seed is not used."""
-        if sampling.can_list(self.tensors):
-            law = self.scenarios()
-            return date_moments(law.values, law.probabilities)
-        laws = Chain.of(self.tensors, self.codebook, self.market).laws()
-        return np.concatenate([date_moments(values[:, None], masses) for values, masses in laws])
+    def laws(self, rough: bool = False) -> Iterator[Law]:
+        chain = Chain.of(self.tensors, self.codebook, self.market)
+        return (chain.coarsened() if rough else chain).laws()
 
 
 def as_bytes(model: Model) -> bytes:

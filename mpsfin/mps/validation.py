@@ -152,7 +152,7 @@ def price_warnings(
 ) -> Iterator[AccuracyWarning]:
     """Judge the price that was `found` on a model or loader: against the `reference`, or else
     against its training paths or its process."""
-    if (model := model_of(source)) is None:
+    if not isinstance(model := model_of(source), Model):
         return
     subject = "model" if model is source else "loader"
     paths = reference or model.training_paths

@@ -47,6 +47,22 @@ class ExactTransfer:
         trace = whole[..., :: right + 1].sum(axis=2, keepdims=True)
         return np.concatenate([trace.swapaxes(0, 1), whole.swapaxes(0, 1)], axis=2)
 
+    def gather(self, date: int, branches: Floats) -> Floats:
+        """The transpose of `branch`: observables (points, bins, entries) to Σ_c A[c] O_c A[c]ᵀ."""
+        left, size, right = (tensor := self.tensors[date]).shape
+        observables = branches[..., 1:].swapaxes(0, 1).copy()  # (bin, point, right × right)
+        observables[..., :: right + 1] += branches[..., :1].swapaxes(0, 1)
+        half = observables.reshape(size, -1, right) @ tensor.transpose(1, 2, 0)
+        half = half.reshape(size, -1, right, left).transpose(
+            1, 3, 0, 2
+        )  # (point, left, bin, right)
+        whole = half.reshape(-1, size * right) @ tensor.reshape(left, -1).T
+        return np.pad(whole.reshape(len(branches), -1), ((0, 0), (1, 0)))
+
+    def entries(self, date: int) -> int:
+        """Of a state after this date."""
+        return 1 + self.tensors[date].shape[2] ** 2
+
     def coarsened(self, share: float) -> Self:
         return self
 
@@ -68,6 +84,13 @@ class ReducedTransfer:
     def branch(self, date: int, states: Floats) -> Floats:
         matrix = self.matrices[date][: self.kept, :, : self.kept].astype(float)
         return (states @ matrix.reshape(len(matrix), -1)).reshape(len(states), *matrix.shape[1:])
+
+    def gather(self, date: int, branches: Floats) -> Floats:
+        matrix = self.matrices[date][: self.kept, :, : self.kept].astype(float)
+        return branches.reshape(len(branches), -1) @ matrix.reshape(len(matrix), -1).T
+
+    def entries(self, date: int) -> int:
+        return min(self.matrices[date].shape[2], self.kept)
 
     def coarsened(self, share: float) -> Self:
         return replace(self, kept=round(self.kept * share))
@@ -107,6 +130,12 @@ def densities(tensors: network.Tensors) -> list[Floats]:
         half = found[-1] @ tensor.reshape(len(tensor), -1)
         found.append(columns.T @ half.reshape(columns.shape))
     return found
+
+
+def bin_probabilities(tensors: network.Tensors) -> Floats:
+    """Of each bin on each date."""
+    pairs = zip(densities(tensors), tensors, strict=True)
+    return np.array([np.einsum("lcr,lcr->c", np.tensordot(rho, a, 1), a) for rho, a in pairs])
 
 
 def reduced_transfer(tensors: network.Tensors) -> ReducedTransfer:

@@ -1,0 +1,66 @@
+"""Choose the sweep that a contract needs on a model, and estimate its numerical error."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from mpsfin.base.arrays import Floats
+from mpsfin.market.language.normal_form import NormalForm
+from mpsfin.market.paths import Estimate
+from mpsfin.mps.contraction import backward, numeraire
+from mpsfin.mps.contraction.layers import layers_of, levels_of
+from mpsfin.mps.contraction.resolution import Resolution, resolution_for
+from mpsfin.mps.contraction.steps import Steps
+
+ROUGH = 0.55  # times the points
+# Points of the accumulator. Beside a grid of prices each costs a whole sweep, and one that runs up
+# to a target has a short range.
+_POINTS_ALONE, _POINTS_BESIDE_A_PRICE, _POINTS_TO_A_TARGET = 96, 40, 12
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`sweep` gives the prices at some spots."""
+
+    sweep: Callable[[Steps, Floats, Resolution], Floats]
+    resolution: Resolution
+
+    def price(self, steps: Steps, rough: bool = False) -> float:
+        spot = np.array([steps.market.s0])
+        if rough:
+            return float(self.sweep(steps.coarsened(), spot, self.resolution.scaled(ROUGH))[0])
+        return float(self.sweep(steps, spot, self.resolution)[0])
+
+    def estimate(self, steps: Steps) -> Estimate:
+        value = self.price(steps)
+        return Estimate(value, abs(value - self.price(steps, rough=True)))
+
+    def smooth_prices(self, steps: Steps, spots: Floats, rough: bool = False) -> Floats:
+        """For derivatives, which should not feel each bin cross a level."""
+        resolution = replace(self.resolution, smooths=True)
+        if rough:
+            return self.sweep(steps.coarsened(), spots, resolution.scaled(ROUGH))
+        return self.sweep(steps, spots, resolution)
+
+
+def plan_for(form: NormalForm, steps: Steps) -> Plan | None:
+    """None where the state would have more than two continuous variables, or too many layers."""
+    if form.returns:
+        # After absorption the bins no longer say what the return of the price was.
+        outcomes = (steps.outcomes(date) for date in range(1, form.dates + 1))
+        has_returns = steps.compounds and all(x is None or x[0] > 0 for x in outcomes)
+        if not has_returns or form.reads_the_price or len(form.returns) > 1:
+            return None
+    if steps.compounds and (option := numeraire.ratio_option(form)):
+        return Plan(partial(numeraire.sweep, option), resolution_for(steps))
+    if (layers := layers_of(form)) is None:
+        return None
+    if (accumulator := layers.accumulator) is None:
+        points = 1
+    elif form.returns or not steps.compounds:
+        points = _POINTS_ALONE
+    else:
+        points = _POINTS_TO_A_TARGET if levels_of(form, accumulator) else _POINTS_BESIDE_A_PRICE
+    return Plan(partial(backward.sweep, layers), resolution_for(steps, layers.states, points))

@@ -2,6 +2,7 @@
 
 import math
 
+from mpsfin.market.curves import zero_rate
 from mpsfin.market.processes.black_scholes import BlackScholes
 from mpsfin.studies.setup.settings import Source
 
@@ -9,15 +10,15 @@ from mpsfin.studies.setup.settings import Source
 def describe_market(source: Source, file_name: str | None = None) -> str:
     """Such as "Heston market: spot 100, implied volatility 19.6%, rate 3%"."""
     market, process = source.market, source.process
+    rate, dividend = (zero_rate(of, market.maturity) for of in (market.rate, market.dividend))
     facts = [f"spot {market.s0:,.6g}"]
     if process is not None:  # at the forward and the maturity
-        vol = source.spread / math.sqrt(source.dates * market.dt)
-        facts.append(
-            f"implied volatility {vol:.1%}" + " at the forward" * (market.rate != market.dividend)
-        )
-    facts.append(f"rate {100 * market.rate:.4g}%")
-    if market.dividend:
-        facts.append(f"dividend yield {100 * market.dividend:.4g}%")
+        vol = source.spread / math.sqrt(market.maturity)
+        where = "" if rate == dividend else " at the forward"
+        facts.append(f"implied volatility {vol:.1%}{where}")
+    facts.append(f"rate {100 * rate:.4g}%")
+    if dividend:
+        facts.append(f"dividend yield {100 * dividend:.4g}%")
     if process is None:
         origin = f"Market of {file_name or 'your data'}"
     else:

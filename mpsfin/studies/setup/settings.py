@@ -11,7 +11,8 @@ from mpsfin.base.randomness import Stream, child_seed
 from mpsfin.market.black import implied_vol
 from mpsfin.market.closed_form import value_at_the_forward
 from mpsfin.market.contracts import European
-from mpsfin.market.paths import Market, Paths
+from mpsfin.market.market import MAX_DATES, Market
+from mpsfin.market.paths import Paths
 from mpsfin.market.processes.heston import Heston
 from mpsfin.market.processes.process import Process
 from mpsfin.market.simulation import automatic_substeps, simulate
@@ -68,7 +69,9 @@ class Simulation:
 
     @property
     def market(self) -> Market:
-        return Market(self.process.s0, self.dt, self.process.rate, self.process.dividend)
+        if self.dates > MAX_DATES:  # the refusal should give the dashboard's limit, which is lower
+            check_dates(self.dates, self.dt)
+        return self.process.market(self.dates, self.dt)
 
     @property
     def maturity(self) -> float:
@@ -152,9 +155,16 @@ class Settings:
         """About how long the build takes, or simulation and training."""
         source, recipe = self.source, self.recipe
         if self.build:
-            return build_seconds(source.dates, recipe)
+            return build_seconds(source.dates, replace(recipe, d_max=self._widest_built_bond))
         epochs = (recipe.epochs or 3) + recipe.closing_sweeps / 2
         return source.seconds + epochs * recipe.epoch_seconds(source.n, source.dates)
+
+    @property
+    def _widest_built_bond(self) -> int:
+        """Where the variance is known in advance, the returns are independent."""
+        process = self.source.process
+        is_certain = process and process.certain_variances(self.source.market) is not None
+        return 1 if is_certain else self.recipe.d_max
 
     def check_cost(self, max_seconds: float, max_bytes: float) -> None:
         source, recipe = self.source, self.recipe
@@ -163,7 +173,9 @@ class Settings:
         size = f"{source.dates} dates at m = {recipe.m} and D_max = {recipe.d_max}"
         if self.build:
             work, remedy = f"Building {size}", "Use fewer dates, or a smaller m or D_max."
-            needed = 8 * _COPIES_OF_TENSORS * source.dates * 2**recipe.m * recipe.d_max**2
+            needed = (
+                8 * _COPIES_OF_TENSORS * source.dates * 2**recipe.m * self._widest_built_bond**2
+            )
             if needed > max_bytes:
                 raise checks.InputError(
                     f"{work} needs about {checks.size_text(needed)}; the limit is "

@@ -46,13 +46,7 @@ def _terms(names: Iterable[str]) -> None:
 
 def _automatic_term(name: str, automatic: float) -> None:
     if controls.control(name, automatic) is not None:
-        st.button(
-            f":small[Make it automatic: {automatic:.10g}]",
-            key=f"automatic-{name}",
-            on_click=session.change,
-            kwargs={name: None},
-            type="tertiary",
-        )
+        controls.make_automatic(f"Make it automatic ({automatic:.10g})", name)
 
 
 def remarks(option: Option) -> str:

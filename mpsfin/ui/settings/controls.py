@@ -68,7 +68,7 @@ def box(name: str, field: Field, value: float | None, handler: Handler, **look: 
         binding = bind(name, shown, enter)
         st.text_input(field.label, shown, help=field.help, autocomplete="off", **binding, **look)
         if refusal := session.refusal(name):
-            st.markdown(f":small[:red[{text.literal(refusal)}]]")
+            st.container(key=f"refusal-{name}").markdown(f":small[:red[{text.literal(refusal)}]]")
 
 
 def buttons(name: str, in_effect: Any = None, handler: Handler | None = None, **look: Any) -> Any:
@@ -114,6 +114,17 @@ def slider(
         **binding,
     )
     return value
+
+
+def make_automatic(label: str, *names: str) -> None:
+    """Draw the small button that hands these settings back to the dashboard."""
+    st.button(
+        f":small[:primary[:material/undo: {label}]]",
+        key=f"automatic-{'-'.join(names)}",
+        on_click=session.change,
+        kwargs=dict.fromkeys(names),
+        type="tertiary",
+    )
 
 
 def row(*names: str, **automatic: Any) -> None:

@@ -9,12 +9,11 @@ from typing import Any
 
 import streamlit as st
 
-from mpsfin.market.contracts import CONTRACTS, Option, payments_of, terms_of
-from mpsfin.market.payments import check_schedule
+from mpsfin.market.contracts import CONTRACTS, Option, normal_form, terms_of
 from mpsfin.studies.loading.frontier import Chi
 from mpsfin.studies.setup.method import Method, choose_method
 from mpsfin.studies.setup.schedule import describe_schedule
-from mpsfin.studies.setup.settings import Settings
+from mpsfin.studies.setup.settings import Settings, Simulation
 from mpsfin.studies.setup.terms import Terms, at_the_money
 from mpsfin.studies.setup.training import Run
 from mpsfin.studies.uploads.datasets import Dataset
@@ -60,7 +59,9 @@ def settings() -> Settings:
 
 def schedule() -> str:
     source = settings().source
-    return describe_schedule(source.dates, source.market.dt)
+    # A simulation's schedule may be one that no market accepts, and is described all the same.
+    dt = source.dt if isinstance(source, Simulation) else source.market.dt
+    return describe_schedule(source.dates, dt)
 
 
 def method() -> Method:
@@ -84,7 +85,7 @@ def terms() -> Terms:
 def option() -> Option:
     """The contract that all pages are about."""
     chosen, source = terms().option(values()["contract"]), settings().source
-    check_schedule(payments_of(chosen, source.market.s0) or (), source.dates)
+    normal_form(chosen, source.market)  # refuses terms that do not fit the schedule
     return chosen
 
 

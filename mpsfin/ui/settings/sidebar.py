@@ -11,6 +11,7 @@ from mpsfin.ui.settings import actions, controls, schedule_controls, session
 from mpsfin.ui.settings.binding import bind
 from mpsfin.ui.settings.catalogue.model import RECIPE
 
+_SIZES = {"m": "m", "d_max": "D_max"}
 _BOND_RULES = {"data": "Automatic", "fill": "Fill D_max", "cutoff": "Cutoff"}
 _FELLER = (
     "The condition is 2κθ ≥ ξ². Where it fails, as it does in most calibrated markets, the "
@@ -125,30 +126,19 @@ def _feller_note(process: Heston) -> str:
 
 
 def _sizes(settings: Settings) -> None:
-    with st.container(gap=None):
-        _size_controls(settings)
-        if settings.build and (session.values()["d_max"] or 0) > MAX_BUILT_D:
-            st.caption(f"A build's bond dimension is at most {MAX_BUILT_D}.")
-
-
-def _size_controls(settings: Settings) -> None:
+    values = session.values()
     usual = Settings.built(settings.source).recipe if settings.build else Recipe()
-    for column, name in zip(
-        st.columns(2, vertical_alignment="bottom"), ("m", "d_max"), strict=True
-    ):
+    for column, name in zip(st.columns(2, vertical_alignment="bottom"), _SIZES):
         with column:
             _number(name, getattr(usual, name))
-    values = session.values()
-    if values["m"] is None and values["d_max"] is None:
-        st.caption("m and D_max are automatic.")
-    else:
-        st.button(
-            ":small[Make m and D_max automatic]",
-            key="automatic-sizes",
-            on_click=session.change,
-            kwargs={"m": None, "d_max": None},
-            type="tertiary",
-        )
+    typed = {name: words for name, words in _SIZES.items() if values[name] is not None}
+    with st.container(gap=None, key="size-notes"):
+        if typed:
+            controls.make_automatic(f"Make {' and '.join(typed.values())} automatic", *typed)
+        else:
+            st.caption("m and D_max are automatic.")
+        if settings.build and (values["d_max"] or 0) > MAX_BUILT_D:
+            st.caption(f"A build's bond dimension is at most {MAX_BUILT_D}.")
 
 
 def _truncation() -> None:

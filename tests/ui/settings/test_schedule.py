@@ -90,6 +90,10 @@ def test_the_longest_schedule_is_within_the_limits_by_either_method():
         read(link).settings().check_cost(1800, 1.2e9)
 
 
+def test_a_build_of_independent_returns_is_costed_with_bonds_of_one():
+    read("process=black-scholes&maturity=1&m=8").settings().check_cost(60, 1e8)
+
+
 def test_the_sidebar_sets_the_schedule_in_either_order_and_hides_what_a_build_ignores(visit):
     def widget(kind, label):
         return next(found for found in getattr(app.sidebar, kind) if found.label.startswith(label))
@@ -103,7 +107,7 @@ def test_the_sidebar_sets_the_schedule_in_either_order_and_hides_what_a_build_ig
 
     widget("slider", "Qubits per date").set_value(4).run()
     assert app.session_state["chosen"].settings().build == BuildSize(m=4)
-    app.button(key="automatic-sizes").click().run()
+    app.button(key="automatic-m").click().run()
     assert app.session_state["chosen"].settings().build == BuildSize()
 
     enter(app, "Monitoring dates", 2)
@@ -124,3 +128,13 @@ def test_a_presets_substeps_do_not_follow_it_to_another_schedule(visit):
 @pytest.mark.parametrize(("dt", "span"), [(0.083333, "1 year"), (0.0833, "0.9996 years")])
 def test_a_maturity_that_is_shown_as_one_is_one_year(dt, span):
     assert describe_schedule(12, dt) == f"12 monthly dates over {span}"
+
+
+@pytest.mark.parametrize(
+    ("link", "said"), [({"maturity": 10}, "up to 520 dates"), ({"dates": 9, "dt": 20}, "180 years")]
+)
+def test_a_refused_schedule_can_be_mended_in_the_sidebar(visit, link, said):
+    app = visit("train", m=2, n=256, **link)
+    assert errors(app) and all(said in error for error in errors(app))
+    enter(app, "Monitoring dates", 2)
+    assert errors(enter(app, "Maturity (years)", 0.1)) == []

@@ -1,6 +1,6 @@
 """The settings of the process, the schedule and the simulation."""
 
-from mpsfin.market.paths import MAX_YEARS
+from mpsfin.market.curves import MAX_YEARS
 from mpsfin.studies.setup.method import SHORT_SCHEDULE
 from mpsfin.studies.setup.schedule import BY_COUNT, DATES_A_YEAR, MOST_DATES
 from mpsfin.ui.settings.field import Field, choice, whole

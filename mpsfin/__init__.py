@@ -33,7 +33,7 @@ from mpsfin.market.simulation import simulate
 from mpsfin.market.structured_products import Autocallable, Cliquet, Tarf
 from mpsfin.mps.building.build import build
 from mpsfin.mps.lattice.making import lattice
-from mpsfin.mps.model import load
+from mpsfin.mps.loading import load
 from mpsfin.mps.pricing import price
 from mpsfin.mps.training.fitting import fit
 

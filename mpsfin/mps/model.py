@@ -24,7 +24,7 @@ from mpsfin.market.paths import (
     paths_in,
 )
 from mpsfin.market.processes.process import Process
-from mpsfin.mps import model_file, network, sampling
+from mpsfin.mps import archive, model_file, network, sampling
 from mpsfin.mps.contraction.chain import Chain
 from mpsfin.mps.contraction.steps import DenseSteps
 from mpsfin.mps.encodings import Encoding
@@ -112,7 +112,7 @@ class Model(PathModel):
 
     def save(self, file: str | os.PathLike[str] | IO[bytes]) -> None:
         """Write one file that `load` reads."""
-        model_file.write(as_bytes(self), file)
+        archive.write(as_bytes(self), file)
 
     def laws(self, rough: bool = False) -> Iterator[Law]:
         chain = Chain.of(self.tensors, self.codebook, self.market)
@@ -124,9 +124,9 @@ def as_bytes(model: Model) -> bytes:
     return model_file.as_bytes(parts(*(getattr(model, name) for name in parts._fields)))
 
 
-def load(file: File, *, max_bytes: float = model_file.MAX_BYTES) -> Model:
-    """Read a model that `Model.save` wrote. It gives the same samples for the same seed."""
-    return Model(**model_file.read(file, max_bytes)._asdict())
+def load(file: File, *, max_bytes: float = archive.MAX_BYTES) -> Model:
+    """Read a trained or built model. `mpsfin.load` reads lattices too."""
+    return Model(**archive.read(file, max_bytes, model_file.parts_in)._asdict())
 
 
 def check_model(model: object) -> None:

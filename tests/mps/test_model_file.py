@@ -3,6 +3,7 @@ import io
 import json
 import os
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,10 +14,11 @@ from mpsfin.mps.model import as_bytes
 from tests.files.test_histories import mangled
 
 VERSION_1 = Path(__file__).with_name("version-1.mpsfin")  # kept for good: never write it again
+VERSION_4 = VERSION_1.with_name("version-4.mpsfin")
 
 
-def edited(name, change):
-    with zipfile.ZipFile(VERSION_1) as old, zipfile.ZipFile(buffer := io.BytesIO(), "w") as new:
+def edited(name, change, file=VERSION_1):
+    with zipfile.ZipFile(file) as old, zipfile.ZipFile(buffer := io.BytesIO(), "w") as new:
         for entry in old.namelist():
             new.writestr(entry, change(old.read(entry)) if entry == name else old.read(entry))
     return buffer.getvalue()
@@ -44,6 +46,58 @@ def test_a_version_3_file_opens_whole():
     assert (model.times, model.market.rate) == ((0.1, 0.5, 1.25), curve)
     assert model.built_from == mf.Heston(xi=0.5, rate=curve, dividend=0.01)
     assert mf.price(mf.Asian(), model).value == pytest.approx(4.882010620000097, rel=1e-12)
+
+
+def test_a_version_4_file_opens_whole():
+    model, curve = mf.load(VERSION_4), mf.Curve([0.5, 1], [0.02, 0.03])
+    assert (model.times, model.m, model.levels, model.substeps) == (
+        (0.1, 0.3, 0.4),
+        3,
+        6,
+        (2, 2, 2),
+    )
+    assert model.built_from == mf.Heston(xi=0.5, rate=curve, dividend=0.01)
+    assert mf.price(mf.Asian(), model).value == pytest.approx(3.4807906257591616, rel=1e-12)
+
+
+@pytest.mark.parametrize("process", [mf.Heston(xi=0.5), mf.Heston(v0=0.1, xi=0), mf.BlackScholes()])
+def test_a_loaded_lattice_is_the_saved_one(tmp_path, process):
+    saved = mf.lattice(process, [0.1, 0.15, 0.4]).with_tables(
+        lambda table: replace(table, offsets=table.offsets.round(3))
+    )
+    saved.save(tmp_path / "model")
+    loaded = mf.load(tmp_path / "model")
+    assert np.array_equal(loaded.sample(500, 7).values, saved.sample(500, 7).values)
+    assert np.array_equal(loaded.variances, saved.variances)
+    assert (loaded.built_from, loaded.market) == (process, saved.market)
+    assert len(loaded.tables) == len(saved.tables) < saved.step_count
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"kind": "other"},
+        {"kind": "dense"},
+        {"levels": None},
+        {"levels": 5},
+        {"tables": [[1, 4, 2]]},
+        {"periods": [[0, 1], [2, 2]]},
+        {"periods": [[0, 1], [], [1, 1]]},
+        {"periods": [[0, 1], [2, 0], [1, 1]]},
+        {"periods": [[0, 1], [2, -1], [1, 1]]},
+        {"origin": {"process": "BlackScholes", "parameters": {}}},
+    ],
+)
+def test_a_lattice_whose_header_does_not_fit_its_tables_is_refused(fields):
+    content = edited("model.json", lambda old: json.dumps(json.loads(old) | fields), VERSION_4)
+    with pytest.raises(mf.InputError, match="damaged"):
+        mf.load(content)
+
+
+@pytest.mark.parametrize("name", ["moves_1.f64", "shocks_0.f64", "variances.f64"])
+def test_a_lattice_with_a_blank_array_is_refused(name):
+    with pytest.raises(mf.InputError, match="damaged"):
+        mf.load(edited(name, lambda old: bytes(len(old)), VERSION_4))
 
 
 @pytest.mark.parametrize("process", [mf.Heston(xi=0.5), mf.BlackScholes(dividend=0.01)])
@@ -96,9 +150,14 @@ def test_bad_files_are_refused():
         mf.load(VERSION_1, max_bytes=1000)
 
 
-def test_whatever_the_bytes_the_same_model_or_an_input_error():
-    rng, good = np.random.default_rng(0), VERSION_1.read_bytes()
-    expected = as_bytes(mf.load(good))
+@pytest.mark.parametrize("file", [VERSION_1, VERSION_4])
+def test_whatever_the_bytes_the_same_model_or_an_input_error(file):
+    def saved_again(content):
+        mf.load(content).save(buffer := io.BytesIO())
+        return buffer.getvalue()
+
+    rng, good = np.random.default_rng(0), file.read_bytes()
+    expected = saved_again(good)
     for _ in range(300):
         with contextlib.suppress(mf.InputError):
-            assert as_bytes(mf.load(mangled(good, rng))) == expected
+            assert saved_again(mangled(good, rng)) == expected

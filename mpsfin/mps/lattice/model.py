@@ -16,7 +16,8 @@ from mpsfin.market.market import Market
 from mpsfin.market.paths import MAX_PRICES, PathLaw, Paths, Scenarios, check_size, paths_in
 from mpsfin.market.processes.process import Process
 from mpsfin.market.simulation import MAX_PATH_STEPS
-from mpsfin.mps.lattice import walks
+from mpsfin.mps import archive
+from mpsfin.mps.lattice import storage, walks
 from mpsfin.mps.lattice.design import MAX_STEPS, Design, finer_design, nearby_design
 from mpsfin.mps.lattice.steps import LatticeSteps
 from mpsfin.mps.lattice.tables import Periods, StepTable
@@ -162,7 +163,11 @@ class Lattice(PathModel):
 
     def save(self, file: str | os.PathLike[str] | IO[bytes]) -> None:
         """Write one file that `load` reads."""
-        raise NotImplementedError
+        archive.write(self.as_bytes(), file)
+
+    def as_bytes(self) -> bytes:
+        """The content of that file."""
+        return storage.as_bytes(self.periods, self.variances, self.market, self.built_from)
 
     @property
     def _design(self) -> Design:

@@ -12,8 +12,8 @@ from mpsfin.base.arrays import Floats
 from mpsfin.base.checks import InputError
 from mpsfin.base.reading import File, read_bytes
 from mpsfin.files import limits
-from mpsfin.files.grid import read_grids
-from mpsfin.files.path_layout import find_paths
+from mpsfin.files.paths.layout import find_paths
+from mpsfin.files.tables.grid import read_grids
 from mpsfin.market.paths import Paths
 
 _NPY = b"\x93NUMPY"

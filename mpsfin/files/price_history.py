@@ -10,13 +10,14 @@ from mpsfin.base import accuracy, checks
 from mpsfin.base.accuracy import AccuracyWarning
 from mpsfin.base.checks import InputError
 from mpsfin.base.reading import File, read_bytes
-from mpsfin.files import doubts, limits
-from mpsfin.files.dates import DATE_ORDERS, seconds_of_day
-from mpsfin.files.grid import read_grids
-from mpsfin.files.layout import Column, Layout, NoTable, find_layout
-from mpsfin.files.numbers import DECIMAL_MARKS, check_unread, decimal_mark, parse_numbers
-from mpsfin.files.price_column import named_column, price_column
-from mpsfin.files.tickers import find_tickers
+from mpsfin.files import limits
+from mpsfin.files.histories import doubts
+from mpsfin.files.histories.layout import Column, Layout, NoTable, find_layout
+from mpsfin.files.histories.price_column import named_column, price_column
+from mpsfin.files.histories.tickers import find_tickers
+from mpsfin.files.tables.dates import DATE_ORDERS, seconds_of_day
+from mpsfin.files.tables.grid import read_grids
+from mpsfin.files.tables.numbers import DECIMAL_MARKS, check_unread, decimal_mark, parse_numbers
 
 _MOST_CONFLICTS = 0.1
 

@@ -8,11 +8,11 @@ import pandas as pd
 
 from mpsfin.base.arrays import Floats
 from mpsfin.base.checks import InputError
-from mpsfin.files.dates import DATE_ORDERS, DateColumn, serial_dates
-from mpsfin.files.grid import TEXT
-from mpsfin.files.numbers import parse_numbers
 from mpsfin.files.quotes.options import ReadOptions
-from mpsfin.files.vocabulary import folded, month_of
+from mpsfin.files.tables.dates import DATE_ORDERS, DateColumn, serial_dates
+from mpsfin.files.tables.grid import TEXT
+from mpsfin.files.tables.numbers import parse_numbers
+from mpsfin.files.tables.vocabulary import folded, month_of
 
 DAYS_A_YEAR = 365
 _YEARS = {"d": 1 / DAYS_A_YEAR, "w": 7 / DAYS_A_YEAR, "m": 1 / 12, "y": 1.0, "j": 1.0}

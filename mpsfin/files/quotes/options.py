@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from mpsfin.base import checks
-from mpsfin.files.dates import DATE_ORDERS, DateColumn
-from mpsfin.files.numbers import DECIMAL_MARKS
+from mpsfin.files.tables.dates import DATE_ORDERS, DateColumn
+from mpsfin.files.tables.numbers import DECIMAL_MARKS
 
 CHOICES = {
     "kind": ("call", "put", "otm"),

@@ -13,11 +13,11 @@ from mpsfin.base.checks import InputError
 from mpsfin.base.reading import File, read_bytes
 from mpsfin.files import limits
 from mpsfin.files.quotes import forwards, units
-from mpsfin.files.quotes.captions import stated_facts
 from mpsfin.files.quotes.expiries import read_expiries
-from mpsfin.files.quotes.listing import Listing
+from mpsfin.files.quotes.layouts.captions import stated_facts
+from mpsfin.files.quotes.layouts.listing import Listing
+from mpsfin.files.quotes.layouts.sheets import find_listing
 from mpsfin.files.quotes.options import ReadOptions
-from mpsfin.files.quotes.sheets import find_listing
 from mpsfin.files.quotes.volatilities import with_kinds, with_mids, with_vols, without
 from mpsfin.market.calibration.selection import MAX_EXPIRIES
 from mpsfin.market.paths import MAX_YEARS

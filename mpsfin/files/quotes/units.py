@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from mpsfin.base.checks import InputError
-from mpsfin.files.numbers import check_unread, decimal_mark, parse_numbers
-from mpsfin.files.quotes.headings import side_of
-from mpsfin.files.quotes.listing import MARKET, STRIKES, VALUES, Listing
+from mpsfin.files.quotes.layouts.headings import side_of
+from mpsfin.files.quotes.layouts.listing import MARKET, STRIKES, VALUES, Listing
 from mpsfin.files.quotes.options import ReadOptions
+from mpsfin.files.tables.numbers import check_unread, decimal_mark, parse_numbers
 
 VOLS = ["vol", "bid_vol", "ask_vol"]
 PRICES = ["bid", "ask", "price"]

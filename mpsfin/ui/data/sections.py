@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from mpsfin.files.layout import Layout
+from mpsfin.files.histories.layout import Layout
+from mpsfin.files.histories.tickers import find_tickers
 from mpsfin.files.path_files import PathTable, read_path_table
 from mpsfin.files.price_history import History, read_history, read_layout
-from mpsfin.files.tickers import find_tickers
 from mpsfin.market.contracts import describe
 from mpsfin.market.paths import Market
 from mpsfin.market.windows import uneven_steps, yearly_volatility, years_a_step

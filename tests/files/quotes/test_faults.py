@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import mpsfin as mf
-from mpsfin.files.quotes import listing
+from mpsfin.files.quotes.layouts import listing
 from tests.files.quotes.market import (
     DIVIDEND,
     RATE,

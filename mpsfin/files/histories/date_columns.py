@@ -7,9 +7,9 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from mpsfin.files.dates import DateColumn, looks_like_date, serial_dates, unix_seconds
-from mpsfin.files.numbers import looks_like_number, parse_numbers
-from mpsfin.files.vocabulary import Role, folded, role_of
+from mpsfin.files.tables.dates import DateColumn, looks_like_date, serial_dates, unix_seconds
+from mpsfin.files.tables.numbers import looks_like_number, parse_numbers
+from mpsfin.files.tables.vocabulary import Role, folded, role_of
 
 _SAMPLE_ROWS = 120
 _TOP_ROWS = 40

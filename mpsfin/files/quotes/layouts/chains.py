@@ -6,11 +6,10 @@ import numpy as np
 import pandas as pd
 
 from mpsfin.base.checks import InputError
-from mpsfin.files.grid import Grid
-from mpsfin.files.layout import check_overflow
+from mpsfin.files.histories.layout import check_overflow
 from mpsfin.files.quotes import captions
-from mpsfin.files.quotes.headings import Heading, heading_of, side_of
-from mpsfin.files.quotes.listing import (
+from mpsfin.files.quotes.layouts.headings import Heading, heading_of, side_of
+from mpsfin.files.quotes.layouts.listing import (
     SEARCHED_ROWS,
     STRIKES,
     VALUES,
@@ -18,7 +17,8 @@ from mpsfin.files.quotes.listing import (
     check_rows,
     mostly_numbers,
 )
-from mpsfin.files.quotes.symbols import parse_symbol, parse_symbols
+from mpsfin.files.quotes.layouts.symbols import parse_symbol, parse_symbols
+from mpsfin.files.tables.grid import Grid
 
 Columns = dict[int, Heading]
 _SUMMARY = r"(?i)(?:grand |sub)?(?:totals?|sum|summe|gesamt|average|mean):?$"

@@ -10,10 +10,10 @@ import pandas as pd
 from mpsfin.base import checks
 from mpsfin.base.arrays import Floats
 from mpsfin.base.checks import InputError
-from mpsfin.files.dates import looks_like_date, unix_seconds
-from mpsfin.files.layout import LONGEST_NAME, Layout
-from mpsfin.files.numbers import DECIMAL_MARKS, parse_numbers
-from mpsfin.files.vocabulary import Role, folded
+from mpsfin.files.histories.layout import LONGEST_NAME, Layout
+from mpsfin.files.tables.dates import looks_like_date, unix_seconds
+from mpsfin.files.tables.numbers import DECIMAL_MARKS, parse_numbers
+from mpsfin.files.tables.vocabulary import Role, folded
 
 _END_ROWS = 1000
 _MOST_CANDIDATES = 40

@@ -6,7 +6,7 @@ import re
 from charset_normalizer import from_bytes
 
 from mpsfin.base.checks import InputError
-from mpsfin.files.vocabulary import Role, role_of
+from mpsfin.files.tables.vocabulary import Role, role_of
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from mpsfin.base.checks import InputError
-from mpsfin.files.numbers import looks_like_number
+from mpsfin.files.tables.numbers import looks_like_number
 
 VALUES = ("bid", "ask", "price", "vol", "bid_vol", "ask_vol")
 STRIKES = ("strike", "moneyness", "forward_moneyness", "delta")

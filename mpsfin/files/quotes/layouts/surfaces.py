@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from mpsfin.base.checks import InputError
-from mpsfin.files.dates import looks_like_date
-from mpsfin.files.grid import TEXT, Grid
 from mpsfin.files.quotes.expiries import tenor_years, third_friday
-from mpsfin.files.quotes.headings import heading_of, side_of
-from mpsfin.files.quotes.listing import MARKET, STRIKES, Listing, check_rows, is_number
+from mpsfin.files.quotes.layouts.headings import heading_of, side_of
+from mpsfin.files.quotes.layouts.listing import MARKET, STRIKES, Listing, check_rows, is_number
+from mpsfin.files.tables.dates import looks_like_date
+from mpsfin.files.tables.grid import TEXT, Grid
 
 _SEARCHED_ROWS = 60
 _DELTA = re.compile(r"(?i)(\d\d?) ?(?:d|delta|Δ)? ?([cp])(?:all|ut)?")

@@ -8,10 +8,10 @@ import pandas as pd
 from mpsfin.base import checks
 from mpsfin.base.arrays import Floats
 from mpsfin.base.checks import InputError
-from mpsfin.files.date_columns import sample_rows
-from mpsfin.files.layout import LONGEST_NAME, Column, Layout
-from mpsfin.files.price_column import listed
-from mpsfin.files.vocabulary import Role
+from mpsfin.files.histories.date_columns import sample_rows
+from mpsfin.files.histories.layout import LONGEST_NAME, Column, Layout
+from mpsfin.files.histories.price_column import listed
+from mpsfin.files.tables.vocabulary import Role
 
 _MOST_CANDIDATES = 20
 _RENAMING_MOVE = 0.15

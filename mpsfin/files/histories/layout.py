@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from mpsfin.base.checks import InputError
-from mpsfin.files.date_columns import find_dates, sample_rows, side_by_side
-from mpsfin.files.dates import DateColumn, looks_like_date
-from mpsfin.files.grid import Grid
-from mpsfin.files.numbers import looks_like_number
-from mpsfin.files.vocabulary import Role, role_of
+from mpsfin.files.histories.date_columns import find_dates, sample_rows, side_by_side
+from mpsfin.files.tables.dates import DateColumn, looks_like_date
+from mpsfin.files.tables.grid import Grid
+from mpsfin.files.tables.numbers import looks_like_number
+from mpsfin.files.tables.vocabulary import Role, role_of
 
 LONGEST_NAME = 200
 _SEARCHED_ROWS = 200  # rows without a date that may be headings

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 
-from mpsfin.files.vocabulary import folded
+from mpsfin.files.tables.vocabulary import folded
 
 _CALL = {"call", "calls", "c", "ce", "kaufoption", "看涨", "认购", "買權", "コール", "колл"}
 _PUT = {"put", "puts", "p", "pe", "verkaufsoption", "看跌", "认沽", "賣權", "プット", "пут"}

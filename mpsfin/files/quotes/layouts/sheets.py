@@ -6,12 +6,12 @@ from dataclasses import replace
 import pandas as pd
 
 from mpsfin.base import checks
-from mpsfin.files.grid import Grid, read_grids
-from mpsfin.files.quotes.captions import dates_in
-from mpsfin.files.quotes.chains import find_chain
-from mpsfin.files.quotes.headings import side_of
-from mpsfin.files.quotes.listing import Listing, check_rows
-from mpsfin.files.quotes.surfaces import find_surface
+from mpsfin.files.quotes.layouts.captions import dates_in
+from mpsfin.files.quotes.layouts.chains import find_chain
+from mpsfin.files.quotes.layouts.headings import side_of
+from mpsfin.files.quotes.layouts.listing import Listing, check_rows
+from mpsfin.files.quotes.layouts.surfaces import find_surface
+from mpsfin.files.tables.grid import Grid, read_grids
 
 _SHORT_SHEET = 20  # rows: such a sheet may state the spot and the date for the others
 

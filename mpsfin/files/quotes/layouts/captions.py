@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from mpsfin.files.dates import looks_like_date
-from mpsfin.files.grid import TEXT
-from mpsfin.files.quotes.headings import heading_of, side_of
-from mpsfin.files.quotes.listing import MARKET, is_number
+from mpsfin.files.quotes.layouts.headings import heading_of, side_of
+from mpsfin.files.quotes.layouts.listing import MARKET, is_number
+from mpsfin.files.tables.dates import looks_like_date
+from mpsfin.files.tables.grid import TEXT
 
 _MONTH, _DAY = r"[^\W\d_]{3,10}\.?", r"\d\d?(?:st|nd|rd|th)?"
 _DATE_FORMS = (

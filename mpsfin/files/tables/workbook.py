@@ -11,8 +11,9 @@ from functools import partial, reduce
 from xml.etree import ElementTree
 
 from mpsfin.base import checks
-from mpsfin.files import limits, sheet_cells
-from mpsfin.files.numbers import looks_like_number
+from mpsfin.files import limits
+from mpsfin.files.tables import sheet_cells
+from mpsfin.files.tables.numbers import looks_like_number
 
 _XLS = b"\xd0\xcf\x11\xe0"
 _XLS_SECONDS = 120

@@ -7,7 +7,7 @@ import pandas as pd
 
 from mpsfin.base.arrays import Floats, Ints
 from mpsfin.base.checks import InputError
-from mpsfin.files.vocabulary import Role, folded, names_path, names_step, role_of
+from mpsfin.files.tables.vocabulary import Role, folded, names_path, names_step, role_of
 
 _MOST_COLUMNS = 12
 

@@ -15,10 +15,10 @@ from pyarrow import csv as arrow_csv
 from mpsfin.base.arrays import Ints
 from mpsfin.base.checks import InputError
 from mpsfin.files import limits
-from mpsfin.files.dates import looks_like_date, looks_like_time
-from mpsfin.files.decoding import as_utf8
-from mpsfin.files.numbers import looks_like_number
-from mpsfin.files.workbook import is_workbook, sheets
+from mpsfin.files.tables.dates import looks_like_date, looks_like_time
+from mpsfin.files.tables.decoding import as_utf8
+from mpsfin.files.tables.numbers import looks_like_number
+from mpsfin.files.tables.workbook import is_workbook, sheets
 
 TEXT = pd.StringDtype("pyarrow")
 _COLUMNS, _SPACES = r"[ \t]{2,}|\t", r"[ \t]+"

@@ -9,8 +9,8 @@ import pyarrow as pa
 
 from mpsfin.base.arrays import Floats, Ints
 from mpsfin.base.checks import InputError
-from mpsfin.files.numbers import parse_numbers
-from mpsfin.files.vocabulary import month_of
+from mpsfin.files.tables.numbers import parse_numbers
+from mpsfin.files.tables.vocabulary import month_of
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 _CENTURY_PIVOT = 50  # two-digit years run from 1950 to 2049

@@ -6,11 +6,16 @@ import pandas as pd
 from mpsfin.base import checks
 from mpsfin.base.arrays import Floats
 from mpsfin.base.checks import InputError
-from mpsfin.files.dates import DateColumn, looks_like_date
-from mpsfin.files.grid import Grid
-from mpsfin.files.long_paths import long_form
-from mpsfin.files.numbers import DECIMAL_MARKS, decimal_mark, looks_like_number, parse_numbers
-from mpsfin.files.vocabulary import names_path, names_step
+from mpsfin.files.paths.long_form import long_form
+from mpsfin.files.tables.dates import DateColumn, looks_like_date
+from mpsfin.files.tables.grid import Grid
+from mpsfin.files.tables.numbers import (
+    DECIMAL_MARKS,
+    decimal_mark,
+    looks_like_number,
+    parse_numbers,
+)
+from mpsfin.files.tables.vocabulary import names_path, names_step
 
 _EDGE_ROWS = 50  # titles and footers are looked for this far in
 _LETTER = "[A-DF-Za-df-z]"  # e is in numbers

@@ -1,0 +1,1 @@
+"""Internal: find the dates and the prices of a history among the cells."""

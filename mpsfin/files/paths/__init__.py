@@ -1,0 +1,1 @@
+"""Internal: find paths among the cells."""

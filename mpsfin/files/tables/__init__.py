@@ -1,0 +1,1 @@
+"""Internal: from bytes to cells of text, and from cells to dates and numbers."""

@@ -1,12 +1,27 @@
-"""The bytes of a file, however it is given, up to a limit."""
+"""The bytes of a file, however it is given, up to a limit; and a lock for those who read them."""
 
 import os
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
 from mpsfin.base import checks
 
 File = str | os.PathLike[str] | bytes | IO[Any]
+_pandas_lock = threading.RLock()
+
+
+@contextmanager
+def using_pandas() -> Iterator[None]:
+    """Let one thread at a time work with pandas.
+
+    Its `warnings.catch_warnings` blocks swap the filters of the whole process. Two threads that
+    overlap restore them in the wrong order, which can leave every warning switched off.
+    """
+    with _pandas_lock:
+        yield
 
 
 def read_bytes(file: File, limit: float) -> bytes:

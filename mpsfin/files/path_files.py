@@ -10,13 +10,13 @@ from mpsfin.base import accuracy, checks
 from mpsfin.base.accuracy import AccuracyWarning
 from mpsfin.base.arrays import Floats
 from mpsfin.base.checks import InputError
-from mpsfin.base.reading import File, read_bytes
+from mpsfin.base.reading import File, read_bytes, using_pandas
 from mpsfin.files import limits
 from mpsfin.files.paths.layout import find_paths
 from mpsfin.files.tables.grid import read_grids
 from mpsfin.market.paths import Paths
 
-_NPY = b"\x93NUMPY"
+NPY = b"\x93NUMPY"
 _DAILY = 1 / 250
 
 
@@ -62,11 +62,10 @@ def read_paths(
 
 def read_path_table(file: File, decimal: str | None = None) -> PathTable:
     data = read_bytes(file, limits.MAX_BYTES)
-    values, times, notes = (
-        (_from_npy(data), None, [])
-        if data.startswith(_NPY)
-        else find_paths(next(read_grids(data)), decimal)
-    )
+    with using_pandas():
+        values, times, notes = (
+            (_from_npy(data), None, []) if data.startswith(NPY) else _from_table(data, decimal)
+        )
     values, s0 = checks.table("values", values), None
     if (
         times is None
@@ -96,6 +95,13 @@ def read_path_table(file: File, decimal: str | None = None) -> PathTable:
             "can be. Put the columns in order of time, with the spot first."
         )
     return PathTable(values, s0, tuple(notes), *_step(times))
+
+
+def _from_table(data: bytes, decimal: str | None) -> tuple[Floats, Floats | None, list[str]]:
+    grid = next(read_grids(data))
+    if grid.damaged:
+        raise InputError(f"The sheet {grid.damaged[0][:40]!r} is damaged. Save the workbook again.")
+    return find_paths(grid, decimal)
 
 
 def _step(times: Floats | None) -> tuple[float | None, tuple[AccuracyWarning, ...]]:

@@ -9,7 +9,7 @@ import pandas as pd
 from mpsfin.base import accuracy, checks
 from mpsfin.base.accuracy import AccuracyWarning
 from mpsfin.base.checks import InputError
-from mpsfin.base.reading import File, read_bytes
+from mpsfin.base.reading import File, read_bytes, using_pandas
 from mpsfin.files import limits
 from mpsfin.files.histories import doubts
 from mpsfin.files.histories.layout import Column, Layout, NoTable, find_layout
@@ -40,34 +40,40 @@ def read_prices(
     file: File,
     column: str | None = None,
     *,
+    date_column: str | None = None,
     ticker: str | None = None,
     date_order: str | None = None,
     decimal: str | None = None,
 ) -> pd.Series:
     """The prices in a CSV, text, xlsx or xls file, by date, oldest first.
 
-    It takes the adjusted close, else the close, unless `column` names another. `ticker` picks one
-    instrument's rows from a table of several. `date_order` ("dmy", "mdy" or "ymd") and `decimal`
-    ("." or ",") are needed only if the file is ambiguous, and the error then says so. Doubts, such
-    as a jump that looks like a split, are warnings.
+    It takes the adjusted close, else the close, unless `column` names another. `date_column` names
+    the dates, if there are several columns of them. `ticker` picks one instrument's rows from a
+    table of several. `date_order` ("dmy", "mdy" or "ymd") and `decimal` ("." or ",") are needed
+    only if the file is ambiguous, and the error then says so. Doubts, such as a jump that looks
+    like a split, are warnings.
     """
-    history = read_history(read_layout(file), column, date_order, decimal, ticker)
-    for warning in history.warnings:
-        warnings.warn(warning, stacklevel=2)
-    accuracy.warn(history.inaccuracies)
+    data = read_bytes(file, limits.MAX_BYTES)
+    with using_pandas():
+        history = read_history(read_layout(data, date_column), column, date_order, decimal, ticker)
+        for warning in history.warnings:
+            warnings.warn(warning, stacklevel=2)
+        accuracy.warn(history.inaccuracies)
     return history.prices
 
 
-def read_layout(file: File) -> Layout:
+@using_pandas()
+def read_layout(data: bytes, date_column: str | None = None) -> Layout:
     failures = []
-    for grid in read_grids(read_bytes(file, limits.MAX_BYTES)):
+    for grid in read_grids(data):
         try:
-            return find_layout(grid)
+            return find_layout(grid, date_column)
         except NoTable as failure:
             failures.append(str(failure))
     raise InputError(failures[0])
 
 
+@using_pandas()
 def read_history(
     layout: Layout,
     column: str | None,
@@ -116,6 +122,9 @@ def read_history(
         "a repeated date": len(priced) - len(prices),
     }
     dropped = {reason: count for reason, count in dropped.items() if count}
+    remarks += [
+        f"The sheet {sheet[:40]!r} is damaged, and was left out." for sheet in layout.damaged
+    ]
     remarks += repeats + doubts.splits(prices)
     return History(prices, ticker, source.date_heading, order, decimal, dropped, remarks, missing)
 

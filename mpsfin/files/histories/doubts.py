@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from mpsfin.base.accuracy import AccuracyWarning
+from mpsfin.base.arrays import Floats
 from mpsfin.market.windows import MOST_MISSING
 
 _RATIOS = np.log([2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30, 40, 50, 100, 1000])
@@ -11,19 +12,36 @@ _SPLITS = np.concatenate([-_RATIOS, _RATIOS, [-np.log(1.5)]])
 # A crash is likelier the smaller the ratio, so the small ones must be met more exactly.
 _TOLERANCES = np.minimum(0.06 * np.abs(_SPLITS), 0.12)
 _LEAST_MISSING = 3
+_MANY_DIGITS = 5
 
 
 def splits(prices: pd.Series) -> list[str]:
     moves = np.diff(np.log(prices.to_numpy()))
     if not len(moves):
         return []
-    large = np.flatnonzero(np.abs(moves) > max(0.3, 12 * np.median(np.abs(moves))))
+    usual = np.maximum(np.median(np.abs(moves)), _rounding(prices.to_numpy()))
+    large = np.flatnonzero(np.abs(moves) > np.maximum(0.3, 12 * usual))
     near = (np.abs(moves[large, None] - _SPLITS) < _TOLERANCES).any(axis=1)
     return [
         f"The price goes from {prices.iloc[k]:g} to {prices.iloc[k + 1]:g} on "
         f"{prices.index[k + 1].date()}, which looks like a split. Use adjusted prices."
         for k in large[near][:3]
     ]
+
+
+def _rounding(prices: Floats) -> Floats:
+    """For each step, one unit in the history's last digit, relative to the higher of its prices.
+
+    Prices may be rounded to a number of decimal places or of significant digits.
+    """
+    exponents = np.floor(np.log10(prices))
+    digits = np.full(len(prices), _MANY_DIGITS)
+    for count in range(_MANY_DIGITS - 1, 0, -1):
+        scaled = prices / 10 ** (exponents + 1 - count)
+        digits[np.abs(scaled - np.rint(scaled)) < 1e-6] = count
+    higher = np.maximum(prices[1:], prices[:-1])
+    by_digits = np.floor(np.log10(higher)) + 1 - digits.max()
+    return 10 ** np.maximum(by_digits, (exponents + 1 - digits).min()) / higher
 
 
 def missing_prices(rows: pd.Series) -> list[AccuracyWarning]:

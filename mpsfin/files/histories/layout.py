@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from mpsfin.base import checks
 from mpsfin.base.checks import InputError
 from mpsfin.files.histories.date_columns import find_dates, sample_rows, side_by_side
-from mpsfin.files.tables.dates import DateColumn, looks_like_date
-from mpsfin.files.tables.grid import Grid
+from mpsfin.files.tables.dates import DateColumn, looks_like_date, serial_dates
+from mpsfin.files.tables.grid import Grid, check_overflow
 from mpsfin.files.tables.numbers import looks_like_number
-from mpsfin.files.tables.vocabulary import Role, role_of
+from mpsfin.files.tables.vocabulary import Role, folded, role_of
 
 LONGEST_NAME = 200
 _SEARCHED_ROWS = 200  # rows without a date that may be headings
@@ -45,6 +46,7 @@ class Layout:
     columns: dict[str, Column]
     separator: str | None
     sheet: str | None
+    damaged: tuple[str, ...] = ()
 
     @property
     def numeric(self) -> list[str]:
@@ -70,12 +72,12 @@ class Layout:
         return replace(self, columns=kept)
 
 
-def find_layout(grid: Grid) -> Layout:
+def find_layout(grid: Grid, date_column: str | None = None) -> Layout:
     columns: dict[int, Column] = {}
     failures = []
-    for cells in side_by_side(grid.cells):
+    for cells in side_by_side(grid.cells) if date_column is None else [grid.cells]:
         try:
-            columns |= _table(cells, grid.separator)
+            columns |= _table(cells, grid.separator, date_column)
         except NoTable as failure:
             failures.append(failure)
     if not columns:
@@ -85,11 +87,24 @@ def find_layout(grid: Grid) -> Layout:
         {c: column.heading[:LONGEST_NAME] or f"column {c + 1}" for c, column in columns.items()},
         grid.cells.loc[: top - 1].iloc[-_SEARCHED_ROWS:],
     )
-    return Layout({names[c]: columns[c] for c in columns}, grid.separator, grid.sheet)
+    return Layout({names[c]: columns[c] for c in columns}, grid.separator, grid.sheet, grid.damaged)
 
 
-def _table(cells: pd.DataFrame, separator: str | None) -> dict[int, Column]:
-    if (found := find_dates(cells)) is None:
+def _named_dates(cells: pd.DataFrame, heading: str) -> tuple[int, DateColumn]:
+    checks.instance("date_column", heading, str, "a column's heading, or None")
+    for c, top in cells.iloc[:_SEARCHED_ROWS].items():
+        if heading == f"column {c + 1}" or folded(heading) in map(folded, filter(None, top)):
+            for written in (cells[c], serial_dates(cells[c])):
+                if written is not None and (dates := DateColumn.from_text(written)).is_date.any():
+                    return c, dates
+    raise NoTable(
+        f"No column headed {heading[:80]!r} holds dates. Set date_column to the heading of one "
+        "that does, or to None."
+    )
+
+
+def _table(cells: pd.DataFrame, separator: str | None, named: str | None) -> dict[int, Column]:
+    if (found := find_dates(cells) if named is None else _named_dates(cells, named)) is None:
         raise NoTable(
             f"No column of dates was found; line {cells.index[len(cells) // 2]} starts with "
             f"{cells.iloc[len(cells) // 2, 0][:40]!r}. A price history needs dates such as "
@@ -205,14 +220,4 @@ def _check_undated(
         if any(looks_like_number(row[c]) for c in numeric):
             raise InputError(
                 f"Line {line} has {row[date_column][:40]!r}, which is not a date. Correct it."
-            )
-
-
-def check_overflow(body: pd.DataFrame, last_heading: int) -> None:
-    for column in body.columns[body.columns > last_heading]:
-        if len(spilled := body[column][body[column].str.match("[0-9]")]):
-            raise InputError(
-                f"Line {spilled.index[0]} has more cells than there are headings, probably from a "
-                "comma inside a number. Put such numbers in quotation marks, or separate the cells "
-                "with semicolons."
             )

@@ -8,67 +8,61 @@ import pandas as pd
 
 from mpsfin.base.arrays import Floats
 from mpsfin.base.checks import InputError
+from mpsfin.files.quotes.layouts.listing import Listing
+from mpsfin.files.quotes.layouts.tenors import DAYS_A_YEAR, YEARS, tenor_years, third_friday
 from mpsfin.files.quotes.options import ReadOptions
+from mpsfin.files.quotes.time_of_day import extra_days, written_out
 from mpsfin.files.tables.dates import DATE_ORDERS, DateColumn, serial_dates
 from mpsfin.files.tables.grid import TEXT
 from mpsfin.files.tables.numbers import parse_numbers
-from mpsfin.files.tables.vocabulary import folded, month_of
+from mpsfin.files.tables.vocabulary import folded
 
-DAYS_A_YEAR = 365
-_YEARS = {"d": 1 / DAYS_A_YEAR, "w": 7 / DAYS_A_YEAR, "m": 1 / 12, "y": 1.0, "j": 1.0}
-_TENOR = (
-    r"(\d+(?:[.,]\d+)?)[ -]?(d(?:ays?)?|w(?:ks?|eeks?)?|m(?:os?|ths?|onths?)?|y(?:rs?|ears?)?|j)"
-)
 _UNITS = {
     r"\b(?:business|trading) ?days?": 1 / 252,
-    r"days?\b|\bdays|\b(?:dte|dtm|tage|jours|d)\b": _YEARS["d"],
-    r"weeks?\b": _YEARS["w"],
-    r"months\b": _YEARS["m"],
+    r"days?\b|\bdays|\b(?:dte|dtm|tage|jours|d)\b": YEARS["d"],
+    r"weeks?\b": YEARS["w"],
+    r"months\b": YEARS["m"],
     r"year|\b(?:yrs?|y|jahre)\b": 1.0,
 }
-_MONTH_ONLY = re.compile(
-    r"(?P<y1>20\d\d)[-/ ]?(?P<m1>\d\d)|(?P<m2>\d\d?)[-/](?P<y2>20\d\d)|"
-    r"(?P<m3>[^\W\d]{3,9})[-. ']*(?P<y3>20\d\d|\d\d)"
-)
+_ALL_DIGITS = r"\b(\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d))\b"
+_LEAST_SHIFT = 0.005  # of a maturity: the time of day counts where it changes more than this
 _NO_DAY = np.datetime64("NaT", "D")
 
 
 @dataclass(frozen=True, eq=False)
 class Expiries:
-    """For each quote, its maturity and its expiry date, if known. `is_today` marks one day's."""
+    """For each quote, its maturity and its expiry date, if known. `is_today` marks one day's.
+
+    `moments` are the quotes' own times as text, and `traded` the days of their last trades.
+    """
 
     maturities: Floats
     days: np.ndarray
     today: np.datetime64
     is_today: np.ndarray
+    moments: np.ndarray
+    traded: Floats
     notes: list[str]
 
 
-def tenor_years(text: str) -> float | None:
-    """The length of "3M", "1 year" or "1Y6M"."""
-    text = re.sub("^o/?n$", "1d", text.lower())  # overnight
-    if not re.fullmatch(rf"(?:{_TENOR} ?){{1,2}}", text):
-        return None
-    pieces = re.findall(_TENOR, text)
-    return sum(float(count.replace(",", ".")) * _YEARS[unit[0]] for count, unit in pieces)
-
-
 def read_expiries(
-    cells: pd.DataFrame,
-    headings: dict[str, str],
-    stated: tuple[int, str] | None,
+    listing: Listing,
+    facts: dict[str, tuple[int, str]],
     options: ReadOptions,
     decimal: str,
 ) -> Expiries:
-    """`stated` is the line and text of a date outside the table."""
+    """`facts` may have the line and text of a date and a time outside the table."""
+    cells, stated = listing.cells, facts.get("date")
+    if "time" in cells and "date" not in cells:
+        cells = cells.assign(date=cells["time"])
     columns = {
         name: cells[name] for name in ("expiry", "term", "date", "last_trade") if name in cells
     }
     if not columns.keys() & {"expiry", "term"}:
         if options.expiry is None and ("date" not in columns or columns["date"].nunique() < 2):
             raise InputError(
-                "The file does not say when the options expire. Add a column headed expiry, or "
-                "set the expiry date, as in expiry='2025-12-19'."
+                "The file does not say when the options expire. Name their column, as in "
+                "columns={'expiry': 'Maturity'}, or set the date, as in expiry='2025-12-19'."
             )
         given = pd.Series(options.expiry, cells.index, TEXT)
         columns["expiry"] = given if options.expiry else columns.pop("date")
@@ -82,30 +76,58 @@ def read_expiries(
     if "term" in dated:
         dated.setdefault("expiry", dated.pop("term"))
         columns.setdefault("expiry", columns.pop("term"))
-    order = options.date_order or _date_order(dated, options.date)
+    order = options.date_order or _date_order(dated, options.day, listing.grid.cells)
     days = {name: column.days(order) for name, column in dated.items()}
     for name in days.keys() & {"expiry", "date"}:
         _check_read(dated[name].cells, np.isnat(days[name]), "a date like the others")
-    today, is_today = _quote_day(days, cells, options.date)
+    today, is_today = _quote_day(days, cells, options.day)
     expiries = days.get("expiry", np.full(len(cells), _NO_DAY))
 
     terms = [name for name in ("term", "expiry") if name in columns and name not in dated]
     if np.isnat(today) and not terms and len(traded := _known(days.get("last_trade"))):
         today = traded.max()
         notes.append(f"The quotes have no date, so that of the latest trade, {today}, was taken.")
+    moments = _moments(cells)
     if "expiry" in days and not np.isnat(today):
         if stated and not options.date and "date" not in days and "stated" in days:
             notes.append(f"The quote date was taken from line {stated[0]}.")
-        maturities = (expiries - today) / np.timedelta64(DAYS_A_YEAR, "D")
+        whole = (expiries - today) / np.timedelta64(1, "D")
+        latest = moments[is_today].max()
+        clocks = [options.date or "", _on_day(latest, today), facts.get("time", (0, ""))[1]]
+        extra = extra_days(cells.assign(expiry=columns["expiry"]), clocks, today)
+        extra[~(np.abs(extra) > _LEAST_SHIFT * whole) | (whole < 0)] = 0
+        if extra[is_today].any():
+            notes.append("The maturities of the nearest expiries allow for the time of day.")
+        maturities = (whole + extra) / DAYS_A_YEAR
     elif terms:
-        heading = headings.get(terms[0], "")
+        heading = listing.headings.get(terms[0], "")
         maturities = _years(columns[terms[0]], heading, options.time_unit, decimal, notes)
     else:
         raise InputError(
             "The file gives expiry dates, but not the day on which the quotes were taken. Set the "
             "quote date, as in date='2025-01-31'."
         )
-    return Expiries(maturities, expiries, today, is_today, notes)
+    traded = days.get("last_trade", np.full(len(cells), _NO_DAY))
+    numbered = (traded - np.datetime64(0, "D")) / np.timedelta64(1, "D")
+    return Expiries(maturities, expiries, today, is_today, moments, numbered, notes)
+
+
+def _moments(cells: pd.DataFrame) -> np.ndarray:
+    """Each quote's time of day, as text that sorts; empty if there is none."""
+    for name in ("time", "date"):
+        if name in cells:
+            places, spellings = cells[name].factorize()
+            written = written_out(pd.Series(spellings, dtype=TEXT))
+            if written.str.contains(":").any():
+                return written.str.replace(r"\b(\d:\d\d)", r"0\1", regex=True).to_numpy(object)[
+                    places
+                ]
+    return np.full(len(cells), "", object)
+
+
+def _on_day(moment: str, today: np.datetime64) -> str:
+    """A Unix time after midnight in UTC is of no use beside the local date of the day before."""
+    return "" if moment.endswith("Z") and not moment.startswith(str(today)) else moment
 
 
 def _known(days: np.ndarray | None) -> np.ndarray:
@@ -127,20 +149,9 @@ def _dates(name: str, cells: pd.Series, notes: list[str]) -> DateColumn | None:
     return None
 
 
-def third_friday(text: str) -> str | None:
-    if not (found := _MONTH_ONLY.fullmatch(text)):
-        return None
-    parts = {name[0]: part for name, part in found.groupdict().items() if part}
-    month = int(parts["m"]) if parts["m"].isdecimal() else month_of(parts["m"])
-    # "Jan 17" is more often a day with no year.
-    if not month or month > 12 or re.fullmatch(r"\w+ \d\d", text):
-        return None
-    first = f"20{parts['y'][-2:]}-{month:02}-01"
-    return str(np.busday_offset(first, 2, "forward", "Fri"))
-
-
-def _date_order(dated: dict[str, DateColumn], given: str | None) -> str:
-    """The order that reads most dates, then leaves fewest options expired or due at a weekend."""
+def _date_order(dated: dict[str, DateColumn], given: str | None, whole: pd.DataFrame) -> str:
+    """The order that reads most dates, here and then anywhere in the `whole` file, and then leaves
+    fewest options expired or due at a weekend."""
     readings = {order: {name: c.days(order) for name, c in dated.items()} for order in DATE_ORDERS}
 
     def unread(days: dict[str, np.ndarray]) -> int:
@@ -162,9 +173,16 @@ def _date_order(dated: dict[str, DateColumn], given: str | None) -> str:
         known = np.concatenate([_known(None), *map(_known, days.values())])
         return len(known) < 3 or not np.is_busday(known).all()
 
-    for fault in (unread, are_implausible, are_off_weekdays):
-        scores = {order: fault(days) for order, days in readings.items()}
-        readings = {o: days for o, days in readings.items() if scores[o] == min(scores.values())}
+    def keep_best(scores: dict[str, int]) -> None:
+        for order in [order for order in scores if scores[order] > min(scores.values())]:
+            del readings[order]
+
+    keep_best({order: unread(days) for order, days in readings.items()})
+    if len({b"".join(map(np.ndarray.tobytes, days.values())) for days in readings.values()}) > 1:
+        elsewhere = _dates_anywhere(whole)
+        keep_best({order: unread({"": elsewhere.days(order)}) for order in readings})
+    for fault in (are_implausible, are_off_weekdays):
+        keep_best({order: fault(days) for order, days in readings.items()})
     first, *others = readings
     for other, name in ((other, name) for other in others for name in dated):
         ours, theirs = readings[first][name], readings[other][name]
@@ -177,6 +195,13 @@ def _date_order(dated: dict[str, DateColumn], given: str | None) -> str:
                 f"{theirs[row]}. Set the date order: date_order={first!r} or {other!r}."
             )
     return first
+
+
+def _dates_anywhere(cells: pd.DataFrame) -> DateColumn:
+    pattern = _ALL_DIGITS.replace("(", "(?:", 1)
+    texts = {text for _, c in cells.items() for text in c[c.str.contains(pattern)].unique()[:1000]}
+    found = {date for text in texts for date in re.findall(_ALL_DIGITS, text[:200])}
+    return DateColumn.from_text(pd.Series([*found, "2000-01-01"], dtype=TEXT))
 
 
 def _quote_day(
@@ -206,7 +231,7 @@ def _years(
     if np.isnan(numbers).all():
         return years
     named = (size for words, size in _UNITS.items() if re.search(words, folded(heading)))
-    if (size := _YEARS[unit[0]] if unit else next(named, None)) is None:
+    if (size := YEARS[unit[0]] if unit else next(named, None)) is None:
         longest, are_whole = np.nanmax(numbers), not np.nansum(numbers % 1)
         if longest > 60 or (longest > 30 and not are_whole):
             unit = "days"
@@ -217,7 +242,7 @@ def _years(
                 f"The maturities are whole numbers up to {longest:g}, and the file does not give "
                 "their unit. Set the unit of time: time_unit='years', 'months' or 'days'."
             )
-        size = _YEARS[unit[0]]
+        size = YEARS[unit[0]]
         notes.append(f"The maturities were read as {unit}.")
     return np.where(np.isnan(years), numbers * size, years)
 

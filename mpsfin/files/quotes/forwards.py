@@ -9,11 +9,13 @@ from mpsfin.base.accuracy import AccuracyWarning
 from mpsfin.base.checks import InputError
 from mpsfin.files.quotes import parity
 from mpsfin.files.quotes.options import ReadOptions
-from mpsfin.files.quotes.units import PRICES
 from mpsfin.market.calibration.curves import implied_spot
 
 NO_SPOT = "Set the spot price, as in s0=4500."
-_SPOT_GAP, _FASTEST_GROWTH = 0.02, 0.2  # between a spot and the nearest forward, and per year
+# How far the spot may lie from the one that the forwards imply. More is allowed for each year to
+# the nearest expiry, and much more if no second expiry shows how fast the forwards grow.
+_SPOT_GAP, _GAP_A_YEAR, _FASTEST_GROWTH = 0.004, 0.02, 0.2
+_NEAR_YEARS = 0.1  # forwards this near fix the spot better than a stated one that disagrees
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,51 +24,52 @@ class Forwards:
 
     forwards: pd.Series
     rates: pd.Series
+    spot: float
     source: str
+    rate_is_implied: bool
     doubts: list[AccuracyWarning]
+
+    @property
+    def are_futures(self) -> bool:
+        return self.source == "the file" and bool(np.isnan(self.spot))
 
 
 def with_futures_as_forwards(quotes: pd.DataFrame) -> pd.DataFrame:
     """An "underlying price" that depends on the expiry is that of a future."""
-    by_expiry = np.log(quotes["spot"]).groupby(quotes["maturity"])
+    name = "underlying" if quotes["underlying"].notna().any() else "spot"
+    by_expiry = np.log(quotes[name]).groupby(quotes["maturity"])
     between, within = by_expiry.median(), by_expiry.max() - by_expiry.min()
     if not between.max() - between.min() > max(0.002, 5 * within.median()):
-        return quotes
-    return quotes.assign(forward=quotes["forward"].fillna(quotes["spot"]), spot=np.nan)
+        return quotes.assign(spot=quotes["spot"].fillna(quotes[name]))
+    return quotes.assign(forward=quotes["forward"].fillna(quotes[name]), **{name: np.nan})
 
 
-def in_currency(quotes: pd.DataFrame, spot: float, notes: list[str]) -> pd.DataFrame:
-    """Options on coins are quoted as fractions of the forward, for which C − P = 1 − K / F."""
-    calls = quotes["mid"][quotes["sign"] != -1]
-    if not (calls.max() <= 1 and quotes["strike"].median() > 500):
-        return quotes
-    implied = {
-        maturity: (gap.index / (1 - gap)).loc[gap.abs().nsmallest(5).index].median()
-        for maturity, gap in parity.parity_pairs(quotes).items()
-    }
-    forwards = quotes["forward"].fillna(quotes["maturity"].map(implied).astype(float)).fillna(spot)
-    notes.append("The premiums were read as fractions of the forward, as for options on coins.")
-    scaled = {name: quotes[name] * forwards for name in (*PRICES, "mid")}
-    return quotes.assign(**scaled, forward=forwards, discount=1.0)
+def stated_rates(quotes: pd.DataFrame, rate: float | None) -> pd.Series:
+    """By maturity: the user's rate, or else the file's; NaN if there is neither."""
+    stated = quotes.groupby("maturity")[["rate", "discount"]].median()
+    times = stated.index.to_series()
+    sources = (pd.Series(rate, times, float), -np.log(stated["discount"]) / times, stated["rate"])
+    return _interpolated(next((s for s in sources if s.notna().any()), sources[0]), times)
 
 
-def find_forwards(quotes: pd.DataFrame, spot: float, options: ReadOptions) -> Forwards:
-    stated = quotes.groupby("maturity")[["forward", "rate", "dividend", "discount"]].median()
+def find_forwards(
+    quotes: pd.DataFrame, spot: float, rates: pd.Series, options: ReadOptions
+) -> Forwards:
+    """If `rates` are unknown, they come from parity."""
+    stated = quotes.groupby("maturity")[["forward", "dividend"]].median()
     times, pairs = stated.index.to_series(), parity.parity_pairs(quotes)
-    implied_rates = parity.implied_rates(pairs)
-    given = pd.Series(options.rate, times, float)
-    sources = (given, -np.log(stated["discount"]) / times, stated["rate"], implied_rates)
-    rates = _interpolated(next((s for s in sources if s.notna().any()), given), times)
+    if rate_is_implied := rates.isna().all():
+        rates = _interpolated(parity.implied_rates(pairs), times)
     dividends = _interpolated(stated["dividend"], times)
     if options.dividend is not None:
         dividends[:] = options.dividend
 
-    doubts = []
+    doubts: list[AccuracyWarning] = []
     from_parity = parity.implied_forwards(pairs, rates.fillna(0)).reindex(times)
     forwards = stated["forward"].fillna(from_parity)
     if forwards.notna().any():
         source = "the file" if stated["forward"].notna().any() else "put-call parity"
-        doubts += _spot_doubts(spot, forwards.dropna())
+        spot, doubts = _checked_spot(spot, forwards.dropna(), is_typed=options.s0 is not None)
         forwards = _filled(forwards, spot)
     elif np.isnan(spot):
         raise InputError(
@@ -84,7 +87,7 @@ def find_forwards(quotes: pd.DataFrame, spot: float, options: ReadOptions) -> Fo
                 "Set the rate and the dividend yield, as in rate=0.04, dividend=0.015."
             )
         )
-    return Forwards(forwards, rates, source, doubts)
+    return Forwards(forwards, rates, spot, source, rate_is_implied, doubts)
 
 
 def _interpolated(known: pd.Series, times: pd.Series) -> pd.Series:
@@ -102,12 +105,23 @@ def _filled(forwards: pd.Series, spot: float) -> pd.Series:
     return forwards.fillna(pd.Series(start * np.exp(np.where(times <= end, inside, beyond)), times))
 
 
-def _spot_doubts(spot: float, forwards: pd.Series) -> list[AccuracyWarning]:
-    gap = np.log(forwards.iloc[0] / spot)
-    if not abs(gap) > _SPOT_GAP + _FASTEST_GROWTH * forwards.index[0]:
-        return []
+def _checked_spot(
+    spot: float, forwards: pd.Series, is_typed: bool
+) -> tuple[float, list[AccuracyWarning]]:
+    """A file's spot is often the last close, and then gives way to that of the short expiries."""
+    times = forwards.index.to_numpy()
+    implied = implied_spot(times, forwards.to_numpy())
+    a_year = _GAP_A_YEAR if np.ptp(times) >= 0.1 * times[-1] else _FASTEST_GROWTH
+    gaps = np.log([implied / spot, forwards.iloc[0] / spot])
+    if not abs(gaps[0]) > _SPOT_GAP + a_year * times[0] or abs(gaps[1]) < _SPOT_GAP:
+        return spot, []
+    is_replaced = not is_typed and times[0] < _NEAR_YEARS and abs(gaps[0]) < 0.1
     message = (
-        f"The spot is {spot:g}, but the nearest forward is {forwards.iloc[0]:g}. The spot may be "
-        f"from another time than the quotes. {NO_SPOT}"
+        f"The spot is given as {spot:g}, but the nearest forward is {forwards.iloc[0]:.6g}. The "
+        "spot may be from another time than the quotes, or a dividend may be due. "
     )
-    return [AccuracyWarning(message, gap)]
+    if is_replaced:
+        remedy = f"The spot that the forwards imply, {implied:.6g}, was taken; s0= sets another."
+    else:
+        remedy = f"Short options will be mispriced unless it is set, as in s0={implied:.6g}."
+    return implied if is_replaced else spot, [AccuracyWarning(message + remedy, gaps[0])]

@@ -1,6 +1,7 @@
 """What the user can tell the reader, where a file is silent or ambiguous."""
 
 import datetime
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from mpsfin.base import checks
+from mpsfin.files.quotes.layouts.roles import checked_columns
 from mpsfin.files.tables.dates import DATE_ORDERS, DateColumn
 from mpsfin.files.tables.numbers import DECIMAL_MARKS
 
@@ -17,13 +19,15 @@ CHOICES = {
     "decimal": DECIMAL_MARKS,
     "time_unit": ("years", "months", "days"),
     "vol_unit": ("decimal", "percent"),
-    "strike_unit": ("price", "percent"),
+    "strike_unit": ("price", "percent", "delta"),
+    "values": ("vol", "price"),
+    "exercise": ("american", "european"),
 }
 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """The arguments of `read_quotes`, checked. Dates become ISO text."""
+    """The arguments of `read_quotes`, checked. Dates become ISO text, and `columns` pairs."""
 
     s0: float | None = None
     date: Any = None
@@ -38,11 +42,26 @@ class ReadOptions:
     time_unit: str | None = None
     vol_unit: str | None = None
     strike_unit: str | None = None
+    values: str | None = None
+    exercise: str | None = None
+    columns: Any = None
 
     def __post_init__(self) -> None:
         for name, value in list(vars(self).items()):
-            if value is not None:
+            if value is not None and name != "columns":
                 checks.store(self, **{name: _checked(name, value)})
+        checks.store(self, columns=() if self.columns is None else checked_columns(self.columns))
+
+    @property
+    def day(self) -> str | None:
+        """`date` without its time."""
+        return self.date and self.date[:10]
+
+    @property
+    def source(self) -> str | None:
+        """The field, "price" or "vol", that `columns` names while it names no better one."""
+        named = {role.split("_")[-1] for role, column in self.columns if column is not None}
+        return None if named & {"bid", "ask"} else max(named & {"price", "vol"}, default=None)
 
 
 def _checked(name: str, value: Any) -> float | str:
@@ -64,4 +83,5 @@ def _iso_date(name: str, value: Any) -> str:
     days = {str(days[0]) for days in readings} - {"NaT"}
     if len(days) != 1:
         raise checks.refusal(name, value, "a date written year first, such as '2024-01-31'")
-    return days.pop()
+    clock = re.search(r"\d\d?:\d\d.{0,30}", text)
+    return f"{days.pop()} {clock[0]}" if clock and not text.endswith("00:00:00") else days.pop()

@@ -22,6 +22,22 @@ def parity_pairs(quotes: pd.DataFrame) -> dict[float, pd.Series]:
     return {maturity: gap.droplevel(0) for maturity, gap in gaps.groupby(level=0)}
 
 
+def check_slopes(quotes: pd.DataFrame) -> None:
+    """At some expiry, call − put must fall with the strike about as a discount factor would."""
+    pairs = {years: gap for years, gap in parity_pairs(quotes).items() if len(gap) >= 3}
+    slopes = [-np.median(np.diff(gap) / np.diff(gap.index)) for gap in pairs.values()]
+    if slopes and not _are_discount_factors(np.array(slopes), np.array(list(pairs))).any():
+        raise InputError(
+            f"Call minus put falls by {np.median(slopes):.3g} for each unit of strike, where "
+            "put-call parity requires about 1. Check that calls and puts are not swapped, and that "
+            "prices and strikes are in the same unit."
+        )
+
+
+def _are_discount_factors(slopes: np.ndarray, years: np.ndarray) -> np.ndarray:
+    return (slopes >= 0.85 * np.exp(-0.5 * years)) & (slopes <= 1.15 + years / 20)
+
+
 def implied_rates(pairs: dict[float, pd.Series]) -> pd.Series:
     """Zero rates by maturity, where the slope in the strike is sharp enough to give one.
 
@@ -35,17 +51,9 @@ def implied_rates(pairs: dict[float, pd.Series]) -> pd.Series:
             line = theilslopes(-near.to_numpy(), near.index.to_numpy())
             found[maturity] = line.slope, (line.high_slope - line.low_slope) / 2
     slopes = pd.DataFrame(found, ["discount", "error"], dtype=float).T
-    maturities = slopes.index.to_numpy(float)
-    is_plausible = slopes["discount"].between(
-        0.85 * np.exp(-0.5 * maturities), 1.15 + maturities / 20
-    )
-    if len(slopes) and not is_plausible.any():
-        raise InputError(
-            f"Call minus put falls by {slopes['discount'].median():.3g} for each unit of strike, "
-            "where put-call parity requires about 1. Check that calls and puts are not swapped, "
-            "and that prices and strikes are in the same unit."
-        )
-    slopes = slopes[is_plausible]
+    slopes = slopes[
+        _are_discount_factors(slopes["discount"].to_numpy(), slopes.index.to_numpy(float))
+    ]
     for most in _RATE_ERRORS:
         # Prices on a tick can lie exactly on a line, which proves little at a short maturity.
         if len(sharp := slopes[slopes["error"].clip(lower=3e-4) < most * slopes.index]):

@@ -1,8 +1,11 @@
 """Read a file of option quotes."""
 
 import datetime
+import re
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,15 +13,20 @@ import pandas as pd
 from mpsfin.base import accuracy
 from mpsfin.base.accuracy import AccuracyWarning
 from mpsfin.base.checks import InputError
-from mpsfin.base.reading import File, read_bytes
+from mpsfin.base.reading import File, read_bytes, using_pandas
 from mpsfin.files import limits
-from mpsfin.files.quotes import forwards, units
+from mpsfin.files.quotes import coins, forwards, parity, stale, underlyings, units, volatilities
+from mpsfin.files.quotes.american import as_european
+from mpsfin.files.quotes.exercise_style import find_style
 from mpsfin.files.quotes.expiries import read_expiries
 from mpsfin.files.quotes.layouts.captions import stated_facts
-from mpsfin.files.quotes.layouts.listing import Listing
-from mpsfin.files.quotes.layouts.sheets import find_listing
+from mpsfin.files.quotes.layouts.listing import Listing, Preview
+from mpsfin.files.quotes.layouts.roles import STRIKES
+from mpsfin.files.quotes.layouts.sheets import find_listing, find_preview
 from mpsfin.files.quotes.options import ReadOptions
-from mpsfin.files.quotes.volatilities import with_kinds, with_mids, with_vols, without
+from mpsfin.files.quotes.plausibility import doubts_about
+from mpsfin.files.quotes.volatilities import without
+from mpsfin.files.tables.grid import read_grids
 from mpsfin.market.calibration.selection import MAX_EXPIRIES
 from mpsfin.market.paths import MAX_YEARS
 
@@ -46,6 +54,8 @@ class QuoteFile:
     layout: str
     forwards_from: str
     vols_from: str
+    exercise: str
+    preview: Preview
     dropped: dict[str, int]
     notes: list[str]
     doubts: list[AccuracyWarning]
@@ -58,6 +68,8 @@ def read_quotes(
     rate: float | None = None,
     dividend: float | None = None,
     *,
+    columns: Mapping[str, str | int | Sequence[str | int] | None] | None = None,
+    exercise: str | None = None,
     expiry: str | datetime.date | None = None,
     ticker: str | None = None,
     sheet: str | None = None,
@@ -67,66 +79,99 @@ def read_quotes(
     time_unit: str | None = None,
     vol_unit: str | None = None,
     strike_unit: str | None = None,
+    values: str | None = None,
 ) -> pd.DataFrame:
     """The implied volatilities in a CSV, text, xlsx or xls file, one for each expiry and strike.
 
     The file may be a long table, a chain with calls and puts side by side, or a grid. The result
     has the columns maturity (in years), strike, forward and vol (0.2 for 20%), and where they are
-    known bid_vol, ask_vol, kind, expiry, rate and spot. Its `attrs` hold `s0`, `date`, `notes` on
-    what was assumed, and `dropped`, which counts the quotes that were left out, by reason.
+    known bid_vol, ask_vol, kind, expiry, rate and spot. Its `attrs` hold `s0`, `date`, `exercise`,
+    `columns` (the headings that were read, by role), `notes` on what was assumed, and `dropped`,
+    which counts the quotes that were left out, by reason. A suspect reading gives a warning.
 
-    `s0`, `date` (of the quotes), `rate` and `dividend` override the file's own. They and the other
-    arguments are needed only if the file is silent or ambiguous, and the error then says so.
+    `columns` overrides the roles that are guessed from the headings. It maps a role to a heading,
+    to a column's number from 1, to a list of them, or to None for no column:
+
+        read_quotes("chain.csv", columns={"bid": "Highest Closing Bid", "vol": None})
+
+    `exercise` is "american" or "european"; by default the file, its ticker and put-call parity
+    decide. `s0`, `date` (of the quotes), `rate` and `dividend` override the file's own. These and
+    the rest are needed only if the file is silent or ambiguous, and the error then says so.
     """
     given = (s0, date, rate, dividend, expiry, ticker, sheet, kind, date_order, decimal)
-    options = ReadOptions(*given, time_unit, vol_unit, strike_unit)
-    read = read_quote_file(read_bytes(file, limits.MAX_BYTES), options)
-    accuracy.warn(read.doubts)
-    facts = {name: getattr(read, name) for name in ("s0", "date", "dropped", "notes")}
-    read.quotes.attrs.update(facts)
+    data = read_bytes(file, limits.MAX_BYTES)
+    with using_pandas():
+        options = ReadOptions(*given, time_unit, vol_unit, strike_unit, values, exercise, columns)
+        read = read_quote_file(data, options)
+        accuracy.warn(read.doubts)
+    facts = {name: getattr(read, name) for name in ("s0", "date", "exercise", "dropped", "notes")}
+    read.quotes.attrs.update(facts, columns=read.preview.by_role())
     return read.quotes
 
 
+@using_pandas()
+def preview_quote_file(data: bytes, options: ReadOptions) -> Preview:
+    return find_preview(list(read_grids(data)), options)
+
+
+@using_pandas()
 def read_quote_file(data: bytes, options: ReadOptions) -> QuoteFile:
+    listing = find_listing(list(read_grids(data)), options)
+    try:
+        return _read(listing, options)
+    except InputError as error:
+        if "=" in str(error):  # it names the argument that settles it
+            raise
+        if listing.preview.is_grid:
+            hint = (
+                f"It was read as {listing.layout}; values=, strike_unit= and columns= change that."
+            )
+        else:
+            hint = f"The columns were read as columns={listing.preview.by_role()!r:.400}."
+        raise InputError(f"{error} {hint}") from None
+
+
+def _read(listing: Listing, options: ReadOptions) -> QuoteFile:
     dropped: Counter[str] = Counter()
-    listing = _of_one_underlying(find_listing(data, options.sheet), options.ticker, dropped)
-    notes = list(listing.notes)
+    listing = underlyings.of_one_underlying(listing, options.ticker, dropped)
+    notes, asset_class = list(listing.notes), underlyings.asset_class(listing.cells)
     quotes, today = _todays_quotes(listing, options, dropped, notes)
+    quotes, spot = _with_strikes(forwards.with_futures_as_forwards(quotes), listing, options, notes)
 
-    quotes = forwards.with_futures_as_forwards(quotes)
-    spot = options.s0 or _median(quotes["spot"])
-    level = _median(quotes["forward"]) if np.isnan(spot) else spot
-    quotes = units.resolve_strikes(quotes, level, listing.headings, options.strike_unit, notes)
-    if quotes["moneyness"].notna().any() and np.isnan(spot):
-        raise InputError(
-            "The strikes are relative to the spot, which the file does not give. "
-            f"{forwards.NO_SPOT} With s0=100, prices are in percent of the spot."
-        )
-    quotes["strike"] = quotes["strike"].fillna(spot * quotes["moneyness"])
-    quotes = with_kinds(with_mids(quotes, dropped), options.kind, notes)
-    quotes = forwards.in_currency(quotes, spot, notes)
+    quotes = volatilities.without_fillers(quotes, notes)
+    quotes = volatilities.with_mids(quotes, options.source, dropped)
+    quotes = volatilities.with_kinds(quotes, options.kind, notes)
+    from_prices = volatilities.uses_prices(quotes, options.source)
+    if from_prices and quotes["bid"].isna().all() and not _are_marks(listing):
+        quotes = stale.without_old_trades(quotes, dropped)
+    exercise = options.exercise or _stated_exercise(listing.cells)
+    if coins.are_in_coins(quotes, asset_class == "coin"):
+        quotes, exercise = coins.in_currency(quotes, spot, options.rate), "european"
+        notes.append("The premiums were read as amounts of the underlying coin.")
+    quotes = stale.without_other_contracts(quotes, spot, dropped, notes)
 
-    curve = forwards.find_forwards(quotes, spot, options)
-    by_expiry = {"forward": curve.forwards, "rate": curve.rates}
-    quotes = quotes.assign(**{name: quotes["maturity"].map(c) for name, c in by_expiry.items()})
-    quotes["strike"] = quotes["strike"].fillna(quotes["forward"] * quotes["forward_moneyness"])
+    quotes, curve, exercise = _with_forwards(quotes, spot, options, exercise, asset_class)
     quotes = without(quotes, {"with no forward": quotes["forward"].isna()}, dropped)
     if quotes["delta"].notna().any():
         notes.append("The deltas were read as forward deltas with no premium adjustment.")
-    quotes, vols_from = with_vols(quotes, dropped)
+    quotes, vols_from = volatilities.with_vols(quotes, from_prices, dropped)
     _check_scale(quotes)
 
-    quotes = quotes.assign(kind=quotes["sign"].map({1: "call", -1: "put"}), spot=spot)
+    doubts = [*map(AccuracyWarning, listing.skipped), *curve.doubts]
+    doubts += doubts_about(quotes, curve, dropped)
+    quotes = quotes.assign(kind=quotes["sign"].map({1: "call", -1: "put"}), spot=curve.spot)
     return QuoteFile(
         quotes[COLUMNS].reset_index(drop=True),
-        None if np.isnan(spot) else spot,
+        None if np.isnan(curve.spot) else curve.spot,
         today,
         listing.layout,
         curve.source,
         vols_from,
+        exercise,
+        listing.preview,
         {reason: count for reason, count in dropped.items() if count},
         notes,
-        curve.doubts,
+        doubts,
     )
 
 
@@ -134,37 +179,34 @@ def _median(values: pd.Series) -> float:
     return float(values.median()) if values.notna().any() else np.nan
 
 
-def _of_one_underlying(listing: Listing, ticker: str | None, dropped: Counter[str]) -> Listing:
-    """SPXW and SPX are one underlying: an exchange adds a letter for another kind of settlement."""
-    if "ticker" not in listing.cells:
-        return listing
-    tickers = listing.cells["ticker"].str.upper()
-    names = sorted(set(tickers.unique()) - {""})
-    roots = [name for name in names if not (name[-1] in "WPQ" and name[:-1] in names)]
-    if ticker is None and len(roots) <= 1:
-        return listing
-    if ticker is None or ticker.upper() not in names:
-        raise InputError(
-            f"The file has options on {', '.join(name[:20] for name in roots[:8])}"
-            f"{' and others' * (len(roots) > 8)}. Set the ticker to one of them, as in "
-            f"ticker={next(iter(roots), '')[:20]!r}."
-        )
-    chosen = tickers.isin([ticker.upper() + ending for ending in ("", *"WPQ")]).to_numpy(bool)
-    dropped["of other tickers"] = int((~chosen).sum())
-    return replace(listing, cells=listing.cells[chosen])
+def _are_marks(listing: Listing) -> bool:
+    """Mid and settlement prices are of today, whenever the option last traded."""
+    return bool(re.search("(?i)mid|mark|sett|sttl", listing.headings.get("price", "")))
+
+
+def _stated_exercise(cells: pd.DataFrame) -> str | None:
+    initials = (
+        {text[:1].upper() for text in cells["exercise"].unique()} if "exercise" in cells else ()
+    )
+    return "american" if "A" in initials else "european" if "E" in initials else None
 
 
 def _todays_quotes(
     listing: Listing, options: ReadOptions, dropped: Counter[str], notes: list[str]
 ) -> tuple[pd.DataFrame, str | None]:
     """The live quotes of one day as numbers, and that day."""
-    cells = listing.cells
-    facts = stated_facts(listing.outside, cells)
+    facts = stated_facts(listing.outside, listing.cells)
     decimal = options.decimal or units.find_decimal_mark(listing)
-    expiries = read_expiries(cells, listing.headings, facts.get("date"), options, decimal)
+    expiries = read_expiries(listing, facts, options, decimal)
     notes += expiries.notes
     quotes = units.read_numbers(listing, facts, options, decimal, notes).reset_index(drop=True)
-    quotes = quotes.assign(maturity=expiries.maturities, expiry=expiries.days)
+    quotes = quotes.assign(
+        maturity=expiries.maturities,
+        expiry=expiries.days,
+        traded=expiries.traded,
+        root=underlyings.roots_of(listing.cells).factorize()[0],
+        moment=pd.factorize(expiries.moments, sort=True)[0],
+    )
     reasons = {
         "of other days": ~expiries.is_today,
         "with no expiry": quotes["maturity"].isna(),
@@ -172,6 +214,10 @@ def _todays_quotes(
         "with no strike": quotes["strike"] <= 0,
     }
     quotes = without(quotes, reasons, dropped)
+    if quotes["moment"].nunique() > 1:
+        option = ["maturity", *STRIKES, "sign", "root", *quotes.filter(["kind_code"])]
+        latest = quotes.groupby(option, dropna=False)["moment"].transform("max")
+        quotes = without(quotes, {"of earlier times": quotes["moment"] < latest}, dropped)
     maturities = quotes["maturity"]
     if maturities.max() > MAX_YEARS or maturities.nunique() > MAX_EXPIRIES:
         raise InputError(
@@ -180,6 +226,49 @@ def _todays_quotes(
             "expiries and their unit."
         )
     return quotes, None if np.isnat(expiries.today) else str(expiries.today)
+
+
+def _with_strikes(
+    quotes: pd.DataFrame, listing: Listing, options: ReadOptions, notes: list[str]
+) -> tuple[pd.DataFrame, float]:
+    """The quotes with strikes for their moneyness, and the spot, which is NaN if unknown."""
+    spot = options.s0 or _median(quotes["spot"])
+    level = _median(quotes["forward"]) if np.isnan(spot) else spot
+    quotes = units.resolve_strikes(quotes, level, listing.headings, options.strike_unit, notes)
+    if quotes["moneyness"].notna().any() and np.isnan(spot):
+        raise InputError(
+            "The strikes are relative to the spot, which the file does not give. "
+            f"{forwards.NO_SPOT} With s0=100, prices are in percent of the spot."
+        )
+    return quotes.assign(strike=quotes["strike"].fillna(spot * quotes["moneyness"])), spot
+
+
+def _with_forwards(
+    quotes: pd.DataFrame,
+    spot: float,
+    options: ReadOptions,
+    exercise: str | None,
+    asset_class: str | None,
+) -> tuple[pd.DataFrame, forwards.Forwards, str]:
+    """European quotes with their forwards and rates, and the style that the file's were of."""
+    rates = forwards.stated_rates(quotes, options.rate)
+    dividend = options.dividend or np.nan_to_num(_median(quotes["dividend"]))
+    if asset_class in ("us index", "coin", "coin in dollars"):
+        exercise = exercise or "european"
+    parity.check_slopes(quotes)
+    style = find_style(quotes, rates, spot, dividend, exercise, asset_class == "us stock")
+    if style.is_american and style.rate is not None:
+        rates = rates.fillna(style.rate)
+    find = partial(forwards.find_forwards, spot=spot, rates=rates, options=options)
+    if style.is_american:
+        quotes, curve = as_european(quotes, find, spot, dividend)
+    else:
+        curve = find(quotes)
+    curve = replace(curve, doubts=[*style.doubts, *curve.doubts])
+    by_expiry = {"forward": curve.forwards, "rate": curve.rates}
+    quotes = quotes.assign(**{name: quotes["maturity"].map(c) for name, c in by_expiry.items()})
+    quotes["strike"] = quotes["strike"].fillna(quotes["forward"] * quotes["forward_moneyness"])
+    return quotes, curve, "american" if style.is_american else "european"
 
 
 def _check_scale(quotes: pd.DataFrame) -> None:

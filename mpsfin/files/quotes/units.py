@@ -1,11 +1,14 @@
 """From text to numbers in one set of units: decimals, and strikes and premiums as prices."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
 from mpsfin.base.checks import InputError
 from mpsfin.files.quotes.layouts.headings import side_of
-from mpsfin.files.quotes.layouts.listing import MARKET, STRIKES, VALUES, Listing
+from mpsfin.files.quotes.layouts.listing import Listing
+from mpsfin.files.quotes.layouts.roles import MARKET, STRIKES, VALUES
 from mpsfin.files.quotes.options import ReadOptions
 from mpsfin.files.tables.numbers import check_unread, decimal_mark, parse_numbers
 
@@ -34,7 +37,7 @@ def find_decimal_mark(listing: Listing) -> str:
     ]
     columns = [_bare(listing.cells[name]) for name in names]
     marked = (c for c in columns if c.str.fullmatch(r"[^.,]*[.,][^e]*").any())
-    return decimal_mark(next(marked, columns[0]), columns, listing.separator)
+    return decimal_mark(next(marked, columns[0]), columns, listing.grid.separator)
 
 
 def read_numbers(
@@ -51,11 +54,16 @@ def read_numbers(
         numbers[name] = values = parse_numbers(_bare(cells), decimal)
         check_unread(cells, values, decimal)
     for name in MARKET:
-        if name in facts and numbers[name].isna().all():
+        columns = [name, "underlying"] if name == "spot" else [name]
+        if name in facts and numbers[columns].isna().all(axis=None):
             texts[name] = cell = pd.Series([facts[name][1]], [facts[name][0]], "string[pyarrow]")
             readings = [parse_numbers(_bare(cell), mark)[0] for mark in (decimal, ".", ",")]
             numbers[name] = next((value for value in readings if not np.isnan(value)), np.nan)
-    if "strike" in texts and "moneyness" in listing.cells and numbers["spot"].isna().all():
+    if (
+        "strike" in texts
+        and "moneyness" in listing.cells
+        and numbers[["spot", "underlying"]].isna().all(axis=None)
+    ):
         numbers["spot"] = _spot_by_moneyness(numbers["strike"], listing.cells["moneyness"], decimal)
     marked = {name for name, cells in texts.items() if cells.str.endswith("%").any()}
     headed = {name for name, heading in listing.headings.items() if "%" in heading}
@@ -66,7 +74,7 @@ def read_numbers(
     numbers[_RATES] = _rates(numbers[_RATES], marked, headed, vols_in_percent, notes)
     if "strike" in marked | headed and options.strike_unit != "price":
         numbers["moneyness"], numbers["strike"] = numbers["strike"], np.nan
-    for name in ("forward", "spot", "discount"):
+    for name in ("forward", "spot", "underlying", "discount"):
         numbers[name] = numbers[name].where(numbers[name] > 0)
     if "kind_code" in listing.cells:
         numbers["kind_code"] = listing.cells["kind_code"].factorize()[0]
@@ -128,7 +136,9 @@ def resolve_strikes(
 ) -> pd.DataFrame:
     """Strikes as prices, and moneyness as fractions. `level` is the spot or a forward, or NaN."""
     strikes = quotes["strike"][quotes["strike"] > 0]
-    if len(strikes) and unit != "price":
+    if len(strikes) and unit == "delta":
+        quotes = quotes.assign(delta=quotes["strike"], strike=np.nan)
+    elif len(strikes) and unit != "price":
         low, middle, high = strikes.min(), strikes.median(), strikes.max()
         if unit is None and _is_in_thousandths(quotes, middle, level, headings):
             notes.append("The strikes were divided by 1,000, as OptionMetrics writes them so.")
@@ -168,6 +178,8 @@ def _are_relative(low: float, high: float, level: float, is_headed: bool) -> boo
 def _is_in_thousandths(
     quotes: pd.DataFrame, strike: float, level: float, headings: dict[str, str]
 ) -> bool:
+    if re.search(r"(?i)(?:times|x|\*) ?1,?000\b", headings.get("strike", "")):
+        return bool(not strike < 30 * level and not quotes[PRICES].max(axis=None) > strike / 100)
     if not {"exdate", "cp_flag", "strike_price"} & {text.lower() for text in headings.values()}:
         return False
     if not np.isnan(level):

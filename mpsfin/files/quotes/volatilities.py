@@ -7,8 +7,8 @@ import pandas as pd
 from scipy.special import ndtri
 
 from mpsfin.base.checks import InputError
+from mpsfin.files.quotes.early_exercise import black_vols
 from mpsfin.files.quotes.units import LEAST_VOL, VOLS
-from mpsfin.market.black import implied_deviation
 from mpsfin.market.calibration.selection import MAX_VOL
 
 _SHALLOW = 0.5  # standard deviations in the money
@@ -32,11 +32,27 @@ def without(
     return quotes[kept]
 
 
-def with_mids(quotes: pd.DataFrame, dropped: Counter[str]) -> pd.DataFrame:
+def without_fillers(quotes: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """With no bid and ask to work from, Yahoo's search for a volatility stops at 0.00001 or at a
+    power of two, such as 0.0625."""
+    vols = quotes["vol"].dropna()
+    powers = 2 ** np.round(np.log2(vols.clip(lower=1e-9)))
+    is_filler = (vols <= LEAST_VOL) | ((vols - powers).abs() < 2e-5)
+    has_prices = (quotes["price"] > 0).mean() > 0.3 or (quotes["ask"] == 0).all()
+    if not (has_prices and is_filler.mean() > 0.5 and (vols < 0.1).any()):
+        return quotes
+    notes.append("The file's volatilities are placeholders, so they were not used.")
+    return quotes.assign(vol=np.nan)
+
+
+def with_mids(quotes: pd.DataFrame, source: str | None, dropped: Counter[str]) -> pd.DataFrame:
     """Add `mid`, the premium, and drop one-sided and crossed quotes.
 
-    A last price may be days old, so it counts only in a file that has no bids and asks.
+    A last price may be days old, so it counts only in a file that has no bids and asks, or
+    if the user named it as the `source`.
     """
+    if source == "price":
+        quotes = quotes.assign(**dict.fromkeys(("bid", "ask", *VOLS), np.nan))
     bid, ask = quotes["bid"], quotes["ask"]
     if ((bid > 0) & (ask > 0)).mean() > 0.1 or (
         (ask > 0).any() and quotes[["price", *VOLS]].isna().all(axis=None)
@@ -80,15 +96,20 @@ def _sign_by_slope(quotes: pd.DataFrame) -> float:
     return 1.0 if falling > rising else -1.0
 
 
-def with_vols(quotes: pd.DataFrame, dropped: Counter[str]) -> tuple[pd.DataFrame, str]:
-    """One volatility for each expiry and strike, and what they came from.
+def uses_prices(quotes: pd.DataFrame, source: str | None) -> bool:
+    """A vendor's volatilities rest on its own forwards, so bids and asks are preferred to them."""
+    has_vols = (quotes["vol"] > LEAST_VOL) | (quotes[VOLS[1:]] > LEAST_VOL).all(axis=1)
+    return not has_vols.any() or (source != "vol" and quotes["bid"].notna().any())
 
-    A vendor's volatilities rest on its own forwards, so bids and asks are preferred to them.
-    """
+
+def with_vols(
+    quotes: pd.DataFrame, from_prices: bool, dropped: Counter[str]
+) -> tuple[pd.DataFrame, str]:
+    """One volatility for each expiry and strike, and what they came from."""
     quoted = quotes["vol"].where(quotes["vol"] > LEAST_VOL)
     bid, ask = (quotes[name].where(quotes[name] > LEAST_VOL) for name in VOLS[1:])
     quoted = quoted.fillna((bid + ask) / 2)
-    if quotes["bid"].notna().any() or quoted.isna().all():
+    if from_prices:
         source = "mid prices" if quotes["bid"].notna().any() else "prices"
         prices = zip(VOLS, ("mid", "bid", "ask"))
         quotes = quotes.assign(**{vol: _implied(quotes, quotes[price]) for vol, price in prices})
@@ -119,15 +140,17 @@ def with_vols(quotes: pd.DataFrame, dropped: Counter[str]) -> tuple[pd.DataFrame
     quotes = without(quotes, reasons, dropped)
     quotes = quotes.assign(spread=(quotes["ask_vol"] - quotes["bid_vol"]).round(9))
     quotes = quotes.sort_values(["maturity", "strike", "spread", "vol"])
-    return without(quotes, {"repeated": quotes.duplicated(["maturity", "strike"])}, dropped), source
+    repeated = quotes.duplicated(["maturity", "strike"])
+    # SPX and SPXW, or a call and a put, may differ. One option should not differ from itself.
+    option = ["maturity", "strike", "root", "sign"]
+    differs = quotes.duplicated(option) & ~quotes.duplicated([*option, "vol"])
+    conflicts = differs.groupby([quotes["maturity"], quotes["strike"]]).transform("sum")
+    return without(quotes.assign(conflicts=conflicts), {"repeated": repeated}, dropped), source
 
 
 def _implied(quotes: pd.DataFrame, prices: pd.Series) -> np.ndarray:
-    forward, strike, years = (quotes[name].to_numpy() for name in ("forward", "strike", "maturity"))
-    intrinsic = np.maximum(quotes["sign"].fillna(0) * (forward - strike), 0)
-    time_values = (prices * np.exp(quotes["rate"].fillna(0) * years) - intrinsic).to_numpy()
-    resolved = np.where(time_values > 1e-12 * forward, time_values, np.nan)
-    return implied_deviation(forward, strike, resolved) / np.sqrt(years)
+    terms = quotes[["sign", "strike", "maturity", "forward", "rate"]].fillna({"sign": 0, "rate": 0})
+    return black_vols(prices.to_numpy(), *terms.to_numpy().T)
 
 
 def _strike_at_delta(quotes: pd.DataFrame) -> pd.Series:

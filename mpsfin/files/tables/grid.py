@@ -30,11 +30,15 @@ _CELLS_A_CHUNK = 500_000
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """`cells` has no empty row or column, and line numbers for its index."""
+    """`cells` has no empty row or column, and line numbers for its index.
+
+    `damaged` names the other sheets of its workbook that could not be read.
+    """
 
     cells: pd.DataFrame
     separator: str | None
     sheet: str | None = None
+    damaged: tuple[str, ...] = ()
 
 
 def read_grids(data: bytes) -> Iterator[Grid]:
@@ -45,8 +49,9 @@ def read_grids(data: bytes) -> Iterator[Grid]:
         del cells, data
         yield grid
         return
-    for sheet in sheets(data):
-        yield Grid(_trimmed(pd.DataFrame(sheet.columns, dtype=TEXT)), None, sheet.name)
+    readable, damaged = sheets(data)
+    for sheet in readable:
+        yield Grid(_trimmed(pd.DataFrame(sheet.columns, dtype=TEXT)), None, sheet.name, damaged)
 
 
 def _trimmed(cells: pd.DataFrame) -> pd.DataFrame:
@@ -155,3 +160,13 @@ def _separator(text: bytes) -> str:
 
     # Splitting cells such as "Jan 17" at their spaces finds a few more numbers than tabs do.
     return max(_SEPARATORS, key=lambda mark: understood(mark) * (1.2 if mark == "\t" else 1))
+
+
+def check_overflow(body: pd.DataFrame, last_heading: int) -> None:
+    for column in body.columns[body.columns > last_heading]:
+        if len(spilled := body[column][body[column].str.match("[0-9]")]):
+            raise InputError(
+                f"Line {spilled.index[0]} has more cells than there are headings, probably from a "
+                "comma inside a number. Put such numbers in quotation marks, or separate the cells "
+                "with semicolons."
+            )

@@ -8,26 +8,33 @@ from typing import Any
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-# Each sheet's name, and the position and cells of each column that has any.
-Sheets = list[tuple[str, list[tuple[int, list[str]]]]]
+# Each sheet's name, and the position and cells of each filled column; None if it is damaged.
+Columns = list[tuple[int, list[str]]]
+Sheets = list[tuple[str, Columns | None]]
 _MEMORY_BYTES = 2 * 10**9
 
 
 def read(data: bytes, visible: bool) -> Sheets:
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     return [
-        (sheet.name, _columns(book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)))
+        (sheet.name, _columns(book, sheet.name))
         for sheet in book.sheets_metadata
         if sheet.typ == SheetTypeEnum.WorkSheet
         and (sheet.visible == SheetVisibleEnum.Visible) == visible
     ]
 
 
-def _columns(rows: list[list[Any]]) -> list[tuple[int, list[str]]]:
+def _columns(book: CalamineWorkbook, name: str) -> Columns | None:
+    try:
+        rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+    except (KeyboardInterrupt, MemoryError):
+        raise
+    except BaseException:  # a panic in the reader's Rust is not an Exception
+        return None
     return [
         (place, list(map(_as_text, cells)))
         for place, cells in enumerate(zip(*rows))
-        if cells.count("") < len(cells)
+        if any(str(cell).strip() for cell in cells)
     ]
 
 

@@ -41,23 +41,30 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((b"PK\x03\x04", _XLS))
 
 
-def sheets(data: bytes) -> list[Sheet]:
-    """Those with most rows of numbers first. Hidden ones count only if no other has numbers."""
+def sheets(data: bytes) -> tuple[list[Sheet], tuple[str, ...]]:
+    """The sheets, those with most rows of numbers first, and the names of the damaged ones.
+
+    Hidden ones count only if no other has numbers.
+    """
     read = partial(_from_xls if data.startswith(_XLS) else _from_xlsx, data)
     try:
-        found = [Sheet(name, dict(columns)) for name, columns in read(True)]
+        visible = read(True)
+        damaged = tuple(name for name, columns in visible if columns is None)
+        found = [Sheet(name, dict(columns)) for name, columns in visible if columns]
         if not any(
             looks_like_number(c) for s in found for cells in s.columns.values() for c in cells
         ):
-            found += [Sheet(name, dict(columns)) for name, columns in read(False)]
+            found += [Sheet(name, dict(columns)) for name, columns in read(False) if columns]
     except (checks.InputError, KeyboardInterrupt):
         raise
     except BaseException:  # a panic in the reader's Rust is not an Exception
         raise checks.InputError(_DAMAGED) from None
-    found = [sheet for sheet in found if sheet.columns] or [Sheet("", {0: [""]})]
+    if damaged and not found:
+        raise checks.InputError(_DAMAGED)
+    found = found or [Sheet("", {0: [""]})]
     for sheet in found:
         limits.check_shape(1, len(sheet.columns))
-    return sorted(found, key=lambda sheet: -sheet.rows_of_numbers) if found[1:] else found
+    return sorted(found, key=lambda s: -s.rows_of_numbers) if found[1:] else found, damaged
 
 
 def _from_xls(data: bytes, visible: bool) -> sheet_cells.Sheets:

@@ -9,13 +9,15 @@ import pandas as pd
 from mpsfin.base import accuracy, checks
 from mpsfin.base.accuracy import FAR_OFF, AccuracyWarning
 from mpsfin.base.progress import Report, part, silent
+from mpsfin.base.reading import using_pandas
 from mpsfin.market.calibration.curves import Curves
 from mpsfin.market.calibration.search import BOUNDS, Optimum, best_fit
-from mpsfin.market.calibration.selection import MAX_QUOTES, checked_quotes, chosen_quotes
+from mpsfin.market.calibration.selection import checked_quotes, chosen_quotes
 from mpsfin.market.calibration.smiles import Smiles
 from mpsfin.market.paths import MAX_YEARS
 from mpsfin.market.processes.heston import Heston
 
+_MOST_FITTED = 100_000
 _POOR_FIT = 0.03  # in volatility, or a tenth of the mean volatility if that is more
 
 
@@ -66,23 +68,26 @@ def calibrate(
     The fit uses each expiry's own forward, but a process has one rate and one dividend yield. See
     the result's `forward_error` for what that loses, and `process_for` to match one maturity.
     """
-    quotes = checked_quotes(quotes)
-    used = chosen_quotes(quotes, checks.integer("max_quotes", max_quotes, 5, MAX_QUOTES))
+    max_quotes = checks.integer("max_quotes", max_quotes, 5, _MOST_FITTED)
     if not callable(on_progress):
         raise checks.refusal("on_progress", on_progress, "a function of the share that is done")
-    curves = Curves.of(quotes, s0, rate)
+    with using_pandas():
+        quotes = checked_quotes(quotes)
+        used = chosen_quotes(quotes, max_quotes)
+        curves, chosen = Curves.of(quotes, s0, rate), quotes[used]
+        smiles, all_smiles, quoted = Smiles(chosen), Smiles(quotes), chosen["vol"].to_numpy()
     market = curves.flat()
 
-    chosen = quotes[used]
-    optimum = best_fit(Smiles(chosen), chosen["vol"].to_numpy(), part(on_progress, 0, 0.85))
+    optimum = best_fit(smiles, quoted, part(on_progress, 0, 0.85))
     process = replace(optimum.process, **market)
-    vols = Smiles(quotes).vols(process, part(on_progress, 0.85, 1))
-    quotes = quotes.assign(model_vol=vols, residual=vols - quotes["vol"].to_numpy(), used=used)
+    vols = all_smiles.vols(process, part(on_progress, 0.85, 1))
     on_progress(1)
 
     rmse = float(np.sqrt(2 * optimum.cost / len(chosen)))
-    found = [*_fit_warnings(optimum, chosen, rmse), *_forward_warnings(curves, process)]
-    accuracy.check(iter(found))
+    with using_pandas():
+        quotes = quotes.assign(model_vol=vols, residual=vols - quotes["vol"].to_numpy(), used=used)
+        found = [*_fit_warnings(optimum, chosen, rmse), *_forward_warnings(curves, process)]
+        accuracy.check(iter(found))
     return Calibration(process, rmse, quotes, curves, tuple(map(str, found)))
 
 

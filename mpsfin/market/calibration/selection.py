@@ -8,7 +8,7 @@ from mpsfin.base.arrays import Floats, Ints
 from mpsfin.market.black import time_value
 from mpsfin.market.paths import MAX_YEARS
 
-MAX_QUOTES, MAX_EXPIRIES, MAX_VOL = 100_000, 1000, 10.0
+MAX_QUOTES, MAX_EXPIRIES, MAX_VOL = 1_000_000, 1000, 10.0
 _COLUMNS = {
     "maturity": (MAX_YEARS, "in years"),
     "strike": (1e12, "as prices"),

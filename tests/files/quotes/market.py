@@ -65,3 +65,31 @@ def assert_is_the_market(quotes, count=27):
     assert set((quotes.maturity * 365).round(2)) <= set(DAYS)
     assert quotes.forward.to_numpy() == pytest.approx(forward(quotes.maturity), rel=2e-5)
     assert quotes.vol.to_numpy() == pytest.approx(smile(quotes.maturity, quotes.strike), abs=2e-4)
+
+
+def black(forward, strike, years, vol, kind, rate=0.0):
+    sign, deviation = np.where(kind == "C", 1, -1), vol * np.sqrt(years)
+    d1 = np.log(forward / strike) / deviation + deviation / 2
+    price = forward * norm.cdf(sign * d1) - strike * norm.cdf(sign * (d1 - deviation))
+    return np.exp(-rate * years) * sign * price
+
+
+def flat_chain(level=100.0, days=(7, 35, 91, 182, 364), vol=0.25, rate=0.0, carry=0.0):
+    """European calls and puts at one volatility, within 1.5 standard deviations of the spot."""
+    names = ["days", "step", "kind"]
+    rows = pd.MultiIndex.from_product([days, range(-4, 5), ["C", "P"]], names=names).to_frame(
+        index=False
+    )
+    rows["years"] = rows.days / 365
+    rows["strike"] = (level * np.exp(0.375 * rows.step * vol * rows.years**0.5)).round(4)
+    rows["forward"] = level * np.exp(carry * rows.years)
+    price = black(rows.forward, rows.strike, rows.years, vol, rows.kind, rate).round(8)
+    expiry = TODAY + pd.to_timedelta(np.ceil(rows.days), "D")
+    return rows.assign(date=TODAY, expiry=expiry, price=price, bid=0.99 * price, ask=1.01 * price)
+
+
+def csv(rows, columns, title=""):
+    """`columns` are names, or a dict of headings and names."""
+    headings = columns if isinstance(columns, dict) else dict(zip(columns, columns))
+    table = rows[list(headings.values())].set_axis(list(headings), axis=1)
+    return (title + table.to_csv(index=False)).encode()

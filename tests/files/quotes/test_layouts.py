@@ -150,6 +150,50 @@ CHAINS = {
         lambda c, p: f"{omon(c)},{omon(p)}",
         lambda c: f"{c.expiry:%d-%b-%y} ({c.days}d); CSize 100; R 4.00; IFwd {c.forward:.2f}",
     ),
+    "WRDS": each(
+        'The Date of this Price,Expiration Date of the Option,"C=Call, P=Put",Strike Price of the Option Times 1000,Highest Closing Bid Across All Exchanges,'
+        'Lowest  Closing Ask Across All Exchanges,Implied Volatility of the Option,Current Price Of Underlying,"(A)merican, (E)uropean, or ? (exercise_style)"',
+        lambda o: (
+            f"20250314,{o.expiry:%Y%m%d},{o.kind},{1000 * o.strike},{o.bid},{o.ask},0.9,4000,E"
+        ),
+    ),
+    "thinkorswim": both(
+        'Stock quote and option quote for SPX on 3/14/25 16:02:20\n\nUNDERLYING\nLAST,LX,Net Chng,BID\n"4,000.00",Q,+1.5,3990\n',
+        lambda c, p: (
+            f",,1,2,Z,{c.bid},C,{c.ask},C,{c.expiry:%d %b %y},{c.strike},{p.bid},C,{p.ask},C,<empty>,2,Z,,"
+        ),
+        lambda c: (
+            f"\n{c.expiry:%d %b %y}  ({c.days})  100\n,,Last,LAST,LX,BID,BX,ASK,AX,Exp,Strike,BID,BX,ASK,AX,Last,LAST,LX,,"
+        ),
+    ),
+    **{
+        f"Barchart with {extra} and no cells for it": each(
+            header,
+            lambda o: (
+                f"{o.expiry:%F},{o.strike},{o.bid},{o.price},{o.ask},9,+1.2%,12,43.04%,{WORDS[o.kind]},03/14/25"
+            ),
+        )
+        for extra, header in {
+            "Symbol": "Symbol,Exp Date,Strike,Bid,Mid,Ask,Last,%Chg,Volume,IV,Type,Time",
+            "Moneyness": "Exp Date,Strike,Moneyness,Bid,Mid,Ask,Last,%Chg,Volume,IV,Type,Time",
+            "Open Int": "Exp Date,Strike,Bid,Mid,Ask,Last,%Chg,Volume,Open Int,IV,Type,Time",
+        }.items()
+    },
+    **{
+        f"two rows of headings, {name}": both(
+            header, lambda c, p: f"{c.days},{c.bid},{c.ask},{c.strike},{p.bid},{p.ask}"
+        )
+        for name, header in {
+            "merged": "Days,Calls,,Strike,Puts,\n,Bid,Ask,,Bid,Ask",
+            "filled": "Days,Call,Call,Strike,Put,Put\n,Bid,Ask,,Bid,Ask",
+            "wrapped": "Days to,Bid,Ask,Strike,Bid,Ask\nexpiry,Price,Price,Price,Price,Price",
+            "from pandas": ",Calls,Calls,,Puts,Puts\n,Bid,Ask,,Bid,Ask\nDays,,,Strike,,",
+        }.items()
+    },
+    "two rows of headings, by field": both(
+        "Days,Strike,Bid,,Ask,\n,,Put,Call,Put,Call",
+        lambda c, p: f"{c.days},{c.strike},{p.bid},{c.bid},{p.ask},{c.ask}",
+    ),
     "puts on the left": both(
         "Puts,,,,Calls\nBid,Ask,Days,Strike,Bid,Ask",
         lambda c, p: f"{p.bid},{p.ask},{c.days},{c.strike},{c.bid},{c.ask}",
@@ -192,6 +236,7 @@ CHAINS = {
 }
 
 
+@pytest.mark.usefixtures("trusted")
 @pytest.mark.parametrize("vendor", CHAINS)
 def test_a_chain_reads_with_no_options(vendor):
     assert_is_the_market(mf.read_quotes(CHAINS[vendor]))
@@ -320,3 +365,14 @@ def test_deltas_become_strikes():
     deltas = norm.cdf(np.log(quotes.forward / quotes.strike) / deviation + deviation / 2)
     assert deltas == pytest.approx([0.9, 0.75, 0.5, 0.25] * 2)
     assert sorted(set(quotes.maturity)) == [0.25, 1.5]
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["Date,Expiry,K,IV,Listed", "1/2/24,3/1/24,100,0.2,12/15/23"],
+        ["Date,Expiry,K,IV", "1/2/24,3/1/24,100,0.2", "Dividends up to 12/15/23"],
+    ],
+)
+def test_a_date_elsewhere_in_the_file_shows_the_order(lines):
+    assert mf.read_quotes(text(*lines), 100, rate=0).maturity[0] == pytest.approx(59 / 365)

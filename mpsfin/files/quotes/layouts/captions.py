@@ -6,7 +6,8 @@ from collections.abc import Iterator
 import pandas as pd
 
 from mpsfin.files.quotes.layouts.headings import heading_of, side_of
-from mpsfin.files.quotes.layouts.listing import MARKET, is_number
+from mpsfin.files.quotes.layouts.listing import is_number
+from mpsfin.files.quotes.layouts.roles import MARKET
 from mpsfin.files.tables.dates import looks_like_date
 from mpsfin.files.tables.grid import TEXT
 
@@ -19,6 +20,7 @@ _DATE_FORMS = (
 _DATE = re.compile(rf"(?<!\d)(?=({'|'.join(_DATE_FORMS)})(?![\d:]))")
 _EXPIRY_WORDS = re.compile(r"(?i)\bexp(?!ort)|matur|verfall|[ée]ch[ée]ance|vencim")
 _DATE_WORDS = re.compile(r"(?i)\bas (?:of|on|at)|\bdate\b|valuation|datum|stand|@|download|export")
+_CLOCK_AFTER = re.compile(r"(?i)\W*(?:at |T)?(\d\d?:\d\d.{0,20})")
 _NUMBER = r"[-+−]?[$€£¥₹]?\.?\d(?:[\d.,'’]|[ \u00a0\u202f](?=\d{3}))*(?:e-?\d+)?(?: ?%)?"
 _LABELLED = re.compile(rf"([^\W\d][^:=;,]*?(?:0\b)?)\s*[:=\s]\s*({_NUMBER})(?![-/:\w])")
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_CELL = 2000, 40, 200
@@ -68,7 +70,7 @@ def _section(text: str) -> dict[str, str]:
 
 
 def stated_facts(outside: pd.DataFrame, quotes: pd.DataFrame) -> dict[str, tuple[int, str]]:
-    """The line and text of the first spot, rate, dividend yield and date around the quotes.
+    """The line and text of the first spot, rate, dividend yield, date and time around the quotes.
 
     A date with no label counts only in a title, and only if it is not an expiry.
     """
@@ -86,9 +88,12 @@ def stated_facts(outside: pd.DataFrame, quotes: pd.DataFrame) -> dict[str, tuple
         for date, role in dates_in(text):
             is_title = not role and line < quotes.index.min() and "term" not in _section(text)
             if role == "date" or (is_title and date not in expiries):
-                dates.append((not role, line, date))
+                dates.append((not role, line, date, text.partition(date)[2]))
     if dates:
-        facts["date"] = min(dates)[1:]
+        _, line, date, rest = min(dates)
+        facts["date"] = line, date
+        if clock := _CLOCK_AFTER.match(rest):
+            facts["time"] = line, clock[1]
     for line, cells in lines[:1]:  # Cboe's older export starts with the name, price and change
         if re.fullmatch(r"[^\t]+\(.+\)\t[\d.]+\t[-+]?[\d.]+\t*", "\t".join(cells)):
             facts.setdefault("spot", (line, cells[1]))
@@ -115,7 +120,7 @@ def _field(label: str) -> str:
     for start in range(max(len(words) - 4, 0), len(words)):  # "SPX spot" is a spot
         heading = heading_of(" ".join(words[start:]))
         if heading and heading.field in MARKET and (not start or len(heading.text) > 1):
-            return heading.field
+            return "spot" if heading.field == "underlying" else heading.field
         if heading and re.fullmatch(r"(?i)(last|close)( price)?|price", heading.text) and start < 2:
             return "spot"
     return ""

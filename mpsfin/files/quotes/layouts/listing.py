@@ -5,13 +5,32 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from mpsfin.base.checks import InputError
+from mpsfin.files.tables.grid import Grid
 from mpsfin.files.tables.numbers import looks_like_number
 
-VALUES = ("bid", "ask", "price", "vol", "bid_vol", "ask_vol")
-STRIKES = ("strike", "moneyness", "forward_moneyness", "delta")
-MARKET = ("forward", "spot", "rate", "dividend", "discount")
 SEARCHED_ROWS = 200
 MAX_ROWS = 500_000
+PREVIEW_ROWS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Preview:
+    """The top of a table as it stands in the file. Each part is by the column's place, from 0."""
+
+    headings: pd.Series
+    rows: pd.DataFrame
+    roles: dict[int, str]
+    sheet: str | None = None
+    is_grid: bool = False
+
+    def by_role(self) -> dict[str, str | int]:
+        """The roles as `columns` takes them: by heading, or by number if that is not unique."""
+        texts = self.headings.tolist()
+        return {
+            role: text if (text := self.headings[c]) and texts.count(text) == 1 else int(c) + 1
+            for c, role in sorted(self.roles.items())
+            if not (self.is_grid and role in ("vol", "price"))
+        }
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,22 +38,30 @@ class Listing:
     """`cells` has a column for each field that was found, and line numbers for its index.
 
     `headings` are the file's own, by field. `outside` has the rows above, between and below.
+    `skipped` says which sheets could not be read.
     """
 
     cells: pd.DataFrame
     headings: dict[str, str]
     outside: pd.DataFrame
     layout: str
-    separator: str | None
+    grid: Grid
+    preview: Preview
     notes: list[str] = field(default_factory=list)
+    skipped: list[str] = field(default_factory=list)
 
 
 def is_number(cell: str) -> bool:
     return looks_like_number(cell.removesuffix("%").rstrip())
 
 
+def sample_of(cells: pd.Series) -> pd.Series:
+    filled = cells[cells != ""]
+    return filled.iloc[:: len(filled) // 200 + 1]
+
+
 def mostly_numbers(cells: pd.Series) -> bool:
-    sample = [cell for cell in cells.iloc[:: len(cells) // 200 + 1] if cell.strip("-–")]
+    sample = [cell for cell in sample_of(cells) if cell.strip("-–")]
     return sum(map(is_number, sample)) > len(sample) / 2
 
 

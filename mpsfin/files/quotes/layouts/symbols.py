@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
-PARTS = ["ticker", "expiry", "kind", "strike"]
+PARTS = ["root", "expiry", "kind", "strike"]
 _ROOT, _STRIKE = r"([A-Z][A-Z0-9_]{0,9}?)", r"(\d+(?:\.\d+)?)"
 Parts = tuple[str, str, str, str]
 

@@ -1,0 +1,57 @@
+"""Turn American prices into European ones, before parity and implied volatility are applied."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from mpsfin.base.arrays import Floats
+from mpsfin.files.quotes.early_exercise import black_vols, dividend_yields, premiums
+from mpsfin.files.quotes.forwards import Forwards
+
+_ROUNDS = 7  # each leaves about a third of the error
+_NEAR_THE_MONEY = 40  # the quotes of an expiry that decide its forward
+
+
+def as_european(
+    quotes: pd.DataFrame,
+    find_forwards: Callable[[pd.DataFrame], Forwards],
+    spot: float,
+    dividend: float,
+) -> tuple[pd.DataFrame, Forwards]:
+    """The quotes less their early-exercise premiums, and the forwards that they then imply.
+
+    A premium depends on the forward and the volatility, which depend on the prices without it, so
+    the three are found together by iteration.
+    """
+    quotes, curve = quotes.reset_index(drop=True), find_forwards(quotes)
+    distance = np.abs(quotes["strike"] - quotes["maturity"].map(curve.forwards))
+    near = quotes[~(distance.groupby(quotes["maturity"]).rank("min") > _NEAR_THE_MONEY)]
+    premium = np.zeros(len(near))
+    for _ in range(_ROUNDS):
+        premium = _premiums(near, premium, curve, spot, dividend)
+        curve = find_forwards(near.assign(mid=near["mid"] - premium))
+    premium = pd.Series(premium, near.index).reindex(quotes.index, fill_value=0).to_numpy()
+    for _ in range(3):
+        premium = _premiums(quotes, premium, curve, spot, dividend)
+    return quotes.assign(**{name: quotes[name] - premium for name in ("mid", "bid", "ask")}), curve
+
+
+def _premiums(
+    quotes: pd.DataFrame, guess: Floats, curve: Forwards, spot: float, dividend: float
+) -> Floats:
+    known = curve.forwards.dropna()
+    rates = curve.rates[known.index].fillna(0)
+    yields = dividend_yields(
+        known.index.to_numpy(), known.to_numpy(), rates.to_numpy(), spot, dividend
+    )
+    # A future costs nothing to hold, as if it paid the interest rate.
+    yields = rates if curve.are_futures else pd.Series(yields, known.index)
+    years, strike = quotes["maturity"].to_numpy(), quotes["strike"].to_numpy()
+    forward, rate, paid = (series.reindex(years).to_numpy() for series in (known, rates, yields))
+    sign = quotes["sign"].fillna(pd.Series(np.sign(strike - forward), quotes.index)).to_numpy()
+    vols = black_vols(quotes["mid"].to_numpy() - guess, sign, strike, years, forward, rate)
+    # In the money, a price says little of the volatility, so that of the other kind is taken.
+    outside = pd.Series(np.where(sign * (forward - strike) <= 0, vols, np.nan))
+    twins = outside.groupby([years, strike]).transform("median").to_numpy()
+    return premiums(sign, strike, years, forward, rate, paid, np.where(twins > 0, twins, vols))

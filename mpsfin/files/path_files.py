@@ -14,6 +14,7 @@ from mpsfin.base.reading import File, read_bytes, using_pandas
 from mpsfin.files import limits
 from mpsfin.files.paths.layout import find_paths
 from mpsfin.files.tables.grid import read_grids
+from mpsfin.market.curves import Rate
 from mpsfin.market.paths import Paths
 
 NPY = b"\x93NUMPY"
@@ -29,14 +30,15 @@ class PathTable:
     notes: tuple[str, ...]
     dt: float | None = None
     inaccuracies: tuple[AccuracyWarning, ...] = ()
+    uneven_times: tuple[float, ...] | None = None
 
 
 def read_paths(
     file: File,
     s0: float | None = None,
     dt: float | None = None,
-    rate: float = 0.0,
-    dividend: float = 0.0,
+    rate: Rate = 0.0,
+    dividend: Rate = 0.0,
     *,
     decimal: str | None = None,
 ) -> Paths:
@@ -44,7 +46,7 @@ def read_paths(
 
     Each path has a row, or a column beside one of times, or a row for each of its steps. A first
     price that is the same on every path is the spot; without one, `s0` is needed. `dt=None` takes
-    the step of a column of times in years, or else 1 / 250.
+    a column of times in years, even or not, or else 1 / 250.
     """
     table = read_path_table(file, decimal)
     if s0 is None and table.s0 is None:
@@ -55,9 +57,10 @@ def read_paths(
         and not math.isclose(checks.positive("s0", s0), table.s0)
     ):
         raise checks.refusal("s0", s0, f"the file's own spot, {table.s0:g}, or None")
-    accuracy.warn(table.inaccuracies)
+    times = table.uneven_times if dt is None else None
+    accuracy.warn(() if times else table.inaccuracies)
     dt = (table.dt or _DAILY) if dt is None else dt
-    return Paths(table.values, table.s0 if s0 is None else s0, dt, rate, dividend)  # type: ignore[arg-type]
+    return Paths(table.values, table.s0 if s0 is None else s0, dt, rate, dividend, dates=times)  # type: ignore[arg-type]
 
 
 def read_path_table(file: File, decimal: str | None = None) -> PathTable:
@@ -94,7 +97,11 @@ def read_path_table(file: File, decimal: str | None = None) -> PathTable:
             f"Date {constant[0] + 1} is {values[0, constant[0]]:g} on every path, as only the spot "
             "can be. Put the columns in order of time, with the spot first."
         )
-    return PathTable(values, s0, tuple(notes), *_step(times))
+    dt, uneven = _step(times)
+    if times is None or not uneven:
+        return PathTable(values, s0, tuple(notes), dt)
+    later = times[-values.shape[1] :] - (times[0] if len(times) > values.shape[1] else 0)
+    return PathTable(values, s0, tuple(notes), dt, uneven, tuple(later.tolist()))
 
 
 def _from_table(data: bytes, decimal: str | None) -> tuple[Floats, Floats | None, list[str]]:
@@ -113,8 +120,8 @@ def _step(times: Floats | None) -> tuple[float | None, tuple[AccuracyWarning, ..
     if np.allclose(steps, dt, rtol=0.2):  # times are often rounded
         return dt, ()
     message = (
-        f"The file's steps run from {steps.min():g} to {steps.max():g} years, but paths have one "
-        "dt, so discounting and averages will be off. Keep dates that are evenly spaced."
+        f"The file's steps run from {steps.min():g} to {steps.max():g} years, but one dt is "
+        "used, so discounting and averages will be off. Keep dates that are evenly spaced."
     )
     return dt, (AccuracyWarning(message),)
 

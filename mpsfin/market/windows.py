@@ -10,29 +10,43 @@ from numpy.typing import ArrayLike
 from mpsfin.base import accuracy, checks
 from mpsfin.base.accuracy import AccuracyWarning
 from mpsfin.base.arrays import Floats
-from mpsfin.market.paths import MAX_DATES, Market, Paths, check_size, paths_in
+from mpsfin.market.curves import Rate
+from mpsfin.market.market import MAX_DATES, Market, times_of
+from mpsfin.market.paths import Estimate, Paths, check_size
 
 HELD_OUT_SHARE = 0.25
 LEAST_HELD_OUT = 8
 _WINDOWS_A_BLOCK = 5  # a block this many windows long is nearly independent of the next
+_FEWEST_BLOCKS = 16  # fewer would give a standard error that is itself mostly noise
 MOST_MISSING = 0.1  # holidays take up to 7% of weekdays
 _LONGEST_HOLIDAY_DAYS = 12
 _DATE_FORMATS = ("ISO8601", "%m/%d/%Y", "%d/%m/%Y", "%d.%m.%Y")
+
+
+class Windows(Paths):
+    """Paths that overlap: each starts one step after the one before."""
+
+    def mean(self, per_path: Floats) -> Estimate:
+        """In a short history, as if only the n / dates windows that share no step had been seen."""
+        independent = self.n / self.dates
+        if independent >= _FEWEST_BLOCKS * _WINDOWS_A_BLOCK:
+            return super().mean(per_path)
+        return Estimate(float(per_path.mean()), float(per_path.std() / np.sqrt(independent - 1)))
 
 
 def windows(
     prices: pd.Series | ArrayLike,
     dates: int = 5,
     dt: float | None = None,
-    rate: float = 0.0,
-    dividend: float = 0.0,
+    rate: Rate = 0.0,
+    dividend: Rate = 0.0,
     *,
     risk_neutral: bool = True,
 ) -> tuple[Paths, Paths]:
     """Every window of `dates` steps, started from the last price: (training, validation).
 
     The validation windows are the latest, and share no step with the training ones. Overlapping
-    windows are not independent, so standard errors come from blocks of them. With `risk_neutral`,
+    windows are not independent, and their standard errors allow for that. With `risk_neutral`,
     each date is scaled so that its mean price is the forward. `dt=None` takes it from the index.
     Prices with dates are put in order of time; those without must come oldest first.
     """
@@ -46,8 +60,9 @@ def windows(
             f"Windows of {dates} dates need at least {needed} prices, and there are "
             f"{len(history)}. Use fewer dates or a longer history."
         )
-    market = Market(history[-1], years_a_step(prices) if dt is None else dt, rate, dividend)
-    check_size(len(history), dates, market.dt)
+    times = times_of(dates, years_a_step(prices) if dt is None else dt)
+    market = Market(history[-1], times, rate, dividend)
+    check_size(len(history), dates)
     if dt is None:
         accuracy.warn(uneven_steps(prices))
     every = sliding_window_view(history, dates + 1)
@@ -89,9 +104,9 @@ def _as_paths(rows: Floats, market: Market, risk_neutral: bool) -> Paths:
     values = np.asfortranarray(market.s0 * rows[:, 1:] / rows[:, :1])
     n, dates = values.shape
     if risk_neutral:
-        times = market.dt * np.arange(1, dates + 1)
-        values *= market.s0 * np.exp((market.rate - market.dividend) * times) / values.mean(axis=0)
-    return paths_in(market, values, int(np.clip(n // (_WINDOWS_A_BLOCK * dates), 2, 32)))
+        values *= market.forwards / values.mean(axis=0)
+    blocks = np.clip(n // (_WINDOWS_A_BLOCK * dates), min(n // dates, _FEWEST_BLOCKS), 32)
+    return Windows(values, market.s0, market.dt, market.rate, market.dividend, int(blocks))
 
 
 def years_a_step(prices: pd.Series | ArrayLike) -> float:

@@ -225,3 +225,20 @@ def test_whatever_the_bytes_a_result_or_an_input_error(seed):
         with contextlib.suppress(mf.InputError):
             assert np.isfinite(mf.read_paths(data, s0=100).values).all()
     assert results > 5
+
+
+@pytest.mark.parametrize("written", ["{:.6f}", "{:.0e}", "{:.1e}"])
+def test_rounding_is_not_taken_for_a_split(written):
+    """A coin that is worth a few millionths jumps from 0.000001 to 0.000002 without any split."""
+    prices = 4e-6 * np.exp(np.cumsum(np.random.default_rng(0).normal(0, 0.05, 1000)))
+    days = pd.date_range("2021-01-01", periods=len(prices))
+    lines = (f"{day:%F},{written.format(max(price, 1e-6))}" for day, price in zip(days, prices))
+    assert len(read("\n".join(["Date,Close", *lines]))) == 1000
+
+
+def test_the_column_of_dates_can_be_named():
+    data = text("Settled,Traded,Close", lambda d, p: f"{d + pd.Timedelta(days=2):%F},{d:%F},{p}")
+    assert read(data).index[0] == DAYS[0] + pd.Timedelta(days=2)
+    assert read(data, date_column="traded").index[0] == DAYS[0]
+    with pytest.raises(mf.InputError, match="Set date_column"):
+        read(data, date_column="Close")

@@ -121,7 +121,7 @@ def test_a_column_of_years_gives_dt():
     assert mf.read_paths(LONG.to_csv().encode()).dt == 1 / 250
     assert mf.read_paths(LONG.assign(time=LONG.step / 4).to_csv().encode()).dt == 0.25
     with pytest.warns(mf.AccuracyWarning, match="from 0.1 to 0.9 years"):
-        mf.read_paths(content.replace(b"0.5", b"0.1"))
+        mf.read_paths(content.replace(b"0.5", b"0.1"), dt=0.5)
 
 
 @pytest.mark.parametrize("content", [b"101,102,103\n101,102,105\n99,102,98\n99,98,97", b"1,1,2\n1,2,3\n2,3,4\n2,1,1\n3,3,3"])  # fmt: skip
@@ -192,3 +192,20 @@ def test_held_out_loss_finds_memory_only_where_there_is_some():
     returns = np.random.default_rng(0).permutation(np.diff(np.log(clustered)))
     assert best(clustered).d_max > 1
     assert best(pd.Series(np.exp(returns[:400].cumsum()), clustered.index[:400])).d_max == 1
+
+
+def test_a_short_history_has_the_standard_error_of_its_independent_windows():
+    """Over many histories with about nine independent windows, it matches the prices' scatter."""
+    rng, found = np.random.default_rng(0), []
+    for _ in range(200):
+        prices = np.exp(np.cumsum(rng.normal(0, 0.01, 760)))
+        judged = mf.windows(100 * prices / prices[-1], 20, 1 / 252, risk_neutral=False)[1]
+        found.append(judged.mean(np.maximum(judged.values[:, -1] - 100, 0)))
+    scatter, errors = np.std([e.value for e in found]), np.array([e.stderr for e in found])
+    assert 0.8 * scatter < errors.mean() < 1.3 * scatter
+    assert np.quantile(errors, 0.05) > 0.3 * scatter
+
+
+def test_uneven_times_are_kept():
+    paths = mf.read_paths(b"t,a,b,c\n0,100,100,100\n0.1,101,99,98\n0.5,103,97,99\n2.0,110,90,95")
+    assert paths.times == (0.1, 0.5, 2.0)

@@ -7,6 +7,7 @@ import QuantLib as ql
 
 import mpsfin as mf
 from mpsfin.market.black import implied_deviation, time_value
+from mpsfin.market.calibration.selection import checked_quotes, chosen_quotes
 from tests.market import dax
 
 MARKET = mf.Heston(250, 0.03, 1.8, 0.05, 0.8, -0.65, rate=0.03, dividend=0.01)
@@ -120,3 +121,34 @@ def test_blacks_formula_is_inverted_from_the_wings_to_huge_volatilities():
     strikes = np.exp(distances * deviations)
     found = implied_deviation(1.0, strikes, time_value(1.0, strikes, deviations))
     assert found == pytest.approx(deviations, rel=1e-8)
+
+
+def test_curves_keep_every_forward_and_discount_factor():
+    quotes = quantlib_surface(MARKET)
+    years = quotes.maturity
+    kinked = quotes.forward * np.where(years > 0.5, 0.96, 1)  # a dividend
+    quotes = quotes.assign(strike=quotes.strike * kinked / quotes.forward, forward=kinked)
+    fitted = mf.calibrate(quotes.assign(rate=0.02 + 0.01 * years), 250, maturity=1, curves=True)
+    process = fitted.process
+    assert list(map(process.forward, years)) == pytest.approx(list(kinked))
+    assert list(map(process.discount, years)) == pytest.approx(
+        list(np.exp(-(0.02 + 0.01 * years) * years))
+    )
+    assert fitted.forward_error < 1e-12 and fitted.process_for(2) == process
+    assert (process.xi, process.rho) == pytest.approx((MARKET.xi, MARKET.rho), rel=1e-3)
+
+
+@pytest.mark.parametrize("maturity", [91 / 365, 1, 2])
+def test_a_maturity_is_fitted_at_the_money_where_heston_cannot_fit_all(maturity):
+    quotes = quantlib_surface(MARKET)
+    quotes["vol"] += np.repeat([0, 0.015, -0.015, 0.015], 7)
+    at_the_money = (quotes.maturity == maturity) & (quotes.index % 7 == 3)
+    even, weighted = (mf.calibrate(quotes, 250, 0.03, maturity=m) for m in (None, maturity))
+    assert abs(weighted.quotes.residual[at_the_money].item()) < 0.002
+    assert abs(even.quotes.residual[at_the_money].item()) > 0.004
+    assert weighted.process.forward(maturity) == pytest.approx(MARKET.forward(maturity))
+
+
+def test_a_chain_of_any_size_that_can_be_read_is_thinned():
+    quotes = checked_quotes(pd.concat([quantlib_surface(MARKET)] * 4215, ignore_index=True))
+    assert len(quotes) > 118_000 and 20 < chosen_quotes(quotes, 300, None).sum() <= 300

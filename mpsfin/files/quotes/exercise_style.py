@@ -50,8 +50,9 @@ def find_style(
     european = pairs.misfit(pairs.calls, pairs.puts, given) if is_given else free
     if european < _EXACT and not stated:
         return Style(False)
+    rate: float | None = None
+    doubts: tuple[AccuracyWarning, ...] = ()
     if is_given:
-        rate, doubts = None, ()
         american = pairs.american_misfits(given[None], spot, dividend)[0]
     else:
         rate, american, doubts = _best_rate(pairs, spot, dividend)

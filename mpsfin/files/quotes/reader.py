@@ -28,7 +28,7 @@ from mpsfin.files.quotes.plausibility import doubts_about
 from mpsfin.files.quotes.volatilities import without
 from mpsfin.files.tables.grid import read_grids
 from mpsfin.market.calibration.selection import MAX_EXPIRIES
-from mpsfin.market.paths import MAX_YEARS
+from mpsfin.market.curves import MAX_YEARS
 
 COLUMNS = [
     "maturity",

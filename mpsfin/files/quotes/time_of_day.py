@@ -31,7 +31,7 @@ def _hours_east(zone: str, day: np.datetime64) -> float:
     if zone[0] in "+-":
         return int(f"{zone[0]}1") * (int(zone[1:3]) + int(zone[-2:]) / 60)
     name = zone if "/" in zone else {"E": _NEW_YORK, "C": _CHICAGO}.get(zone[0].upper(), "UTC")
-    noon = datetime.datetime.combine(day.item(), datetime.time(12), ZoneInfo(name))
+    noon = datetime.datetime.fromisoformat(f"{day}T12:00").replace(tzinfo=ZoneInfo(name))
     return (noon.utcoffset() or datetime.timedelta()).total_seconds() / 3600
 
 

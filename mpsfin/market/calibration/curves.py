@@ -1,12 +1,14 @@
-"""The forwards and interest rates of the quotes, and the flat rates that stand in for them."""
+"""The forwards and interest rates of the quotes, as curves or as one flat rate and yield."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from mpsfin.base import checks
 from mpsfin.base.arrays import Floats
+from mpsfin.market.curves import MAX_RATE, MAX_YEARS, Curve, Rate, accrued
 
 _SHORTEST = 1 / 12  # over less time, a slightly stale spot would look like a huge dividend yield
 
@@ -56,9 +58,26 @@ class Curves:
             "dividend": round(rate - carry, 12) + 0.0,
         }
 
-    def forward_error(self, carry: float, until: float = np.inf) -> float:
-        """The largest relative error of the forwards that grow at a flat `carry`."""
-        errors = np.expm1(carry * self.maturities - self.growth)
+    def exact(self) -> dict[str, Any]:
+        """A process's spot, and curves that match each expiry's forward and discount factor."""
+        carry = self.growth / self.maturities
+        rates = carry if self.rates is None else self.rates
+        # Hours before an expiry, a slightly stale spot can imply a yield that no curve may have.
+        if not (kept := np.maximum(np.abs(rates), np.abs(rates - carry)) <= MAX_RATE).any():
+            return self.flat()
+        times = self.maturities[kept]
+
+        def curve(zero_rates: Floats) -> Curve:
+            # A further knot keeps the last zero rate: the last two expiries' forward rate is noisy.
+            beyond = [min(2 * times[-1], MAX_YEARS)] if times[-1] < MAX_YEARS else []
+            return Curve([*times, *beyond], [*zero_rates, *(zero_rates[-1] for _ in beyond)])
+
+        return {"s0": self.s0, "rate": curve(rates[kept]), "dividend": curve((rates - carry)[kept])}
+
+    def forward_error(self, rate: Rate, dividend: Rate, until: float = np.inf) -> float:
+        """The largest relative error of the forwards that grow at `rate` less `dividend`."""
+        growth = accrued(rate, self.maturities) - accrued(dividend, self.maturities)
+        errors = np.expm1(growth - self.growth)
         return float(np.abs(errors[self.maturities <= until]).max(initial=0))
 
     def _slope(self, totals: Floats, maturity: float | None) -> float:

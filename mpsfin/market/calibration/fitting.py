@@ -8,13 +8,14 @@ import pandas as pd
 
 from mpsfin.base import accuracy, checks
 from mpsfin.base.accuracy import FAR_OFF, AccuracyWarning
+from mpsfin.base.arrays import Floats
 from mpsfin.base.progress import Report, part, silent
 from mpsfin.base.reading import using_pandas
 from mpsfin.market.calibration.curves import Curves
 from mpsfin.market.calibration.search import BOUNDS, Optimum, best_fit
-from mpsfin.market.calibration.selection import checked_quotes, chosen_quotes
+from mpsfin.market.calibration.selection import checked_quotes, chosen_quotes, weights_for
 from mpsfin.market.calibration.smiles import Smiles
-from mpsfin.market.paths import MAX_YEARS
+from mpsfin.market.curves import MAX_YEARS, Curve
 from mpsfin.market.processes.heston import Heston
 
 _MOST_FITTED = 100_000
@@ -43,11 +44,13 @@ class Calibration:
     @property
     def forward_error(self) -> float:
         """The largest relative gap between a quoted forward and that of `process`."""
-        return self.curves.forward_error(self.process.rate - self.process.dividend)
+        return self.curves.forward_error(self.process.rate, self.process.dividend)
 
     def process_for(self, maturity: float) -> Heston:
         """The process whose rate and dividend yield match the market's at this maturity."""
         maturity = checks.positive("maturity", maturity, MAX_YEARS)
+        if isinstance(self.process.rate, Curve):
+            return self.process
         return replace(self.process, **self.curves.flat(maturity))
 
 
@@ -56,42 +59,57 @@ def calibrate(
     s0: float | None = None,
     rate: float | None = None,
     *,
+    maturity: float | None = None,
+    curves: bool = False,
     max_quotes: int = 300,
     on_progress: Report = silent,
 ) -> Calibration:
-    """Fit Heston's model by least squares in implied volatility, with equal weights.
+    """Fit Heston's model by least squares in implied volatility.
 
     `quotes` has the columns maturity (in years), strike, forward and vol (0.2 for 20%), and may
     have spot and rate, which `s0` and `rate` override. A table of more than `max_quotes` is thinned
     evenly. `on_progress` is called with the share of the work that is done.
 
-    The fit uses each expiry's own forward, but a process has one rate and one dividend yield. See
-    the result's `forward_error` for what that loses, and `process_for` to match one maturity.
+    The quotes have equal weights, unless `maturity` is given: the fit then favours the expiries
+    near it and the strikes near the money, and the process matches that maturity's forward.
+
+    The fit uses each expiry's own forward. With `curves`, so does the process, whose rate and
+    dividend yield are then curves. Without, it has one of each: the result's `forward_error` says
+    what that loses, and `process_for` matches any one maturity.
     """
     max_quotes = checks.integer("max_quotes", max_quotes, 5, _MOST_FITTED)
+    maturity = None if maturity is None else checks.positive("maturity", maturity, MAX_YEARS)
     if not callable(on_progress):
         raise checks.refusal("on_progress", on_progress, "a function of the share that is done")
     with using_pandas():
         quotes = checked_quotes(quotes)
-        used = chosen_quotes(quotes, max_quotes)
-        curves, chosen = Curves.of(quotes, s0, rate), quotes[used]
+        used = chosen_quotes(quotes, max_quotes, maturity)
+        quoted_curves, chosen = Curves.of(quotes, s0, rate), quotes[used]
         smiles, all_smiles, quoted = Smiles(chosen), Smiles(quotes), chosen["vol"].to_numpy()
-    market = curves.flat()
+    market = (
+        quoted_curves.exact() if checks.flag("curves", curves) else quoted_curves.flat(maturity)
+    )
 
-    optimum = best_fit(smiles, quoted, part(on_progress, 0, 0.85))
+    weights = weights_for(maturity, smiles.maturities, smiles.moneyness, quoted)
+    optimum = best_fit(smiles, quoted, weights, part(on_progress, 0, 0.85))
     process = replace(optimum.process, **market)
     vols = all_smiles.vols(process, part(on_progress, 0.85, 1))
     on_progress(1)
 
-    rmse = float(np.sqrt(2 * optimum.cost / len(chosen)))
+    rmse = float(np.sqrt(np.mean(optimum.residuals**2)))
     with using_pandas():
         quotes = quotes.assign(model_vol=vols, residual=vols - quotes["vol"].to_numpy(), used=used)
-        found = [*_fit_warnings(optimum, chosen, rmse), *_forward_warnings(curves, process)]
+        found = [
+            *_fit_warnings(optimum, chosen),
+            *_forward_warnings(quoted_curves, process, maturity),
+            *_range_warnings(smiles.maturities, maturity),
+        ]
         accuracy.check(iter(found))
-    return Calibration(process, rmse, quotes, curves, tuple(map(str, found)))
+    return Calibration(process, rmse, quotes, quoted_curves, tuple(map(str, found)))
 
 
-def _fit_warnings(optimum: Optimum, quotes: pd.DataFrame, rmse: float) -> Iterator[AccuracyWarning]:
+def _fit_warnings(optimum: Optimum, quotes: pd.DataFrame) -> Iterator[AccuracyWarning]:
+    rmse = np.sqrt(2 * optimum.cost / len(quotes))  # weighted, as the fit is
     strikes = quotes.groupby("maturity")["strike"].nunique()
     if strikes.sum() <= len(BOUNDS) or len(strikes) < 2 or strikes.max() < 3:
         yield AccuracyWarning(
@@ -126,11 +144,23 @@ def _fit_warnings(optimum: Optimum, quotes: pd.DataFrame, rmse: float) -> Iterat
         )
 
 
-def _forward_warnings(curves: Curves, process: Heston) -> Iterator[AccuracyWarning]:
-    if (error := curves.forward_error(process.rate - process.dividend)) > FAR_OFF:
+def _forward_warnings(
+    curves: Curves, process: Heston, maturity: float | None
+) -> Iterator[AccuracyWarning]:
+    if (
+        error := curves.forward_error(process.rate, process.dividend, maturity or np.inf)
+    ) > FAR_OFF:
         yield AccuracyWarning(
-            f"With one rate and one dividend yield, the process misses a quoted forward by "
-            f"{error:.1%}. Check the spot, and use process_for(maturity) to match the forward at "
-            "your contract's maturity.",
+            f"With its rate and dividend yield, the process misses a quoted forward by "
+            f"{error:.1%}. Check the spot. curves=True matches every forward, and "
+            "process_for(maturity) the one at your contract's maturity.",
             error,
+        )
+
+
+def _range_warnings(quoted: Floats, maturity: float | None) -> Iterator[AccuracyWarning]:
+    if maturity is not None and not quoted.min() / 2 <= maturity <= 1.25 * quoted.max():
+        yield AccuracyWarning(
+            f"The fitted quotes expire in {quoted.min():.2g} to {quoted.max():.2g} years, so "
+            f"prices at a maturity of {maturity:.3g} years are an extrapolation."
         )

@@ -32,6 +32,7 @@ class Optimum:
 
     point: Floats
     cost: float
+    residuals: Floats
     jacobian: Floats
     has_converged: bool
 
@@ -63,14 +64,15 @@ def _process(point: Floats) -> Heston:
 _LOW, _HIGH = map(_point, np.array(list(BOUNDS.values())).T)
 
 
-def best_fit(smiles: Smiles, vols: Floats, report: Report) -> Optimum:
+def best_fit(smiles: Smiles, vols: Floats, weights: Floats, report: Report) -> Optimum:
+    """Minimise Σ (weight × (model less market volatility))²."""
     first, last = (_variance_at(smiles, vols, end(smiles.maturities)) for end in (min, max))
     optima = []
     for done, (kappa, xi, rho) in enumerate(_STARTS):
         start = _point(np.array([first, kappa, last, xi * np.sqrt(last), rho]))
         inside = np.clip(start, _LOW + _AT_BOUND, _HIGH - _AT_BOUND)
         stretch = part(report, done / len(_STARTS), (done + 1) / len(_STARTS))
-        optima.append(_descend(smiles, vols, inside, stretch))
+        optima.append(_descend(smiles, vols, weights, inside, stretch))
     return min(optima, key=lambda optimum: optimum.cost)
 
 
@@ -80,13 +82,15 @@ def _variance_at(smiles: Smiles, vols: Floats, maturity: float) -> float:
     return float(vols[distance.argmin()] ** 2)
 
 
-def _descend(smiles: Smiles, vols: Floats, start: Floats, report: Report) -> Optimum:
+def _descend(
+    smiles: Smiles, vols: Floats, weights: Floats, start: Floats, report: Report
+) -> Optimum:
     @lru_cache(maxsize=1)  # SciPy asks for the residuals and then for their derivatives
     def linearised(*point: float) -> tuple[Floats, Floats]:
         report(1 - 0.5 ** (linearised.cache_info().misses / _USUAL_STEPS))
         bumped = [_process(row) for row in point + _BUMP * np.eye(len(point))]
         fitted, changes = smiles.vols_and_changes(_process(np.array(point)), bumped)
-        return fitted - vols, changes / _BUMP
+        return weights * (fitted - vols), weights[:, None] * changes / _BUMP
 
     found = least_squares(
         lambda point: linearised(*point)[0],
@@ -98,4 +102,4 @@ def _descend(smiles: Smiles, vols: Floats, start: Floats, report: Report) -> Opt
         gtol=1e-13,
         max_nfev=_MOST_STEPS,
     )
-    return Optimum(found.x, found.cost, found.jac, found.success)
+    return Optimum(found.x, found.cost, found.fun / weights, found.jac, found.success)

@@ -6,7 +6,7 @@ import pandas as pd
 from mpsfin.base import checks
 from mpsfin.base.arrays import Floats, Ints
 from mpsfin.market.black import time_value
-from mpsfin.market.paths import MAX_YEARS
+from mpsfin.market.curves import MAX_YEARS
 
 MAX_QUOTES, MAX_EXPIRIES, MAX_VOL = 1_000_000, 1000, 10.0
 _COLUMNS = {
@@ -50,11 +50,14 @@ def checked_quotes(quotes: pd.DataFrame) -> pd.DataFrame:
     return quotes
 
 
-def chosen_quotes(quotes: pd.DataFrame, max_quotes: int) -> np.ndarray:
+def chosen_quotes(
+    quotes: pd.DataFrame, max_quotes: int, wanted_maturity: float | None
+) -> np.ndarray:
     """A mask: all quotes that have a value, or an even spread of at most `max_quotes` of them.
 
     An exchange lists most of its strikes at the shortest expiries and far out of the money, so a
-    fit to a whole chain would be decided by the quotes that matter least.
+    fit to a whole chain would be decided by the quotes that matter least. The expiries on either
+    side of `wanted_maturity` are always among those chosen.
     """
     maturity = quotes["maturity"].to_numpy()
     moneyness = (quotes["strike"] / quotes["forward"]).to_numpy()
@@ -70,18 +73,37 @@ def chosen_quotes(quotes: pd.DataFrame, max_quotes: int) -> np.ndarray:
 
     distance = np.log(moneyness) / deviation
     usable = _narrowed(usable, np.abs(distance) <= _WIDEST)
-    usable = _narrowed(usable, maturity >= _SHORTEST)
+    usable = _narrowed(usable, maturity >= min(_SHORTEST, (wanted_maturity or np.inf) / 2))
     strikes = pd.Series(usable).groupby(maturity).transform("sum").to_numpy()
     usable = _narrowed(usable, strikes >= _FEWEST_STRIKES)
 
     expiries, counts = np.unique(maturity[usable], return_counts=True)
     wanted = max(_EXPIRIES, round(max_quotes / 3 / counts.mean()))  # more, if each has few quotes
-    expiries = expiries[_spread(np.sqrt(expiries), min(wanted, max(max_quotes // 3, 1)))]
+    places = _spread(np.sqrt(expiries), min(wanted, max(max_quotes // 3, 1)))
+    if wanted_maturity is not None:
+        after = np.searchsorted(expiries, wanted_maturity)
+        places = np.union1d(places, np.clip([after - 1, after], 0, len(expiries) - 1))
+    expiries = expiries[places]
     chosen = np.zeros(len(quotes), bool)
     for expiry in expiries:
         rows = np.flatnonzero(usable & (maturity == expiry))
         chosen[rows[_spread(distance[rows], max_quotes // len(expiries))]] = True
     return chosen
+
+
+def weights_for(maturity: float | None, years: Floats, moneyness: Floats, vols: Floats) -> Floats:
+    """The factor of each quote's error, with a mean square of 1.
+
+    With d = |log(T / maturity)| less its least value, and z the strike's distance from the forward
+    in standard deviations, it is proportional to 1 / ((1 + 8d)(1 + 2z²)). The other expiries keep
+    enough weight to fix the mean reversion.
+    """
+    if maturity is None:
+        return np.ones(len(years))
+    distance = np.abs(np.log(years / maturity))
+    deviations = np.log(moneyness) / (vols * np.sqrt(years))
+    weights = 1 / ((1 + 8 * (distance - distance.min())) * (1 + 2 * deviations**2))
+    return weights / np.sqrt(np.mean(weights**2))
 
 
 def _narrowed(mask: np.ndarray, condition: np.ndarray) -> np.ndarray:

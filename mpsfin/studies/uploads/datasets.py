@@ -1,5 +1,6 @@
 """A visitor's own paths as a source, and the size of model that they can support."""
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,8 +11,9 @@ from mpsfin.base.progress import Report, silent, steady
 from mpsfin.base.randomness import Stream, generator
 from mpsfin.files.path_files import PathTable
 from mpsfin.market.contracts import Option
-from mpsfin.market.paths import Estimate, Market, Paths, paths_in
-from mpsfin.market.windows import HELD_OUT_SHARE, LEAST_HELD_OUT, windows, years_a_step
+from mpsfin.market.market import Market
+from mpsfin.market.paths import Estimate, Paths, paths_in
+from mpsfin.market.windows import HELD_OUT_SHARE, LEAST_HELD_OUT, Windows, windows, years_a_step
 from mpsfin.mps.encodings import gross_returns
 from mpsfin.mps.expectations import prices as prices_on
 from mpsfin.mps.model import Model
@@ -60,6 +62,19 @@ class Dataset:
     @property
     def test_spread(self) -> float:
         return float(self.test_paths.values[:, -1].std() / self.paths.s0)
+
+    @property
+    def period_gap(self) -> str | None:
+        """Words for a difference between the two sets that no model can remove, if there is one."""
+        if not isinstance(self.paths, Windows) or math.isclose(
+            self.spread, self.test_spread, rel_tol=0.1
+        ):
+            return None
+        return (
+            f"The two periods differ: the return over a window has a standard deviation of "
+            f"{self.spread:.2%} in the training period and {self.test_spread:.2%} in the "
+            "validation period. Prices will differ by about that ratio, whatever m and D_max are."
+        )
 
     def training(self, report: Report = silent) -> Paths:
         return self.paths
@@ -120,7 +135,7 @@ def from_table(name: str, table: PathTable, decimal: str | None, market: Market)
             f"The file has {n} paths; at least {4 * LEAST_HELD_OUT} are needed. Add more rows."
         )
     rows = table.values[np.random.default_rng(0).permutation(n)]  # they may have been sorted
-    terms = ", ".join(map(repr, vars(market).values()))
+    terms = ", ".join(map(repr, (market.s0, market.dt, market.rate, market.dividend)))
     code = (
         f"values = mf.read_paths({name!r}, {terms}, decimal={decimal!r}).values\n"
         "rows = values[np.random.default_rng(0).permutation(len(values))]\n"

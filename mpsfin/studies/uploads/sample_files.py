@@ -38,7 +38,7 @@ def quotes_csv() -> bytes:
     today, rng, rows = pd.Timestamp("2025-01-17"), np.random.default_rng(0), []
     for days in (35, 63, 91, 182, 364, 728):
         years = days / 365
-        forward, discount = process.forward(years), np.exp(-process.rate * years)
+        forward, discount = process.forward(years), process.discount(years)
         strikes = (
             np.unique((forward * np.exp(np.linspace(-0.45, 0.22, 21) * years**0.5) / 25).round())
             * 25

@@ -1,6 +1,7 @@
 """Give a model from a file the settings that the pages need."""
 
 from mpsfin.base import checks
+from mpsfin.market.curves import Curve
 from mpsfin.mps.model import Model
 from mpsfin.mps.sampling import affordable_paths
 from mpsfin.studies.setup.presets import PROCESSES
@@ -15,6 +16,12 @@ _MOST_PATHS, _MOST_SUBSTEPS = 2**20, 4096
 def run_from_model(name: str, model: Model) -> Run:
     """Give a model a reference: its process if the file names one, and else its own samples."""
     checks.integer("the model's dates", model.dates, 1, MOST_DATES)
+    market = model.market
+    if not market.is_even or any(isinstance(r, Curve) for r in (market.rate, market.dividend)):
+        raise checks.InputError(
+            "This model has uneven dates or a curve of rates, which the dashboard cannot show. "
+            "Open it in Python with mpsfin.load."
+        )
     if not model.history:
         raise checks.InputError(
             "The model file has no history. Save a model that fit or build made."

@@ -1,5 +1,7 @@
 """The Data page for option quotes: read them, fit Heston, and put the fit into the sidebar."""
 
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 
@@ -8,15 +10,13 @@ from mpsfin.files.quotes.options import ReadOptions
 from mpsfin.files.quotes.reader import QuoteFile, read_quote_file
 from mpsfin.market.calibration.fitting import Calibration
 from mpsfin.studies.setup.schedule import describe_schedule
-from mpsfin.studies.setup.terms import MARKET_TERMS
 from mpsfin.studies.uploads.calibrated import by_expiry, calibrated
 from mpsfin.ui.data import figures, lost_upload, quote_options
 from mpsfin.ui.data.file_picker import Upload, pick
 from mpsfin.ui.jobs.task import Task
 from mpsfin.ui.jobs.waiting import independently, need
-from mpsfin.ui.settings import session
+from mpsfin.ui.settings import actions, session
 from mpsfin.ui.settings.catalogue.market import PARAMETERS
-from mpsfin.ui.settings.links import Values
 from mpsfin.ui.widgets import navigation, text
 from mpsfin.ui.widgets.charts import show
 from mpsfin.ui.widgets.tables import About, Percent, Rows, table
@@ -99,18 +99,10 @@ def _market(fitted: Calibration, maturity: float) -> dict[str, object]:
     }
 
 
-def _with_fit(values: Values, fitted: Calibration) -> Values:
-    """Strikes and barriers belong to the old spot, so they go back to automatic."""
-    return values.changed(**dict.fromkeys(MARKET_TERMS), **_market(fitted, values.maturity))
-
-
 def _use(fitted: Calibration, for_a_year: bool) -> None:
     if session.upload() is not None or session.values()["upload"]:
         lost_upload.stop_using_uploads()
-    values = session.values()
-    if for_a_year:
-        values = values.with_preset("recommended").rescheduled(1, "monthly")
-    session.replace_all(_with_fit(values, fitted))
+    session.replace_all(actions.with_fit(session.values(), partial(_market, fitted), for_a_year))
 
 
 def _offer(fitted: Calibration) -> None:
@@ -146,7 +138,7 @@ def _offer(fitted: Calibration) -> None:
         "change the maturity."
     )
     if is_in_use:
-        error = fitted.curves.forward_error(values["rate"] - values["dividend"], maturity)
+        error = fitted.curves.forward_error(values["rate"], values["dividend"], maturity)
         words += (
             f" They are {values['rate']:.2%} and {values['dividend']:.2%}, and miss the quoted "
             f"forwards before maturity by at most {error:.2%}."

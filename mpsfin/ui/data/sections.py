@@ -7,7 +7,7 @@ from mpsfin.files.histories.tickers import find_tickers
 from mpsfin.files.path_files import PathTable, read_path_table
 from mpsfin.files.price_history import History, read_history, read_layout
 from mpsfin.market.contracts import describe
-from mpsfin.market.paths import Market
+from mpsfin.market.market import Market, times_of
 from mpsfin.market.windows import uneven_steps, yearly_volatility, years_a_step
 from mpsfin.mps.expectations import is_sampled
 from mpsfin.mps.model import load
@@ -170,7 +170,11 @@ def paths(upload: Upload) -> None:
         )
         return
     show("own-paths", figures.some_paths(read.values, s0))
-    use_dataset(Task(datasets.from_table, upload.name, reading, mark, Market(s0, dt, *rates)))
+    use_dataset(
+        Task(
+            datasets.from_table, upload.name, reading, mark, Market(s0, times_of(dates, dt), *rates)
+        )
+    )
 
 
 def model(upload: Upload) -> None:

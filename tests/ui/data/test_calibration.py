@@ -19,7 +19,7 @@ def test_the_example_becomes_a_one_year_market_in_two_clicks(visit):
     app = press(visit("data", file="quotes", process="sabr", strike=101), "Try a made-up example")
     chosen = press(app, "Use the fit for a one-year").session_state["chosen"]
     assert errors(app) == [] and not app.warning
-    assert (chosen["dates"], chosen.maturity, chosen["strike"]) == (12, 1, None)
+    assert (chosen["dates"], chosen.maturity, chosen["strike"]) == (12, 1, 101)
 
     quotes = mf.read_quotes(sample_files.quotes_csv())
     for quote in quotes[(quotes.maturity - 1).abs() < 0.01].itertuples():

@@ -88,12 +88,13 @@ def _without_surplus(columns: Columns) -> Columns:
 def _sides(columns: Columns) -> dict[str, dict[str, int]]:
     """For "call" and "put", or for "" alone, the column of each field."""
     quoted = {heading.side for heading in columns.values() if heading.field in VALUES}
+    sides: list[str] = [side for side in ("call", "put") if side in quoted]
     worst_first = sorted(columns, key=lambda c: (-columns[c].rank, -c))
     return {
         side: {
             columns[c].field: c for c in worst_first if not side or columns[c].side in (side, None)
         }
-        for side in [side for side in ("call", "put") if side in quoted] or [""]
+        for side in sides or [""]
     }
 
 

@@ -124,7 +124,7 @@ def places_of(column: str | int | None, texts: pd.Series) -> list[int]:
 
 
 def named_columns(named: Named, texts: pd.Series) -> Columns:
-    found = {}
+    found: Columns = {}
     for role, column in named:
         side, field = _side_and_field(role)
         found |= {c: Heading(field, NAMED, side, texts[c]) for c in places_of(column, texts)}

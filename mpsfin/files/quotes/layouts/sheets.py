@@ -29,7 +29,7 @@ def find_listing(grids: list[Grid], options: ReadOptions) -> Listing:
         try:
             listing = _listing(grid, options) if grid in chosen else None
         except InputError as failure:
-            failures[grid.sheet] = failure
+            failures[grid.sheet or ""] = failure
         if listing and len(listing.cells):
             found[grid.sheet or ""] = listing
         elif len(grid.cells) <= _SHORT_SHEET:
@@ -41,7 +41,7 @@ def find_listing(grids: list[Grid], options: ReadOptions) -> Listing:
     damaged = dict.fromkeys(grids[0].damaged if options.sheet is None else (), "It is damaged.")
     skipped = [
         f"The sheet {name!r:.40} could not be read, and was left out. {cause}"
-        for name, cause in {**failures, **damaged}.items()
+        for name, cause in [*failures.items(), *damaged.items()]
     ]
     outside = pd.concat([listing.outside, *remarks]).fillna("")
     return replace(listing, outside=outside, skipped=skipped)

@@ -21,7 +21,6 @@ text.title(
     "value of the contract on the state that the circuit prepares.",
 )
 option = sections.choose_run()
-published.offer_their_contract()
 chosen = planning.chosen_run(option)
 with independently():
     sections.estimate(option, chosen)

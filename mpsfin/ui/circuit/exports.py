@@ -62,7 +62,7 @@ def _transpiled_files(loader: Loader) -> None:
             made = on_request(tasks.archive(loader), "Transpile it whole", "Transpiling")
             navigation.download("Transpiled, as a zip", f"{stem}.zip", partial(bytes, made.data))
         return
-    index = sections.chosen_segment(loader)
+    index, _ = sections.chosen_segment(loader)
     st.markdown(
         f"{about} This page writes it whole for up to {transpiled.MOST_CX:,} CX gates, and this "
         f"loader has {loader.cx_count:,}. So these files hold the segment that is drawn."

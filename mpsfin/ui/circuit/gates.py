@@ -11,7 +11,7 @@ from mpsfin.quantum.loader.paper_circuit import PUBLISHED_BONDS, PUBLISHED_M, ga
 from mpsfin.studies.loading import growth
 from mpsfin.ui.circuit import figures, tasks
 from mpsfin.ui.jobs.task import Task
-from mpsfin.ui.jobs.waiting import need, on_request
+from mpsfin.ui.jobs.waiting import in_page_words, need, on_request
 from mpsfin.ui.results import pipeline
 from mpsfin.ui.settings import session
 from mpsfin.ui.widgets import text
@@ -23,7 +23,8 @@ def counts(loader: Loader) -> None:
     try:
         costs = need(tasks.qae_gates(), "Building the payoff oracle")
     except InputError as refusal:
-        st.info(f"The payoff's gates cannot be counted. {text.literal(str(refusal))}")
+        why = text.literal(in_page_words(str(refusal)))
+        st.info(f"The payoff's gates cannot be counted. {why}")
         return
     loading, marking, reflecting = costs.widths
     parts = (

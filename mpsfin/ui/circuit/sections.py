@@ -1,5 +1,7 @@
 """The Circuit page's first screen: the transpiled loader, its size, and the payoff's beside it."""
 
+from typing import Any
+
 import streamlit as st
 
 from mpsfin.base.checks import InputError
@@ -10,7 +12,7 @@ from mpsfin.quantum.loader.paper_circuit import gate_bound
 from mpsfin.studies.loading import segments, transpiled
 from mpsfin.ui.circuit import tasks, viewer
 from mpsfin.ui.jobs.task import Task
-from mpsfin.ui.jobs.waiting import Pending, independently, need
+from mpsfin.ui.jobs.waiting import Pending, in_page_words, independently, need
 from mpsfin.ui.results import pipeline
 from mpsfin.ui.settings import controls, session
 from mpsfin.ui.widgets import blocks, text
@@ -41,8 +43,9 @@ def transpiled_circuit() -> Loader:
 def for_the_report(loader: Loader) -> list[Block]:
     values, target = session.values(), tasks.target()
     coupling = values.field("topology").options[target.topology].lower()
+    size = f"has χ = {loader.chi}" if loader.chi else "is not truncated"
     about = (
-        f"The state preparation, which we call the loader, has χ = {loader.chi or 'no limit'}. It "
+        f"The state preparation, which we call the loader, {size}. It "
         f"is transpiled for the {coupling} coupling map, at optimisation level {target.level}."
     )
     return [Prose(about), Cards([*_loader_cards(loader), _payoff_card()])]
@@ -54,7 +57,7 @@ def _compiled_loader() -> Loader:
     try:
         compiled = pipeline.loader()
     except InputError as refusal:
-        text.error(str(refusal))
+        text.error(in_page_words(str(refusal)))
         bound = text.count(gate_bound(model.bond_dims, model.m))
         st.markdown(f"For comparison, the paper's bound for this model is {bound} gates.")
         fitting = min(largest_quick_chi(model, 20), 32)
@@ -68,20 +71,24 @@ def _compiled_loader() -> Loader:
     return need(compiled, "Choosing χ and compiling" if is_automatic else "Compiling")
 
 
-def chosen_segment(loader: Loader) -> int:
-    return st.session_state.get("segment", 0)
+def chosen_segment(loader: Loader) -> tuple[int, dict[str, Any]]:
+    """Its index, and the arguments of the slider that chooses it."""
+    count = len(transpiled.first_qubits(loader))
+    return controls.remembered("segment", 0, lambda index: index < count)
 
 
 def _drawing(loader: Loader) -> None:
-    firsts, m, index = transpiled.first_qubits(loader), loader.loaded.m, 0
-    above = st.container()
+    firsts, m = transpiled.first_qubits(loader), loader.loaded.m
+    (index, binding), above = chosen_segment(loader), st.container()
     if len(firsts) > 1:
-        index = st.select_slider(
+        st.select_slider(
             f"Segment, of {len(firsts):,}",
             range(len(firsts)),
+            index,
             format_func=lambda k: f"{k + 1:,} (from date {firsts[k] // m + 1})",
             help="This circuit is too long to draw at once, so it is transpiled and drawn in "
             "segments. The arrow keys move by one segment.",
+            **binding,
         )
     task = Task(segments.segment, pipeline.loader(), index, tasks.target())
     with above:
@@ -126,7 +133,8 @@ def _payoff_card() -> Card:
     try:
         costs = need(tasks.qae_gates(), "Building the oracle")
     except InputError as refusal:
-        return Card("Payoff gates", text.MISSING, text.literal(str(refusal)), "No oracle")
+        why = text.literal(in_page_words(str(refusal)))
+        return Card("Payoff gates", text.MISSING, why, "No oracle")
     return Card(
         "Payoff gates",
         f"{text.count(costs.oracle.two_qubit_gates)} CX",

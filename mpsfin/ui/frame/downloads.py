@@ -17,7 +17,7 @@ from mpsfin.ui.frame import html_report, report
 from mpsfin.ui.jobs.waiting import independently, need
 from mpsfin.ui.qae.planning import chosen_run
 from mpsfin.ui.results import pipeline, shown_fit
-from mpsfin.ui.settings import session
+from mpsfin.ui.settings import controls, session
 from mpsfin.ui.widgets import navigation
 
 _TITLE = "Option prices from a matrix product state"
@@ -27,7 +27,7 @@ _COMPLETED = "completed-report"  # the settings for which the visitor asked for 
 def draw(route: str) -> None:
     if route == "lessons":
         return
-    fold = st.expander("Export", key="downloads", on_change="rerun", icon=":material/download:")
+    fold = controls.fold("Export", "downloads", icon=":material/download:")
     if not fold.open:
         return
     with fold:

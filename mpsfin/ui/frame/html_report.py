@@ -16,6 +16,7 @@ body { font: 15px/1.5 system-ui, sans-serif; color: #1c2430; max-width: 62rem; m
 h2 { margin-top: 2.5rem; font-size: 1.25rem; }
 table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums; }
 th, td { text-align: left; padding: .25rem 1rem .25rem 0; border-bottom: 1px solid #dde2e8; }
+.number { white-space: nowrap; }
 .cards { display: flex; flex-wrap: wrap; gap: .75rem; margin: 1rem 0; }
 .card { flex: 1 1 9rem; border: 1px solid #dde2e8; border-radius: .5rem; padding: .6rem .8rem; }
 .card strong { display: block; font-size: 1.3rem; }
@@ -74,9 +75,13 @@ def _table(rows: tables.Rows) -> str:
     names = tables.headings(rows)
     lines = ["".join(f"<th>{escape(name)}</th>" for name in names)]
     for row in rows:
-        cells = (tables.markdown(row.get(name, text.MISSING)) for name in names)
-        lines.append("".join(f"<td>{from_markdown(cell)}</td>" for cell in cells))
+        lines.append("".join(_cell(row.get(name, text.MISSING)) for name in names))
     return f"<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>"
+
+
+def _cell(cell: tables.Cell) -> str:
+    opening = "<td>" if isinstance(cell, str) else "<td class=number>"
+    return f"{opening}{from_markdown(tables.markdown(cell))}</td>"
 
 
 def from_markdown(markdown: str) -> str:

@@ -87,7 +87,8 @@ def contents(run: Run, option: Option, is_complete: bool) -> Contents:
         try:
             blocks = part.make() if may_compute else waiting.peek(part.make)
         except InputError as refusal:
-            found.parts[part.heading] = [Prose(text.literal(f"Not available: {refusal}"), "info")]
+            why = text.literal(waiting.in_page_words(str(refusal)))
+            found.parts[part.heading] = [Prose(f"This part is not available. {why}", "info")]
         except waiting.Pending:
             if not part.is_dear:
                 raise

@@ -26,7 +26,7 @@ from mpsfin.ui.prices import figures, pins
 from mpsfin.ui.results import accuracy_warnings, pipeline, quoting
 from mpsfin.ui.results.price_rows import closed_form_name, error_note, price_rows, volatility_rows
 from mpsfin.ui.server.limits import limits
-from mpsfin.ui.settings import contract_controls, session
+from mpsfin.ui.settings import contract_controls, controls, session
 from mpsfin.ui.widgets import blocks, text
 from mpsfin.ui.widgets.blocks import Block, Chart, Prose, Table
 from mpsfin.ui.widgets.charts import show
@@ -115,7 +115,7 @@ def _published_price() -> None:
         return
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(f"**Published.** {preset.note} {preset.price}")
-        wanted = {"strike": None, "kind": "call", **preset.terms}
+        wanted = {"contract": preset.contract, "strike": None, "kind": "call", **preset.terms}
         if any(values[name] != value for name, value in wanted.items()):
             st.button("Use its terms", on_click=session.change, kwargs=wanted)
 
@@ -123,12 +123,14 @@ def _published_price() -> None:
 def smile(run: Run) -> None:
     source = run.settings.source
     st.caption("These options are out of the money. A gap means that no volatility fits the price.")
-    date = st.selectbox(
+    date, binding = controls.remembered("smile-date", source.dates, lambda d: d <= source.dates)
+    st.selectbox(
         "Expiry date",
         range(1, source.dates + 1),
-        source.dates - 1,
+        date - 1,
         help="The date on which these options end.",
         width=160,
+        **binding,
     )
     blocks.draw(*smile_blocks(run, date))
 

@@ -18,8 +18,6 @@ from mpsfin.ui.settings import session
 from mpsfin.ui.widgets import text
 from mpsfin.ui.widgets.tables import About, Cell, Quantity, table
 
-_PRESET = "wang-kan"
-_CONTRACT = {"contract": "asian", "kind": "call", **PRESETS[_PRESET].terms}
 _IN_OUR_FAVOUR = (
     "The classical work is not counted. Building the MPS takes seconds, and contracting it already "
     "gives the price. They step the process in quantum arithmetic, and need no such preparation.",
@@ -40,16 +38,8 @@ _IN_THEIR_FAVOUR = (
 
 
 def _take_their_case() -> None:
-    values = session.values().with_preset(_PRESET)
-    session.replace_all(values.changed(**_CONTRACT, confidence=WANG_KAN_CASE.confidence))
-
-
-def offer_their_contract() -> None:
-    """A preset sets the market alone."""
-    values = session.values()
-    is_theirs = all(values[name] == value for name, value in _CONTRACT.items())
-    if values.preset == _PRESET and not is_theirs and not session.upload():
-        st.button("Use Wang and Kan's contract, the Asian call at 90", on_click=_take_their_case)
+    values = session.values().with_preset("wang-kan")
+    session.replace_all(values.changed(confidence=WANG_KAN_CASE.confidence))
 
 
 def draw() -> None:

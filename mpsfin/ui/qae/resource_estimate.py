@@ -43,7 +43,7 @@ def draw(option: Option) -> None:
             controls.control(name, width=180)
     cost, machine = _costed(option)
     blocks.draw(*_counts(cost, machine))
-    with st.expander("How these are counted"):
+    with controls.fold("How these are counted", "how-counted"):
         st.markdown(_conventions(cost, machine))
     blocks.draw(*_against_classical(option, cost, machine, convergence.classical_methods(option)))
 

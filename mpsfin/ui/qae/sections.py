@@ -128,7 +128,7 @@ def estimate(option: Option, chosen: ChosenRun) -> None:
     _side_by_side(outcome.charts)
     blocks.draw(*outcome.stop)
     _side_by_side(outcome.errors)
-    if (fold := st.expander("The shots behind it", key="shots-behind", on_change="rerun")).open:
+    if (fold := controls.fold("The shots behind it", "shots-behind")).open:
         with fold:
             _shots(option, done.result, plan.amplitude, outcome.circuit_price)
 

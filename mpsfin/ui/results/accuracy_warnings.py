@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from mpsfin.base.accuracy import SEVERE, AccuracyWarning
+from mpsfin.ui.jobs.waiting import in_page_words
 from mpsfin.ui.settings import session
 from mpsfin.ui.widgets import blocks, text
 from mpsfin.ui.widgets.blocks import Block, Prose
@@ -30,7 +31,7 @@ def box(warnings: Iterable[AccuracyWarning]) -> list[Block]:
 
 
 def _line(warning: AccuracyWarning) -> str:
-    message = text.literal(str(warning))
+    message = text.literal(in_page_words(str(warning)))
     return (
         f":red-background[:red[**Far off.**]] :red[{message}]"
         if warning.error >= SEVERE

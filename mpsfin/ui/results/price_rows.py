@@ -72,7 +72,7 @@ def volatility_rows(vols: Iterable[Comparison], exact: str) -> list[dict[str, Ce
 
     return [
         {
-            "Implied volatility": describe(vol.option),
+            "Option": describe(vol.option),
             **({exact: Percent(vol.exact, signed=False)} if exact else {}),
             "Monte Carlo": Percent(vol.reference, signed=False),
             "MPS": Percent(vol.sampled_model, signed=False),

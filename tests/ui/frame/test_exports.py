@@ -9,6 +9,7 @@ from qiskit import qasm3, qpy
 import mpsfin as mf
 from mpsfin.mps.model import as_bytes
 from mpsfin.studies.loading import transpiled
+from mpsfin.studies.page_scripts import QuoteFit
 from mpsfin.studies.uploads import sample_files
 from mpsfin.studies.uploads.saved_model import run_from_model
 from mpsfin.ui.frame.html_report import from_markdown
@@ -154,3 +155,22 @@ def test_a_long_circuit_is_counted_exactly_once_it_is_prepared(visit, files, mon
     app = visit("circuit", "Circuit files", **SMALL, seed=26)
     segment = qasm3.loads(files["loader_transpiled_segment_1.qasm"]())
     assert segment.depth() == len(drawn_layers(app))
+
+
+def test_the_script_calibrates_whenever_the_market_is_a_fit(visit, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "it's.csv").write_bytes(sample_files.quotes_csv())
+    fitted = mf.calibrate(mf.read_quotes("it's.csv", rate=0.03))
+    fit = QuoteFit("it's.csv", {"rate": 0.03, "ticker": None}, fitted)
+    market = {name: round(value, 5) for name, value in vars(fitted.process_for(0.012)).items()}
+
+    def script(**link):
+        app = visit("prices", **SMALL, **link)
+        app.session_state["shown-fit"] = fit
+        return exported(app).code[-1].value, app
+
+    code, app = script(**market)
+    printed, variables = run_script(code)
+    assert variables["fit"].process == fitted.process and vars(variables["process"]) == market
+    assert f"MPS price: {app.metric[0].value}\n" in printed
+    assert "calibrate" not in script(**market | {"xi": 0.9})[0]

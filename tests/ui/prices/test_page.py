@@ -9,7 +9,7 @@ from tests.ui.driving import SMALL, cells, errors, press
 def test_strike_and_barrier_change_without_training(visit, monkeypatch):
     app = visit("prices", **SMALL)
     monkeypatch.setattr(runs, "checkpoints", None)
-    app.number_input(key="control-strike").set_value(101).run()
+    app.text_input(key="control-strike").set_value("101").run()
     assert errors(app) == []
     assert cells(app).index[0] == "European call at 101"
 
@@ -39,7 +39,7 @@ def test_the_references_distance_from_the_closed_form_is_explained(visit, scheme
 )
 def test_a_preset_leads_to_its_published_price(visit, monkeypatch, preset, row, published):
     monkeypatch.setattr(sections, "budget", lambda run, terms: None)
-    app = press(visit("prices", preset=preset), "Use its terms")
+    app = visit("prices", preset=preset)
     shown = float(cells(app).loc[row, "Monte Carlo price"].split()[0])
     assert shown == pytest.approx(published, rel=1e-3)
     assert "Use its terms" not in [button.label for button in app.button]
@@ -68,6 +68,16 @@ def test_a_pin_tells_runs_apart_by_any_setting_that_moves_a_price(visit, change)
     app.session_state["pins"] = pinned
     first, second = cells(press(app.run(), "Pin"), 1)["Other settings"]
     assert next(iter(change)) in second and first != second
+
+
+def test_the_smiles_date_outlives_a_run_that_does_not_draw_it(visit):
+    app = visit("prices", "Volatility smile", **SMALL)
+    app.session_state["tabs-prices"] = "Volatility smile"
+    next(box for box in app.selectbox if box.label == "Expiry date").set_value(2).run()
+    for tab in ("Error budget", "Volatility smile"):
+        app.session_state["tabs-prices"] = tab
+        app.run()
+    assert next(box for box in app.selectbox if box.label == "Expiry date").value == 2
 
 
 def test_terms_that_do_not_fit_are_explained(visit):

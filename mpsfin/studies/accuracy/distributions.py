@@ -10,9 +10,9 @@ from mpsfin.base.arrays import Floats
 from mpsfin.market.contracts import European
 from mpsfin.market.paths import Estimate, Paths
 from mpsfin.mps import sampling
-from mpsfin.mps.contraction.chain import Law
-from mpsfin.mps.expectations import chain_of, is_sampled
+from mpsfin.mps.expectations import is_sampled
 from mpsfin.mps.model import Model
+from mpsfin.mps.path_model import Law
 from mpsfin.mps.quantisers import midpoints
 from mpsfin.mps.validation import kept_for_validation
 from mpsfin.studies.setup.training import Run
@@ -139,9 +139,9 @@ def _law(sample: Floats) -> Law:
 def _laws(dates: tuple[int, ...], source: Paths | Run | Model) -> Iterable[Law]:
     if isinstance(source, Paths):
         return (_law(source.values[:, date - 1]) for date in dates)
-    chain = chain_of(source.model if isinstance(source, Run) else source)
+    model = source.model if isinstance(source, Run) else source
     needed = range(1, max(dates, default=0) + 1)
-    return (law for date, law in zip(needed, chain.laws(), strict=False) if date in dates)
+    return (law for date, law in zip(needed, model.laws(), strict=False) if date in dates)
 
 
 def _distance(first: Law, second: Law) -> float:

@@ -57,7 +57,7 @@ def box(name: str, field: Field, value: float | None, handler: Handler, **look: 
 
     def enter(typed: str) -> None:
         try:
-            entered = field.parse(field.label, typed) if typed.strip() else field.default
+            entered = field.parse(field.label, typed)
         except InputError as error:
             session.refuse(name, str(error))
         else:
@@ -71,7 +71,7 @@ def box(name: str, field: Field, value: float | None, handler: Handler, **look: 
             st.container(key=f"refusal-{name}").markdown(f":small[:red[{text.literal(refusal)}]]")
 
 
-def buttons(name: str, in_effect: Any = None, handler: Handler | None = None, **look: Any) -> Any:
+def buttons(name: str, in_effect: Any = None, **look: Any) -> Any:
     """Draw a button for each option. `in_effect` is the one to mark, if other settings decide."""
     values = session.values()
     field, shown = values.field(name), values[name] if in_effect is None else in_effect
@@ -82,7 +82,7 @@ def buttons(name: str, in_effect: Any = None, handler: Handler | None = None, **
         default=shown,
         required=True,
         help=field.help,
-        **bind(f"{name}-buttons", shown, handler or partial(_store, name)),
+        **bind(f"{name}-buttons", shown, partial(_store, name)),
         **look,
     )
     return shown

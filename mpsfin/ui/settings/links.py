@@ -89,12 +89,9 @@ class Values:
 
     @property
     def whole_preset(self) -> str | None:
-        """The same, if the contract and the preset's other choices are unchanged too."""
-        if (name := self.preset) is None:
-            return None
-        theirs = self.with_preset(name)
-        is_whole = all(self[key] == theirs[key] for key in (*CONTRACT, *PRESETS[name].choices))
-        return name if is_whole else None
+        """The same, if nothing else has been changed but the random numbers."""
+        name = self.preset
+        return name if name and self.changed(seed=0, run=0) == self.with_preset(name) else None
 
     @property
     def maturity(self) -> float:
@@ -122,11 +119,6 @@ class Values:
         ignored = [words for name, words in TRAINING_ONLY.items() if name in self.given]
         ignored += [f"D_max above {MAX_BUILT_D}"] * ((self["d_max"] or 0) > MAX_BUILT_D)
         return choose_method(self.simulation().process, self["dates"], self["model"], ignored)
-
-    def with_method(self, name: str) -> "Values":
-        """The choice is kept only if it is not the default, which can then follow the schedule."""
-        automatic = self.changed(model=None)
-        return automatic if automatic.method().name == name else self.changed(model=name)
 
     def settings(self) -> Settings:
         return self._settings

@@ -11,7 +11,7 @@ from mpsfin.ui.settings import actions, controls, schedule_controls, session
 from mpsfin.ui.settings.binding import bind
 from mpsfin.ui.settings.catalogue.model import RECIPE
 
-_SIZES = {"m": "m", "d_max": "D_max"}
+_MODEL_CHOICES = {"m": "m", "d_max": "D_max", "model": "method"}
 _BOND_RULES = {"data": "Automatic", "fill": "Fill D_max", "cutoff": "Cutoff"}
 _FELLER = (
     "The condition is 2κθ ≥ ξ². Where it fails, as it does in most calibrated markets, the "
@@ -89,7 +89,6 @@ def _method() -> None:
     controls.buttons(
         "model",
         values.method().name,
-        _choose_method,
         width="stretch",
         disabled=not can_build(values.simulation().process),
         label_visibility="collapsed",
@@ -128,15 +127,15 @@ def _feller_note(process: Heston) -> str:
 def _sizes(settings: Settings) -> None:
     values = session.values()
     usual = Settings.built(settings.source).recipe if settings.build else Recipe()
-    for column, name in zip(st.columns(2, vertical_alignment="bottom"), _SIZES):
+    for column, name in zip(st.columns(2, vertical_alignment="bottom"), ("m", "d_max")):
         with column:
             _number(name, getattr(usual, name))
-    typed = {name: words for name, words in _SIZES.items() if values[name] is not None}
+    typed = {name: words for name, words in _MODEL_CHOICES.items() if values[name] is not None}
     with st.container(gap=None, key="size-notes"):
         if typed:
-            controls.make_automatic(f"Make {' and '.join(typed.values())} automatic", *typed)
+            controls.make_automatic(f"Make automatic: {', '.join(typed.values())}", *typed)
         else:
-            st.caption("m and D_max are automatic.")
+            st.caption("m, D_max and the method are automatic.")
         if settings.build and (values["d_max"] or 0) > MAX_BUILT_D:
             st.caption(f"A build's bond dimension is at most {MAX_BUILT_D}.")
 
@@ -180,10 +179,6 @@ def _choose_process(name: str) -> None:
 def _choose_preset(name: str | None) -> None:
     if name is not None:
         session.replace_all(session.values().with_preset(name))
-
-
-def _choose_method(name: str) -> None:
-    session.replace_all(session.values().with_method(name))
 
 
 def _choose_rule(rule: str) -> None:

@@ -53,8 +53,16 @@ def test_a_box_takes_a_percentage_and_a_refused_entry_changes_nothing(visit):
     enter(app, "Interest rate", "4")
     (refusal,) = (plain(note.value) for note in app.sidebar.markdown)
     assert "Interest rate = 4 is not allowed" in refusal and "write 4%" in refusal
-    assert link_of(app)["rate"] == "0.03"
+    assert link_of(app)["rate"] == link_of(enter(app, "Interest rate", ""))["rate"] == "0.03"
     assert not enter(app, "Interest rate", "4%").sidebar.markdown
+
+
+def test_a_chosen_method_stays_even_if_it_equals_the_automatic_one(visit):
+    app = visit("data", process="black-scholes", m=2, model="build")
+    app.button_group(key="control-model-buttons").set_value("train").run()
+    assert enter(app, "Monitoring dates", 11).session_state["chosen"].method().name == "train"
+    app.button(key="automatic-m-model").click().run()
+    assert app.session_state["chosen"].method().name == "build"
 
 
 def test_a_refusal_names_the_box(visit):
@@ -96,7 +104,7 @@ def test_a_preset_prices_the_contract_that_it_names(preset, contract):
 def test_a_preset_is_a_complete_state():
     typed = {"contract": "tarf", "kind": "put", "knock_out": 120.0, "engine": "aer", "lesson": 3}
     for first, second in permutations(PRESETS, 2):
-        used = Values().with_preset(first).with_method("build").changed(**typed)
+        used = Values().with_preset(first).changed(model="build", **typed)
         assert used.whole_preset is None
         assert used.with_preset(second) == Values({"lesson": 3}).with_preset(second)
 
@@ -106,11 +114,9 @@ def test_a_link_with_another_contract_leaves_out_the_presets_terms():
     assert contract_of(values) == mf.European(100, "put")
 
 
-def test_the_papers_recipe_can_be_built_and_trained_again(visit):
-    paper = Values().with_preset("paper")
-    assert paper.with_method("build").with_method("train") == paper
+def test_the_papers_recipe_can_be_built_and_keeps_its_sizes(visit):
     app = visit("train", preset="paper", model="build", m=2, dates=2)
-    assert errors(app) == []
+    assert errors(app) == [] and link_of(app)["d_max"] == "150"
     assert "A build's bond dimension is at most 64." in [note.value for note in app.sidebar.caption]
 
 

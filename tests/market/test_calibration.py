@@ -152,3 +152,9 @@ def test_a_maturity_is_fitted_at_the_money_where_heston_cannot_fit_all(maturity)
 def test_a_chain_of_any_size_that_can_be_read_is_thinned():
     quotes = checked_quotes(pd.concat([quantlib_surface(MARKET)] * 4215, ignore_index=True))
     assert len(quotes) > 118_000 and 20 < chosen_quotes(quotes, 300, None).sum() <= 300
+
+
+def test_thinning_passes_over_stale_quotes():
+    quotes = quantlib_surface(MARKET, strikes=40)
+    quotes.loc[quotes.index % 10 == 5, "vol"] *= 1.3
+    assert mf.calibrate(quotes, max_quotes=100).rmse < 1e-5

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from mpsfin.base import checks
-from mpsfin.files.quotes.layouts.roles import checked_columns
+from mpsfin.files.quotes.columns.roles import checked_columns
 from mpsfin.files.tables.dates import DATE_ORDERS, DateColumn
 from mpsfin.files.tables.numbers import DECIMAL_MARKS
 

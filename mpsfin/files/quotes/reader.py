@@ -17,11 +17,11 @@ from mpsfin.base.reading import File, read_bytes, using_pandas
 from mpsfin.files import limits
 from mpsfin.files.quotes import coins, forwards, parity, stale, underlyings, units, volatilities
 from mpsfin.files.quotes.american import as_european
+from mpsfin.files.quotes.columns.roles import STRIKES
 from mpsfin.files.quotes.exercise_style import find_style
 from mpsfin.files.quotes.expiries import read_expiries
 from mpsfin.files.quotes.layouts.captions import stated_facts
 from mpsfin.files.quotes.layouts.listing import Listing, Preview
-from mpsfin.files.quotes.layouts.roles import STRIKES
 from mpsfin.files.quotes.layouts.sheets import find_listing, find_preview
 from mpsfin.files.quotes.options import ReadOptions
 from mpsfin.files.quotes.plausibility import doubts_about

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from mpsfin.base.checks import InputError
-from mpsfin.files.quotes.layouts.headings import side_of
+from mpsfin.files.quotes.columns.headings import side_of
+from mpsfin.files.quotes.columns.roles import MARKET, STRIKES, VALUES
 from mpsfin.files.quotes.layouts.listing import Listing
-from mpsfin.files.quotes.layouts.roles import MARKET, STRIKES, VALUES
 from mpsfin.files.quotes.options import ReadOptions
 from mpsfin.files.tables.numbers import check_unread, decimal_mark, parse_numbers
 

@@ -19,6 +19,7 @@ _WORTHLESS = 1e-10  # of the forward: the Fourier integral's rounding would move
 _SHORTEST = 14 / 365  # shorter smiles come from jumps and events, which Heston does not have
 _WIDEST = 2.0  # standard deviations from the forward, or a delta of about 2%
 _EXPIRIES = 12
+_OFF_THE_SMILE = 0.05  # of the volatility
 _FEWEST_STRIKES = 5
 
 
@@ -73,6 +74,7 @@ def chosen_quotes(
 
     distance = np.log(moneyness) / deviation
     usable = _narrowed(usable, np.abs(distance) <= _WIDEST)
+    usable = _narrowed(usable, _are_on_the_smile(maturity, moneyness, quotes["vol"].to_numpy()))
     usable = _narrowed(usable, maturity >= min(_SHORTEST, (wanted_maturity or np.inf) / 2))
     strikes = pd.Series(usable).groupby(maturity).transform("sum").to_numpy()
     usable = _narrowed(usable, strikes >= _FEWEST_STRIKES)
@@ -104,6 +106,14 @@ def weights_for(maturity: float | None, years: Floats, moneyness: Floats, vols: 
     deviations = np.log(moneyness) / (vols * np.sqrt(years))
     weights = 1 / ((1 + 8 * (distance - distance.min())) * (1 + 2 * deviations**2))
     return weights / np.sqrt(np.mean(weights**2))
+
+
+def _are_on_the_smile(maturity: Floats, moneyness: Floats, vols: Floats) -> np.ndarray:
+    """A stale quote stands off from the median of the five strikes around it."""
+    order = np.lexsort((moneyness, maturity))
+    smiles = pd.Series(vols[order]).groupby(maturity[order])
+    medians = smiles.rolling(5, center=True).median().to_numpy()
+    return ~(np.abs(vols[order] / medians - 1) > _OFF_THE_SMILE)[order.argsort()]
 
 
 def _narrowed(mask: np.ndarray, condition: np.ndarray) -> np.ndarray:

@@ -1,20 +1,19 @@
-"""The Data page for option quotes: read them, fit Heston, and put the fit into the sidebar."""
+"""The Data page for option quotes: fit Heston to them, and put the fit into the sidebar."""
 
 from functools import partial
 
 import pandas as pd
 import streamlit as st
 
-from mpsfin.base.checks import InputError
-from mpsfin.files.quotes.options import ReadOptions
-from mpsfin.files.quotes.reader import QuoteFile, read_quote_file
 from mpsfin.market.calibration.fitting import Calibration
+from mpsfin.studies.page_scripts import QuoteFit
 from mpsfin.studies.setup.schedule import describe_schedule
 from mpsfin.studies.uploads.calibrated import by_expiry, calibrated
-from mpsfin.ui.data import figures, lost_upload, quote_options
-from mpsfin.ui.data.file_picker import Upload, pick
+from mpsfin.ui.data import figures, lost_upload, quote_reading
+from mpsfin.ui.data.upload import Upload, pick
 from mpsfin.ui.jobs.task import Task
 from mpsfin.ui.jobs.waiting import independently, need
+from mpsfin.ui.results import shown_fit
 from mpsfin.ui.settings import actions, session
 from mpsfin.ui.settings.catalogue.market import PARAMETERS
 from mpsfin.ui.widgets import navigation, text
@@ -22,26 +21,11 @@ from mpsfin.ui.widgets.charts import show
 from mpsfin.ui.widgets.tables import About, Percent, Rows, table
 
 
-def _read(upload: Upload, options: ReadOptions) -> QuoteFile:
-    return read_quote_file(upload.data, options)
-
-
 def quotes(upload: Upload) -> None:
-    asks, above = f"asks-{id(upload)}", st.empty()
-    with st.expander("Set the spot, the date or the units", st.session_state.get(asks, False)):
-        reading = Task(_read, upload, quote_options.ask(upload), seconds=2)
-    try:
-        read = need(reading, "Reading the quotes")
-    except InputError as error:
-        if not st.session_state.get(asks):  # open the controls that the message asks for
-            st.session_state[asks] = True
-            st.rerun()
-        with above:
-            text.error(str(error))
-        return
-    st.markdown(text.literal(_summary(read)))
-    text.warnings(list(map(str, read.doubts)))
+    shown_fit.remember(None)
+    reading, given = quote_reading.show(upload)
     fitted = need(Task(calibrated, reading, seconds=3), "Calibrating")
+    shown_fit.remember(QuoteFit(upload.name, given, fitted))
     text.warnings(fitted.warnings)
     _parameters(fitted)
     with independently():
@@ -52,24 +36,6 @@ def quotes(upload: Upload) -> None:
     if details.open:
         with details:
             _by_expiry(expiries)
-
-
-def _summary(read: QuoteFile) -> str:
-    expiries = read.quotes["maturity"].nunique()
-    day = f" on {read.date}" if read.date else ""
-    spot = (
-        f"The spot is {read.s0:,.6g}{day}."
-        if read.s0
-        else f"The spot{day} is not in the file, so it is extrapolated from the forwards."
-    )
-    dropped = ", ".join(f"{count:,} {why}" for why, count in read.dropped.items())
-    return (
-        f"The file has {read.layout}, and gives {len(read.quotes):,} implied volatilities at "
-        f"{expiries} {'expiry' if expiries == 1 else 'expiries'}. {spot} The volatilities come "
-        f"from {read.vols_from}, and the forwards from {read.forwards_from}. "
-        + f"Quotes left out: {dropped}. " * bool(dropped)
-        + " ".join(read.notes)
-    )
 
 
 def _parameters(fitted: Calibration) -> None:
@@ -178,7 +144,6 @@ def _smiles(fitted: Calibration, expiries: pd.DataFrame, upload: Upload) -> None
         * int(chosen is None and shown < len(expiries))
         + f"The fit uses {used:,} of the {total:,} quotes, spread over expiries and strikes. "
         * int(used < total)
-        + "American options are treated as European ones."
     )
 
 

@@ -5,13 +5,13 @@ from typing import Any
 
 import streamlit as st
 
-from mpsfin.files.quotes.options import ReadOptions
-from mpsfin.ui.data.file_picker import Upload, kept, pick, pick_date_order, pick_decimal_mark
+from mpsfin.ui.data.upload import Upload, kept, pick, pick_date_order, pick_decimal_mark
+from mpsfin.ui.settings.field import read_number
 
 _NUMBERS = {
-    "s0": ("Spot", "The price of the underlying when the quotes were taken.", 1e-6, 1e9, 1.0),
-    "rate": ("Interest rate", "Continuously compounded. Enter 0.04 for 4%.", -1.0, 1.0, 0.005),
-    "dividend": ("Dividend yield", "Used only if there are no forwards.", -1.0, 1.0, 0.005),
+    "s0": ("Spot", "The price of the underlying when the quotes were taken."),
+    "rate": ("Interest rate", "Continuously compounded, as 0.04 or 4%."),
+    "dividend": ("Dividend yield", "Used only if there are no forwards."),
 }
 _DATES = {
     "date": ("Quote date", "The day on which the quotes were taken."),
@@ -22,6 +22,16 @@ _NAMES = {
     "sheet": ("Sheet", "The name of the workbook's sheet to read."),
 }
 _CHOICES = {
+    "exercise": (
+        "Exercise",
+        {"american": "American", "european": "European"},
+        "The early-exercise premium is taken out of American prices.",
+    ),
+    "values": (
+        "Cells of a grid",
+        {"vol": "Volatilities", "price": "Prices"},
+        "What a grid of expiries and strikes holds.",
+    ),
     "kind": (
         "Kind of option",
         {"call": "Calls", "put": "Puts", "otm": "Out of the money"},
@@ -39,33 +49,32 @@ _CHOICES = {
     ),
     "strike_unit": (
         "Unit of strikes",
-        {"price": "Price", "percent": "Percent of spot"},
-        "Whether the strikes are prices, or are relative to the spot.",
+        {"price": "Price", "percent": "Percent of spot", "delta": "Delta"},
+        "Whether the strikes are prices, relative to the spot, or deltas.",
     ),
 }
 _DAYS = datetime.date(1970, 1, 1), datetime.date(2100, 1, 1)
 
 
-def ask(upload: Upload) -> ReadOptions:
+def ask(upload: Upload) -> dict[str, Any]:
+    """The arguments of `read_quotes` that the visitor has set."""
     given: dict[str, Any] = {}
 
     def look(label: str, why: str) -> dict[str, Any]:
         return {"help": why, "width": 190, **kept(label, upload)}
 
     with st.container(horizontal=True):
-        for name, (label, why, low, high, step) in _NUMBERS.items():
-            given[name] = st.number_input(
-                label, low, high, None, step, "%.6g", placeholder="Detect", **look(label, why)
-            )
+        for name, (label, why) in _NUMBERS.items():
+            typed = st.text_input(label, placeholder="Detect", **look(label, why)).strip()
+            number = read_number(typed, takes_percent=name != "s0")
+            given[name] = (typed or None) if number is None else number  # the reader refuses text
         for name, (label, why) in _DATES.items():
-            given[name] = st.date_input(
-                label, None, *_DAYS, format="YYYY-MM-DD", **look(label, why)
-            )
+            day = st.date_input(label, None, *_DAYS, format="YYYY-MM-DD", **look(label, why))
+            given[name] = day and day.isoformat()
         for name, (label, why) in _NAMES.items():
             typed = st.text_input(label, placeholder="Detect", **look(label, why))
             given[name] = typed.strip() or None
         for name, (label, options, why) in _CHOICES.items():
             given[name] = pick(label, {"": "Detect", **options}, why, upload)
-        return ReadOptions(
-            **given, date_order=pick_date_order(upload), decimal=pick_decimal_mark(upload)
-        )
+        given |= {"date_order": pick_date_order(upload), "decimal": pick_decimal_mark(upload)}
+    return {name: value for name, value in given.items() if value is not None}

@@ -2,30 +2,19 @@
 
 import streamlit as st
 
-from mpsfin.files.histories.layout import Layout
-from mpsfin.files.histories.tickers import find_tickers
 from mpsfin.files.path_files import PathTable, read_path_table
-from mpsfin.files.price_history import History, read_history, read_layout
 from mpsfin.market.contracts import describe
 from mpsfin.market.market import Market, times_of
-from mpsfin.market.windows import uneven_steps, yearly_volatility, years_a_step
 from mpsfin.mps.expectations import is_sampled
 from mpsfin.mps.model import load
 from mpsfin.studies.setup.training import run_warnings
 from mpsfin.studies.uploads import datasets, sample_files
 from mpsfin.studies.uploads.datasets import Dataset, beside_bootstrap
 from mpsfin.studies.uploads.saved_model import run_from_model
-from mpsfin.ui.data import calibration, figures
-from mpsfin.ui.data.file_picker import (
-    DATE_ORDERS,
-    Upload,
-    choose_file,
-    pick,
-    pick_date_order,
-    pick_decimal_mark,
-    use_dataset,
-    use_on_every_page,
-)
+from mpsfin.ui.data import calibration, figures, history, quote_reading
+from mpsfin.ui.data.in_use import use_dataset, use_on_every_page
+from mpsfin.ui.data.intake import FileKind, choose_file
+from mpsfin.ui.data.upload import Upload, pick_decimal_mark
 from mpsfin.ui.jobs.task import Task
 from mpsfin.ui.jobs.waiting import need
 from mpsfin.ui.results import accuracy_warnings, pipeline
@@ -35,15 +24,6 @@ from mpsfin.ui.widgets.charts import show
 from mpsfin.ui.widgets.tables import Bounded, Rows, table
 
 _MODEL_BYTES = 200e6
-_FEW_WINDOWS = 400  # independent ones: an at-the-money price then has a standard error of 7%
-
-
-def _layout(upload: Upload) -> Layout:
-    return read_layout(upload.data)
-
-
-def _tickers(layout: Layout) -> list[str]:
-    return find_tickers(layout).names
 
 
 def _path_table(upload: Upload, decimal: str | None) -> PathTable:
@@ -54,91 +34,6 @@ def _model(upload: Upload) -> session.UploadedModel:
     return session.UploadedModel(
         upload.name, run_from_model(upload.name, load(upload.data, max_bytes=_MODEL_BYTES))
     )
-
-
-def _windows(
-    upload: Upload, history: History, dates: int, rate: float, dividend: float, neutral: bool
-) -> Dataset:
-    reading = {
-        "column": str(history.prices.name),
-        "date_order": history.date_order,
-        "decimal": history.decimal,
-    }
-    if history.ticker is not None:
-        reading["ticker"] = history.ticker
-    return datasets.from_history(
-        upload.name, history.prices, reading, dates, rate, dividend, neutral
-    )
-
-
-def history(upload: Upload) -> None:
-    layout = Task(_layout, upload, seconds=3)
-    found_layout = need(layout, "Reading")
-    columns = {"": "Detect", **{name: name for name in found_layout.numeric}}
-    tickers, ticker = need(Task(_tickers, layout), "Reading"), None
-    with st.container(horizontal=True):
-        if len(tickers) > 1:
-            choices = {"": "Choose one", **{name: name for name in tickers}}
-            ticker = pick("Ticker", choices, "The file holds several instruments.", upload)
-        column = pick(
-            "Price column", columns, "The adjusted close is preferred, then the close.", upload
-        )
-        order = pick_date_order(upload)
-        mark = pick_decimal_mark(upload)
-    reading = Task(read_history, layout, column, order, mark, ticker)
-    read = need(reading, "Reading")
-    prices = read.prices
-    text.warnings([*read.warnings, *map(str, read.inaccuracies or uneven_steps(prices))])
-    left, right = st.columns([2, 3])
-    with left:
-        facts = {
-            "Sheet": found_layout.sheet,
-            "Ticker": read.ticker,
-            "Dates from": f"{read.date_heading} ({DATE_ORDERS[read.date_order].lower()})",
-            "Prices from": str(prices.name),
-            "Range": f"{prices.index[0].date()} to {prices.index[-1].date()}",
-            "Prices": f"{len(prices):,}, or {1 / years_a_step(prices):,.0f} per year",
-            "Annualised volatility": text.percent(yearly_volatility(prices), False),
-            "Rows left out": "; ".join(f"{n:,} for {why}" for why, n in read.dropped.items())
-            or "none",
-        }
-        table(
-            "what-was-read",
-            [{"What was read": name, "Found": fact} for name, fact in facts.items() if fact],
-        )
-    with right:
-        show("history", figures.history(prices))
-
-    st.markdown(
-        "**A history is not risk-neutral.** Its drift and its volatility are what happened, not "
-        "what options were priced at. The drift can be corrected; the volatility stays historical."
-    )
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        chosen = [
-            controls.control(name, width=150) for name in ("window", "data_rate", "data_dividend")
-        ]
-        neutral = controls.control("risk_neutral")
-    data = Task(_windows, upload, reading, *chosen, neutral)
-    found = need(data, "Cutting windows")
-    st.caption(
-        f"{found.n:,} overlapping windows train the model. The latest {found.test_paths.n:,} are "
-        "kept for validation, after a gap, and are the reference paths on the other pages. Every "
-        "window starts from the last price. Standard errors allow for the overlap."
-    )
-    st.markdown(
-        f"The return over a window has a standard deviation of **{found.spread:.2%}** in the "
-        f"training period and **{found.test_spread:.2%}** in the validation period. No model can "
-        "remove a difference between the two."
-    )
-    if (independent := found.test_paths.n // found.dates) < _FEW_WINDOWS:
-        text.warnings(
-            [
-                f"The validation period holds only {independent:,} windows that do not overlap. "
-                "Prices from so few are too noisy to check the MPS closely, above all out of the "
-                "money. Use a longer history, or fewer dates per window."
-            ]
-        )
-    use_dataset(data)
 
 
 def paths(upload: Upload) -> None:
@@ -171,9 +66,10 @@ def paths(upload: Upload) -> None:
         return
     show("own-paths", figures.some_paths(read.values, s0))
     use_dataset(
+        upload,
         Task(
             datasets.from_table, upload.name, reading, mark, Market(s0, times_of(dates, dt), *rates)
-        )
+        ),
     )
 
 
@@ -190,7 +86,7 @@ def model(upload: Upload) -> None:
             "The file names no process that can be simulated here, so the model's own samples "
             "are the reference paths."
         )
-    use_on_every_page(loaded)
+    use_on_every_page(upload, loaded)
 
 
 def bootstrap(data: Dataset) -> None:
@@ -222,25 +118,32 @@ def bootstrap(data: Dataset) -> None:
 
 
 _KINDS = {
-    "quotes": (
-        calibration.quotes,
-        ("made-up-quotes.csv", sample_files.quotes_csv),
+    "quotes": FileKind(
+        "option quotes",
         "An option chain, a table of quotes or a grid of implied volatilities, as CSV or Excel.",
+        calibration.quotes,
+        quote_reading.first_reading,
+        ("made-up-quotes.csv", sample_files.quotes_csv),
     ),
-    "history": (
-        history,
-        ("simulated-history.csv", sample_files.history_csv),
+    "history": FileKind(
+        "a price history",
         "Dates and prices, as CSV, text or an Excel workbook. Vendors' exports work as they are.",
+        history.show_history,
+        history.first_reading,
+        ("simulated-history.csv", sample_files.history_csv),
     ),
-    "paths": (
-        paths,
-        ("simulated-paths.csv", sample_files.paths_csv),
+    "paths": FileKind(
+        "paths",
         "Paths in rows, in columns or in long form (path, step, price), as CSV, Excel or npy.",
+        paths,
+        lambda upload: Task(_path_table, upload, None, seconds=3),
+        ("simulated-paths.csv", sample_files.paths_csv),
     ),
-    "model": (
-        model,
-        None,
+    "model": FileKind(
+        "a saved model",
         "A model file from *Export* at the foot of a page, or from `model.save`.",
+        model,
+        lambda upload: Task(_model, upload),
     ),
 }
 
@@ -249,8 +152,7 @@ def read_file() -> Upload | None:
     """Ask for a file and show what was read from it."""
     with st.container(gap="xsmall"):
         kind = controls.buttons("file", label_visibility="collapsed")
-        read, sample, hint = _KINDS[kind]
-        st.caption(hint)
-    if upload := choose_file(kind, sample):
-        read(upload)
+        st.caption(_KINDS[kind].hint)
+    if upload := choose_file(kind, _KINDS):
+        _KINDS[kind].show(upload)
     return upload

@@ -3,8 +3,8 @@
 import pytest
 
 import mpsfin as mf
-from mpsfin.files.quotes.layouts.headings import _TABLE
-from mpsfin.files.quotes.layouts.roles import ROLES
+from mpsfin.files.quotes.columns.headings import _TABLE
+from mpsfin.files.quotes.columns.roles import ROLES
 from tests.files.quotes.market import (
     DIVIDEND,
     RATE,

@@ -2,7 +2,8 @@ import pytest
 
 import mpsfin as mf
 from mpsfin.studies.uploads import sample_files
-from mpsfin.ui.data.file_picker import Upload
+from mpsfin.ui.data.upload import Upload
+from tests.files.quotes.market import assert_is_the_market, chain, csv
 from tests.market import dax
 from tests.ui.driving import SMALL, cells, errors, press
 
@@ -11,7 +12,7 @@ pytestmark = pytest.mark.usefixtures("no_pricing")
 
 def with_quotes(visit, data, **link):
     app = visit("data", file="quotes", **link)
-    app.session_state["uploads"] = {"quotes": Upload("quotes.csv", data)}
+    app.session_state["new_uploads"] = {"quotes": Upload("quotes.csv", data)}
     return app.run()
 
 
@@ -45,7 +46,7 @@ def test_a_fit_beyond_the_sliders_keeps_the_schedule_and_warns_of_extrapolation(
 def test_a_missing_spot_is_asked_for(visit):
     app = with_quotes(visit, dax.GRID.partition(b"\n")[2])
     assert "Set the spot" in errors(app)[0]
-    next(box for box in app.main.number_input if box.label == "Spot").set_value(4468.17).run()
+    next(box for box in app.main.text_input if box.label == "Spot").set_value("4,468.17").run()
     assert errors(app) == []
     assert app.metric[-1].value == "1.31"
 
@@ -53,11 +54,25 @@ def test_a_missing_spot_is_asked_for(visit):
 def test_a_reload_says_that_the_upload_is_gone(visit):
     paths = sample_files.as_csv(mf.simulate(mf.Heston(), 2, n=256))
     app = visit("data", file="paths", **SMALL)
-    app.session_state["uploads"] = {"paths": Upload("paths.csv", paths)}
-    app.session_state["uses_uploads"] = True
+    app.session_state["new_uploads"] = {"paths": Upload("paths.csv", paths)}
     reloaded = visit("data", **app.run().session_state["chosen"].link())
     assert "not for your file" in reloaded.warning[0].value
     assert not press(reloaded, "Go on without it").warning
 
     link = press(app, "Back to simulated").session_state["chosen"].link()
     assert "upload" not in link
+
+
+def test_the_visitor_sees_the_roles_and_corrects_them(visit):
+    headings = {"Days": "days", "Strike": "strike", "Type": "kind", "**We** pay": "price"}
+    app = with_quotes(visit, csv(chain(), headings))
+    assert "columns=" in errors(app)[0]
+    assert list(app.dataframe[0].value.iloc[0]) == list(headings)
+    roles = [box for box in app.selectbox if box.label[0].isdigit()]
+    assert [box.value for box in roles] == ["term", "strike", "kind", "ignore"]
+
+    assert errors(roles[3].set_value("price").run()) == []
+    fit = app.session_state["shown-fit"]
+    assert fit.reading == {"columns": {"price": ["**We** pay"]}}
+    assert_is_the_market(fit.fitted.quotes)
+    assert "columns=" in errors(press(app, "Detect the roles again"))[0]

@@ -9,7 +9,7 @@ import pytest
 import mpsfin as mf
 from mpsfin.mps.model import as_bytes
 from mpsfin.studies.uploads import datasets, sample_files
-from mpsfin.ui.data.file_picker import Upload
+from mpsfin.ui.data.upload import Upload
 from tests.ui.driving import CHAIN, SMALL, cells, errors, press
 
 NASTY = "=1+1 **x** <b>[a](b)'\"\\"
@@ -17,10 +17,7 @@ NASTY = "=1+1 **x** <b>[a](b)'\"\\"
 
 def with_file(visit, kind, name, data):
     app = visit("data", file=kind, window=3)
-    app.session_state["uploads"], app.session_state["uses_uploads"] = (
-        {kind: Upload(name, data)},
-        True,
-    )
+    app.session_state["new_uploads"] = {kind: Upload(name, data)}
     assert errors(app.run()) == []
     return app
 
@@ -99,8 +96,7 @@ def test_a_ticker_is_chosen_and_the_script_repeats_it(visit, tmp_path, monkeypat
     (tmp_path / "long.csv").write_bytes(data)
     monkeypatch.chdir(tmp_path)
     app = visit("data", file="history", window=3)
-    app.session_state["uploads"] = {"history": Upload("long.csv", data)}
-    app.session_state["uses_uploads"] = True
+    app.session_state["new_uploads"] = {"history": Upload("long.csv", data)}
     assert "several instruments" in errors(app.run())[0]
     choice = next(box for box in app.selectbox if box.label == "Ticker")
     assert errors(choice.select_index(1).run()) == []

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from mpsfin.files.quotes.layouts.headings import heading_of, side_of
+from mpsfin.files.quotes.columns.headings import heading_of, side_of
+from mpsfin.files.quotes.columns.roles import MARKET
 from mpsfin.files.quotes.layouts.listing import is_number
-from mpsfin.files.quotes.layouts.roles import MARKET
 from mpsfin.files.tables.dates import looks_like_date
 from mpsfin.files.tables.grid import TEXT
 

@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 
 from mpsfin.base.checks import InputError
+from mpsfin.files.quotes.columns.headings import heading_of
+from mpsfin.files.quotes.columns.roles import NAMED, STRIKES, VALUES, Columns, role_of
 from mpsfin.files.quotes.layouts import captions
 from mpsfin.files.quotes.layouts.header import Header, names_quotes
-from mpsfin.files.quotes.layouts.headings import heading_of
 from mpsfin.files.quotes.layouts.listing import (
     PREVIEW_ROWS,
     SEARCHED_ROWS,
@@ -15,7 +16,6 @@ from mpsfin.files.quotes.layouts.listing import (
     check_rows,
     sample_of,
 )
-from mpsfin.files.quotes.layouts.roles import NAMED, STRIKES, VALUES, Columns, role_of
 from mpsfin.files.quotes.layouts.symbols import parse_symbols
 from mpsfin.files.tables.dates import looks_like_date
 from mpsfin.files.tables.grid import Grid, check_overflow

@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 
 from mpsfin.base.checks import InputError
-from mpsfin.files.quotes.layouts import roles
-from mpsfin.files.quotes.layouts.headings import Heading, heading_of, side_of
+from mpsfin.files.quotes.columns import roles
+from mpsfin.files.quotes.columns.headings import Heading, heading_of, side_of
+from mpsfin.files.quotes.columns.roles import NAMED, STRIKES, VALUES, Columns, Named
 from mpsfin.files.quotes.layouts.listing import (
     SEARCHED_ROWS,
     is_number,
     mostly_numbers,
     sample_of,
 )
-from mpsfin.files.quotes.layouts.roles import NAMED, STRIKES, VALUES, Columns, Named
 from mpsfin.files.quotes.layouts.symbols import parse_symbol
 from mpsfin.files.tables.dates import looks_like_date
 

@@ -23,11 +23,15 @@ class Preview:
     sheet: str | None = None
     is_grid: bool = False
 
+    def name_of(self, place: int) -> str | int:
+        """The column's heading, or its number from 1 if that is blank or not unique."""
+        text = self.headings[place]
+        return text if text and (self.headings == text).sum() == 1 else int(place) + 1
+
     def by_role(self) -> dict[str, str | int]:
-        """The roles as `columns` takes them: by heading, or by number if that is not unique."""
-        texts = self.headings.tolist()
+        """The roles as `columns` takes them."""
         return {
-            role: text if (text := self.headings[c]) and texts.count(text) == 1 else int(c) + 1
+            role: self.name_of(c)
             for c, role in sorted(self.roles.items())
             if not (self.is_grid and role in ("vol", "price"))
         }

@@ -8,12 +8,12 @@ import pandas as pd
 
 from mpsfin.base import checks
 from mpsfin.base.checks import InputError
+from mpsfin.files.quotes.columns.headings import side_of
+from mpsfin.files.quotes.columns.roles import STRIKES, VALUES, Named, places_of
 from mpsfin.files.quotes.layouts.captions import dates_in
 from mpsfin.files.quotes.layouts.chains import preview_of, read_chain
 from mpsfin.files.quotes.layouts.header import find_header
-from mpsfin.files.quotes.layouts.headings import side_of
 from mpsfin.files.quotes.layouts.listing import Listing, Preview, check_rows
-from mpsfin.files.quotes.layouts.roles import STRIKES, VALUES, Named, places_of
 from mpsfin.files.quotes.layouts.surfaces import find_surface
 from mpsfin.files.quotes.options import ReadOptions
 from mpsfin.files.tables.grid import Grid

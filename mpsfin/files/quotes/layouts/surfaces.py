@@ -7,21 +7,21 @@ import numpy as np
 import pandas as pd
 
 from mpsfin.base.checks import InputError
-from mpsfin.files.quotes.layouts.headings import heading_of, side_of
-from mpsfin.files.quotes.layouts.listing import (
-    PREVIEW_ROWS,
-    Listing,
-    Preview,
-    check_rows,
-    is_number,
-)
-from mpsfin.files.quotes.layouts.roles import (
+from mpsfin.files.quotes.columns.headings import heading_of, side_of
+from mpsfin.files.quotes.columns.roles import (
     MARKET,
     NAMED,
     STRIKES,
     Columns,
     named_columns,
     overridden,
+)
+from mpsfin.files.quotes.layouts.listing import (
+    PREVIEW_ROWS,
+    Listing,
+    Preview,
+    check_rows,
+    is_number,
 )
 from mpsfin.files.quotes.layouts.tenors import tenor_years, third_friday
 from mpsfin.files.quotes.options import ReadOptions

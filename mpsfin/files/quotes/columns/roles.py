@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from mpsfin.base import checks
-from mpsfin.files.quotes.layouts.headings import Heading, heading_of, plain
+from mpsfin.files.quotes.columns.headings import Heading, heading_of, plain
 
 VALUES = ("bid", "ask", "price", "vol", "bid_vol", "ask_vol")
 STRIKES = ("strike", "moneyness", "forward_moneyness", "delta")

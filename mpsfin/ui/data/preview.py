@@ -1,0 +1,33 @@
+"""The first rows of a visitor's file, under the role that each column was given."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+MOST_COLUMNS = 60
+_LONGEST_CELL = 40
+
+
+def show(columns: Mapping[Any, Sequence[str]], roles: Mapping[Any, str], remark: str) -> None:
+    """`columns` has each column's heading and first cells. `roles` has those of the ones in use."""
+    places = [*roles, *(c for c in columns if c not in roles)][:MOST_COLUMNS]
+    shown = [c for c in columns if c in places]
+    cells = pd.DataFrame({str(k): pd.Series(map(_short, columns[c])) for k, c in enumerate(shown)})
+    unused = [str(k) for k, c in enumerate(shown) if c not in roles]
+    style = cells.fillna("").style.set_properties(unused, color="#858c96")
+    labels = {str(k): roles.get(c, "not used") for k, c in enumerate(shown)}
+    with st.container(gap="xxsmall"):
+        st.dataframe(style, column_config=labels, hide_index=True, row_height=26)
+        st.caption(f"The start of the file, with the role of each column above it. {remark}")
+
+
+def _short(cell: str) -> str:
+    """A workbook's numbers are marked inside the reader by an exponent of zero."""
+    number = cell.removesuffix("e0")
+    return f"{float(number):.8g}" if number != cell and _is_float(number) else cell[:_LONGEST_CELL]
+
+
+def _is_float(text: str) -> bool:
+    return text.lstrip("-").replace(".", "", 1).isdecimal()

@@ -19,7 +19,7 @@ from mpsfin.mps.path_model import Law
 
 _MATRICES_KEPT = 8  # more than a calendar has lengths of period in turn
 _ENTRIES_A_SYMBOL = 3  # the points of an interpolation
-_LAW_STEP, _ROUGH_LAW_STEP = 0.06, 0.11
+_LAW_STEP, _ROUGH_LAW_STEP = 0.04, 0.07
 _LEAST_SPREAD = 1e-6
 _ONE = np.ones(1)
 
@@ -37,12 +37,12 @@ class LatticeSteps(Steps):
 
     @classmethod
     def of(cls, periods: Periods, levels: int, market: Market) -> Self:
-        # A normal variable's standard deviation is √(π/2) times its mean absolute deviation.
-        deviations = cache(lambda table: math.sqrt(math.pi / 2) * _mean_deviations(table))
+        # The grids' reach follows the spreads, so the rare bursts of variance must count in full.
+        by_level = cache(_variances)
         law, variances, symbols = _ONE, np.zeros(len(periods)), 0
         for date, period in enumerate(periods):
             for table in period:
-                variances[date] += (law @ deviations(table)) ** 2
+                variances[date] += law @ by_level(table)
                 law, symbols = table.advance(law, levels), symbols + table.returns.size
         # A period's returns span about four deviations, and each further step interleaves them.
         gap = 4 * math.sqrt(variances[0]) / sum(table.returns[0].size for table in periods[0])
@@ -130,8 +130,11 @@ class LatticeSteps(Steps):
         return matrix
 
 
-def _mean_deviations(table: StepTable) -> Floats:
-    return np.sum(table.symbol_probabilities * np.abs(table.returns - 1), axis=(1, 2))
+def _variances(table: StepTable) -> Floats:
+    """Of the log return from each level."""
+    probabilities, logs = table.symbol_probabilities, table.log_returns
+    means = np.sum(probabilities * logs, axis=(1, 2), keepdims=True)
+    return np.sum(probabilities * (logs - means) ** 2, axis=(1, 2))
 
 
 def _law_after(table: StepTable, prices: Floats, masses: Floats) -> Law:

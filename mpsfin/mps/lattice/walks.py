@@ -52,7 +52,8 @@ def draw(
     """
     thresholds = cache(_thresholds)
     for rows, drawn in normals(n, sum(map(len, periods)), 2, sampler, seed, Stream.SAMPLING):
-        levels, logs, draws = np.zeros(drawn.shape[2], np.intp), 0.0, iter(drawn)
+        levels: Ints = np.zeros(drawn.shape[2], np.intp)
+        logs, draws = 0.0, iter(drawn)
         for date, period in enumerate(periods):
             for table, (for_move, for_shock) in zip(period, draws):
                 between_moves, between_shocks = thresholds(table)

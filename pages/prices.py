@@ -10,7 +10,8 @@ from mpsfin.ui.widgets import text
 
 text.title(
     "Does the MPS price it right?",
-    "The MPS price should agree with the Monte Carlo price, which comes from independent paths.",
+    "The MPS price should agree with the Monte Carlo price, which comes from "
+    + ("the model's own samples." if pipeline.is_own_reference() else "independent paths."),
 )
 option, terms = session.option(), session.terms()
 run = pipeline.run_with_reference()

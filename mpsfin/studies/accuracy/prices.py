@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mpsfin.base.accuracy import FAR_OFF, AccuracyWarning
+from mpsfin.base.accuracy import FAR_OFF, AccuracyWarning, how_far
 from mpsfin.market.black import implied_vol
 from mpsfin.market.closed_form import approximation_warnings, european_prices
-from mpsfin.market.contracts import European, Option, is_european, is_note
+from mpsfin.market.contracts import European, Option, describe, is_european, is_note
 from mpsfin.market.market import Market
 from mpsfin.market.paths import Estimate, Paths, PathSource
 from mpsfin.mps.expectations import europeans_on, is_sampled, model_of, prices
@@ -140,9 +140,15 @@ def price_table(
 
 
 def mispricings(
-    rows: tuple[Comparison, ...], subject: Run | Loader, reference: Paths
+    rows: tuple[Comparison, ...],
+    subject: Run | Loader,
+    reference: Paths,
+    periods_differ: bool = False,
 ) -> tuple[AccuracyWarning, ...]:
-    """A warning for each row that the run's model, or the loader, prices far off."""
+    """A warning for each row that the run's model, or the loader, prices far off.
+
+    If the training and validation `periods_differ`, the library would blame the model for that.
+    """
     source = priced_part(subject)
     model = model_of(source)
 
@@ -157,7 +163,21 @@ def mispricings(
             price_warnings(row.option, source, row.model, reference if paths_tell else None)
         )
 
-    return tuple(warning for row in rows for warning in about(row))
+    def about_the_periods(row: Comparison, error: float) -> AccuracyWarning:
+        name = "loader" if isinstance(subject, Loader) else "model"
+        return AccuracyWarning(
+            f"The {name}'s price of the {describe(row.option)} is {how_far(error)} against your "
+            "validation data, whose volatility differs from that of the training data.",
+            error,
+        )
+
+    return tuple(
+        about_the_periods(row, warning.error)
+        if periods_differ and abs(warning.error) > 0
+        else warning
+        for row in rows
+        for warning in about(row)
+    )
 
 
 def truncation_warnings(loader: Loader, run: Run) -> tuple[AccuracyWarning, ...]:

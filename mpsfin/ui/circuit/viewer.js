@@ -144,7 +144,8 @@ class Viewer {
   }
 
   redraw() {
-    if (!this.circuit || this.span <= 0) return;
+    // Without room, as while the viewer is mounted or hidden, its shapes would have negative sizes.
+    if (!this.circuit || Math.min(this.span, ...this.scales) <= 0) return;
     this.drawOverview();
     this.move(this.left, this.top);
   }

@@ -61,7 +61,8 @@ def _calls(option: Option) -> list[Block]:
 
 def _warnings(row: Comparison) -> list[Block]:
     found = accuracy_warnings.box(pipeline.mispricings((row,), pipeline.run_task()))
-    return [Prose(_OWN_SAMPLES, "info"), *found] if pipeline.is_own_reference() else found
+    caveat = _OWN_SAMPLES if pipeline.is_own_reference() else pipeline.period_gap()
+    return [Prose(caveat, "info"), *found] if caveat else found
 
 
 def _cards(row: Comparison) -> Cards:

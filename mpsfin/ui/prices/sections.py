@@ -219,6 +219,11 @@ def _verdict(budget: Budget, run: Run) -> str:
     if len(budget.steps) == 1 and budget.is_noise(name):
         return "The MPS agrees with the true price, as far as that is known."
     doubt = ", though it may be noise" if budget.is_noise(name) else ""
+    if name == "Training sample" and run.settings.source.process is None:
+        return (
+            "The largest step is **the difference between your training and validation data**"
+            f"{doubt}. No setting of the model shrinks it."
+        )
     is_euler = name == "Time stepping" and getattr(run.settings.source, "scheme", "") == "euler"
     remedy = "the QE scheme" if is_euler else REMEDIES[name]
     return f"The largest step is **{name.lower()}**{doubt}. To shrink it, use {remedy}."

@@ -10,7 +10,6 @@ from mpsfin.studies.estimation.published_case import (
     Published,
     default_cost,
 )
-from mpsfin.studies.setup.presets import PRESETS
 from mpsfin.ui.jobs.task import Task
 from mpsfin.ui.jobs.waiting import on_request
 from mpsfin.ui.qae.resource_estimate import run_time, surface_code

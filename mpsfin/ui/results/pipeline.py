@@ -23,6 +23,7 @@ from mpsfin.studies.setup import training
 from mpsfin.studies.setup.method import SHORT_SCHEDULE
 from mpsfin.studies.setup.settings import Settings, reference_paths, training_paths
 from mpsfin.studies.setup.training import Run
+from mpsfin.studies.uploads.datasets import Dataset
 from mpsfin.ui.jobs import waiting
 from mpsfin.ui.jobs.browser_tab import SCHEDULER, this_tab
 from mpsfin.ui.jobs.task import Task
@@ -99,6 +100,12 @@ def is_own_reference() -> bool:
     """Whether the reference paths are only samples of the model, which came from a file."""
     is_loaded = isinstance(session.upload(), session.UploadedModel)
     return is_loaded and session.settings().source.process is None
+
+
+def period_gap() -> str | None:
+    """Words for a history whose training and validation periods differ."""
+    source = session.settings().source
+    return source.period_gap if isinstance(source, Dataset) else None
 
 
 def reference() -> Task[Paths]:
@@ -183,7 +190,8 @@ def model_sample() -> Task[Paths]:
 
 def mispricings(rows: tuple[Comparison, ...], of: Task[Any]) -> tuple[AccuracyWarning, ...]:
     """Warnings about the rows that a run or a loader prices far from the reference."""
-    task = Task(prices.mispricings, rows, of, reference(), seconds=pricing_seconds())
+    inputs = rows, of, reference(), period_gap() is not None
+    task = Task(prices.mispricings, *inputs, seconds=pricing_seconds())
     return waiting.need(task, "Checking")
 
 

@@ -3,6 +3,8 @@ import re
 import zipfile
 from collections import Counter
 
+import numpy as np
+import pandas as pd
 import pytest
 from qiskit import qasm3, qpy
 
@@ -11,6 +13,7 @@ from mpsfin.mps.model import as_bytes
 from mpsfin.studies.loading import transpiled
 from mpsfin.studies.page_scripts import QuoteFit
 from mpsfin.studies.uploads import sample_files
+from mpsfin.studies.uploads.datasets import from_history
 from mpsfin.studies.uploads.saved_model import run_from_model
 from mpsfin.ui.frame.html_report import from_markdown
 from mpsfin.ui.settings.session import UploadedModel
@@ -174,3 +177,30 @@ def test_the_script_calibrates_whenever_the_market_is_a_fit(visit, tmp_path, mon
     assert variables["fit"].process == fitted.process and vars(variables["process"]) == market
     assert f"MPS price: {app.metric[0].value}\n" in printed
     assert "calibrate" not in script(**market | {"xi": 0.9})[0]
+
+
+def test_the_data_pages_script_calibrates_before_and_after_the_fit_is_used(
+    visit, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "made-up-quotes.csv").write_bytes(sample_files.quotes_csv())
+    app = press(visit("data", file="quotes", **SMALL), "Try a made-up example")
+    printed, variables = run_script(exported(app).code[-1].value)
+    assert f"Fit error: {app.metric[-1].value} vol points" in printed and "model" not in variables
+    press(app, "Use the fit on my schedule")
+    _, variables = run_script(exported(app).code[-1].value)
+    assert "fit" in variables
+    assert variables["process"] == app.session_state["chosen"].simulation().process
+
+
+def test_a_history_whose_periods_differ_is_not_blamed_on_the_model(visit, files):
+    returns = np.random.default_rng(0).normal(size=4000) * np.repeat([0.005, 0.02], [3000, 1000])
+    prices = pd.Series(100 * np.exp(returns.cumsum()), pd.bdate_range("2005", periods=4000))
+    app = visit("prices", **SMALL)
+    app.session_state["upload"] = from_history("calm.csv", prices, {}, 3, 0, 0, True)
+    assert errors(exported(app)) == []
+    page = " ".join(plain(said.value) for said in (*app.info, *app.warning, *app.markdown))
+    for words in (page, visible_text(files["report.html"]())):
+        assert "The two periods differ" in words and "against your validation data" in words
+        assert "No setting of the model shrinks it" in words
+        assert not re.search("bins causes|larger m|Sobol", words)

@@ -11,6 +11,7 @@ GROUPS = (
     "accuracy",
     "speed",
     "year",
+    "lattice",
     "structured",
     "greeks",
     "calibration",

@@ -16,23 +16,57 @@ MARKETS = {
 }
 HARD_MARKETS = {"The paper's": mf.Heston(), "ρ = −1": mf.Heston(100, 0.04, 2, 0.04, 0.5, -1)}
 OPTIONS = (*CORE, *WINGS)
+ALL_MARKETS = {**MARKETS, **HARD_MARKETS}
+PATH_DEPENDENT = tuple(option for option in OPTIONS if not isinstance(option, mf.European))
+
+# Prices of those, by market and dates: from three million QE paths of an independent simulator,
+INDEPENDENT = {
+    ("Stressed", 250): (5.72409, 12.3321, 7.23304, 2.75435, 6.5091),
+    ("The paper's", 250): (2.54307, 5.13752, 3.22651, 2.64363, 2.5404),
+    ("ρ = −1", 250): (4.21053, 10.8792, 6.9881, 2.29593, 4.65654),
+}
+# and from `simulated_prices`, which takes a minute for each.
+SIMULATED = {
+    ("Black-Scholes", 12): (6.81846, 18.2984, 3.10944, 0.601877, 3.61513),
+    ("Black-Scholes", 52): (6.49701, 20.481, 2.64484, 0.41868, 3.99084),
+    ("Black-Scholes", 250): (6.4202, 21.6903, 2.39488, 0.334874, 4.20916),
+    ("Currency", 12): (3.1219, 7.99432, 4.18873, 2.06671, 0.137431),
+    ("Currency", 52): (2.9716, 8.93817, 4.06673, 1.87256, 0.157209),
+    ("Currency", 250): (2.93601, 9.47958, 3.99883, 1.76419, 0.170267),
+    ("Stressed", 12): (6.02775, 11.1132, 7.33275, 2.96, 6.08512),
+    ("Stressed", 52): (5.78175, 11.8687, 7.26849, 2.83249, 6.35716),
+    ("The paper's", 12): (2.6691, 4.56854, 3.25282, 2.68568, 2.33164),
+    ("The paper's", 52): (2.57079, 4.8771, 3.24408, 2.66572, 2.46631),
+    ("Wang and Kan", 12): (8.59965, 23.8587, 2.17217, 0.386262, 7.75706),
+    ("Wang and Kan", 52): (8.19243, 26.8517, 1.73375, 0.250303, 8.27321),
+    ("Wang and Kan", 250): (8.09601, 28.5315, 1.50698, 0.188512, 8.55461),
+    ("ρ = −1", 12): (4.45063, 9.94546, 6.98767, 2.61188, 4.12399),
+    ("ρ = −1", 52): (4.25751, 10.5673, 6.9866, 2.39693, 4.46937),
+}
 
 
-@cache
-def true_prices(name, dates):
-    """From an independent simulator where there is one, and else from closed forms and 2²⁰ Sobol
-    paths on at least 200 steps."""
-    if name == "Index" and dates in REFERENCE:
-        return np.ravel(REFERENCE[dates])
-    process = {**MARKETS, **HARD_MARKETS}[name]
+def simulated_prices(name, dates):
+    """Of the path-dependent options, from 2²⁰ Sobol paths on at least 200 steps."""
+    process = ALL_MARKETS[name]
     substeps = -(-max(200, 3 * int(process.accurate_steps(1))) // dates)
     samples = (
         mf.simulate(process, dates, 1 / dates, 2**16, s, substeps=substeps) for s in range(16)
     )
-    found = np.mean([[mf.price(o, paths).value for o in OPTIONS] for paths in samples], axis=0)
-    for index in (0, 4, 5):
-        found[index] = mf.closed_form(OPTIONS[index], process, 1)
-    return found
+    return np.mean([[mf.price(o, paths).value for o in PATH_DEPENDENT] for paths in samples], 0)
+
+
+@cache
+def true_prices(name, dates):
+    """Of the OPTIONS. The Europeans' are from the closed form."""
+    if name == "Index" and dates in REFERENCE:
+        known = dict(zip(OPTIONS, np.ravel(REFERENCE[dates])))
+    else:
+        quoted = (INDEPENDENT | SIMULATED).get((name, dates))
+        known = dict(zip(PATH_DEPENDENT, quoted or simulated_prices(name, dates)))
+    process = ALL_MARKETS[name]
+    return np.array(
+        [known[o] if o in PATH_DEPENDENT else mf.closed_form(o, process, 1) for o in OPTIONS]
+    )
 
 
 def core_and_wings(found, wanted):

@@ -16,8 +16,10 @@ MAX_M, MAX_LEVELS, MAX_STEPS = 8, 256, 10_000
 _MOST_AUTOMATIC_LEVELS, _MOST_AUTOMATIC_STEPS = 128, 2048
 _SHOCK_QUBITS, _SHOCK_QUBITS_WITHOUT_MOVES = 2, 4
 
-# What accuracy asks of the time steps. The benchmark of random markets checks these.
+# What accuracy asks of the time steps. The benchmark's random markets check these.
 _FEWEST_STEPS = 48  # in all, for a smooth distribution of the last price
+_STEPS_FOR_A_RETURN = 8  # in a period, for a smooth distribution of its own return,
+_MOST_STEPS_FOR_RETURNS = 256  # as far as so many steps in all allow
 _STEPS_PER_REVERSION = 8  # in the time 1 / κ
 _STEPS_PER_DIFFUSION = 5  # in the time v / ξ², over which the variance moves by its own size
 _MOST_STEPS_FOR_CORRELATION = 4  # in a period
@@ -47,7 +49,8 @@ def design(
     if substeps is not None:
         substeps = checks.integer("substeps", substeps, 1, MAX_STEPS // market.dates)
 
-    wanted = _FEWEST_STEPS * market.periods / market.maturity
+    for_returns = min(_STEPS_FOR_A_RETURN, _MOST_STEPS_FOR_RETURNS // market.dates)
+    wanted = np.maximum(_FEWEST_STEPS * market.periods / market.maturity, for_returns)
     if process.certain_variances(market) is not None or most == 1 or m == 1:
         counts = _counts(wanted, substeps)
         return Design(tuple(counts.tolist()), None, 0, m or _SHOCK_QUBITS_WITHOUT_MOVES, is_given)

@@ -14,11 +14,11 @@ from mpsfin.quantum.estimation.iterative import iterative
 from mpsfin.quantum.estimation.planning import MAX_POWER, Request
 from mpsfin.quantum.estimation.rounds import MOST_SHOTS, Goal, Round
 from mpsfin.quantum.loader.loader import Loader, check_loader
-from mpsfin.quantum.oracles.arithmetic import described_payments
-from mpsfin.quantum.oracles.payoff_scale import WORTHLESS, PayoffScale
-from mpsfin.quantum.oracles.precision import Rounding
+from mpsfin.quantum.oracles.arithmetic import described_form
+from mpsfin.quantum.oracles.payoff_scale import PayoffScale
+from mpsfin.quantum.oracles.precision import FINEST_TARGET, Rounding
 
-T_PER_TOFFOLI, T_DEPTH_PER_TOFFOLI = 4, 2  # the temporary AND of `oracles.circuits`
+T_PER_TOFFOLI, T_DEPTH_PER_TOFFOLI = 4, 2  # the temporary AND of `oracles.gates.circuits`
 # Of the allowed failure rate, once for rotation synthesis and once for faults of the machine.
 FAULT_SHARE = 0.01
 SIMULATED_RUNS = 31
@@ -107,7 +107,7 @@ def resources(
     """
     check_option(option)
     check_loader(loader)
-    described_payments(option, loader)
+    described_form(option, loader)
     request = Request(
         rel_error,
         confidence,
@@ -185,8 +185,8 @@ def _out_of_reach(goal: Goal, scaling: PayoffScale) -> checks.InputError:
         return checks.InputError(
             f"An error of {error:.2g} is out of reach: the oracle's rounding and the payoff's cap "
             f"alone may move the price by {fixed:.2g}. They are chosen for an error of no less "
-            f"than {WORTHLESS:g} of the notional, or {WORTHLESS * scaling.notional:.2g}. Set "
-            f"{looser}, or give the bits, to cost an estimate of the rounded payoff."
+            f"than {FINEST_TARGET:g} of the notional, or {FINEST_TARGET * scaling.notional:.2g}. "
+            f"Set {looser}, or give the bits, to cost an estimate of the rounded payoff."
         )
     remedy = f"Raise max_power, or set {looser}" if goal.max_power < MAX_POWER else f"Set {looser}"
     return checks.InputError(

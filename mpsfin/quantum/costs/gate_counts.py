@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from mpsfin.quantum.loader.loader import Loader
 from mpsfin.quantum.oracles.arithmetic import ArithmeticOracle
-from mpsfin.quantum.oracles.reflection import reflection_about_zero
-from mpsfin.quantum.oracles.reversible import And, Gate, inverse
+from mpsfin.quantum.oracles.gates.reflection import reflection_about_zero
+from mpsfin.quantum.oracles.gates.reversible import And, Gate, inverse
 
 CX_PER_TOFFOLI = 6
 

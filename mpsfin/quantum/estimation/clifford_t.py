@@ -9,9 +9,9 @@ from qiskit import QuantumCircuit
 
 from mpsfin.quantum.loader.loader import Loader
 from mpsfin.quantum.oracles.arithmetic import ArithmeticOracle
-from mpsfin.quantum.oracles.circuits import as_clifford_t
-from mpsfin.quantum.oracles.reflection import reflection_about_zero
-from mpsfin.quantum.oracles.reversible import Gate, inverse
+from mpsfin.quantum.oracles.gates.circuits import as_clifford_t
+from mpsfin.quantum.oracles.gates.reflection import reflection_about_zero
+from mpsfin.quantum.oracles.gates.reversible import Gate, inverse
 
 
 def grover_step(loader: Loader, oracle: ArithmeticOracle) -> QuantumCircuit:

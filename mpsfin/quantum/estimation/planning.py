@@ -9,7 +9,7 @@ import numpy as np
 from mpsfin.base import checks
 from mpsfin.base.arrays import Floats
 from mpsfin.base.threads import one_blas_thread
-from mpsfin.market.contracts import Option, notional_of, payments_of
+from mpsfin.market.contracts import Option, is_described, notional_of
 from mpsfin.market.paths import PathLaw
 from mpsfin.market.pricing import discounted_payoffs
 from mpsfin.mps import sampling
@@ -228,7 +228,7 @@ def _first_plan(request: Request, option: Option, loader: Loader) -> Plan:
         scaling = scale_for(option, loader.loaded, *errors)
     goal = request.goal(scaling)
     if oracle == "auto":
-        oracle = "arithmetic" if payoffs is None and payments_of(option, s0) else "table"
+        oracle = "arithmetic" if payoffs is None and is_described(option) else "table"
     return Plan(
         request, option, loader, request.engine, oracle, scaling, goal, scaling.amplitude, payoffs
     )

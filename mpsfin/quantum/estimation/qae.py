@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from qiskit.passmanager import BasePassManager
 from qiskit.primitives import BaseSamplerV2
 
-from mpsfin.base import accuracy, checks
+from mpsfin.base import accuracy, checks, progress
 from mpsfin.base.accuracy import AccuracyWarning, how_far
 from mpsfin.base.progress import Report, silent
 from mpsfin.base.threads import one_blas_thread
@@ -117,7 +117,8 @@ def qae(
     """
     check_option(option)
     check_loader(loader)
-    seed = checks.seed(seed)
+    seed, on_progress = checks.seed(seed), progress.checked(on_progress)
+    checks.callback("on_round", on_round, "one round")
     checks.choice("engine", engine, ENGINES)
     check_sampler(sampler, pass_manager, engine)
     engine = engine if sampler is None else "sampler"

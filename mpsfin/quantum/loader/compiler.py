@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from mpsfin.base import accuracy, checks
+from mpsfin.base import accuracy, checks, progress
 from mpsfin.base.accuracy import AccuracyWarning
 from mpsfin.base.arrays import Floats, Ints
 from mpsfin.base.progress import Report, part, silent
@@ -72,6 +72,7 @@ def to_circuit(
         >>> loader.chi, loader.cx_count, loader.fidelity
     """
     check_model(model)
+    on_progress = progress.checked(on_progress)
     compiler = _Compiler(
         model,
         checks.real("tolerance", tolerance, 0, 0.1),

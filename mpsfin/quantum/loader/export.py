@@ -2,6 +2,7 @@
 
 import io
 import json
+import math
 import zipfile
 
 from qiskit import QuantumCircuit, qasm3, qpy
@@ -17,7 +18,6 @@ it cannot serve amplitude estimation. Aer runs it shot by shot, so start with fe
 """
 
 import json
-import math
 import sys
 from pathlib import Path
 
@@ -50,7 +50,7 @@ else:
     simulator = AerSimulator(method="matrix_product_state", max_memory_mb=-1, seed_simulator=0)
 counts = simulator.run(circuit, shots=shots).result().get_counts()
 total = sum(n * max(sum(prices(key)) / dates - book["s0"], 0) for key, n in counts.items())
-discount = math.exp(-book["rate"] * book["dt"] * dates)
+discount = book["discounts"][-1]
 print(f"Asian call, from {shots:,} shots:", discount * total / shots)
 '''
 
@@ -98,7 +98,10 @@ def circuit_qpy(circuit: QuantumCircuit) -> bytes:
 
 
 def codebook_json(loader: Loader) -> str:
-    model = loader.loaded
+    """`dt`, `rate` and `dividend` are means over the schedule. The lists give each date's own."""
+    model, market = loader.loaded, loader.loaded.market
+    rate = -math.log(market.discounts[-1]) / market.maturity
+    carry = math.log(market.forwards[-1] / market.s0) / market.maturity
     words = [format(word, f"0{model.m}b") for word in range(2**model.m)]
     tables = model.codebook.points[:, loader.code_of_word].tolist()
     book = {
@@ -106,7 +109,13 @@ def codebook_json(loader: Loader) -> str:
         " With qubit reuse, read the classical bits of those numbers.",
         "entries": "gross returns" if model.codebook.compounds else "prices",
         "qubits_a_date": model.m,
-        **vars(model.market),
+        "s0": market.s0,
+        "dt": market.dt,
+        "rate": round(rate, 12),
+        "dividend": round(rate - carry, 12),
+        "times": market.times,
+        "forwards": market.forwards.tolist(),
+        "discounts": market.discounts.tolist(),
         "tables": [dict(zip(words, table, strict=True)) for table in tables],
     }
     return json.dumps(book, indent=1)

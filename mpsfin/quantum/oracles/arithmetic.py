@@ -1,12 +1,15 @@
 """A contract's payoff, computed from a loader's qubits in reversible arithmetic.
 
-One accumulator receives minus the payoff, and then a *threshold* register that is in uniform
-superposition over 0 … 2ᵘ − 1. It ends negative for exactly `payoff` of those 2ᵘ values, so copying
-its sign to the ancilla gives probability payoff / scale. That one comparison also floors the payoff
-at zero and caps it at the scale, and needs no rotation.
+The `interpreter` leaves the discounted payoff in a register. A *threshold* register t, in uniform
+superposition over 0 … 2ᵀ − 1, is added to it, and the sum is compared with a constant. That holds
+for 2ᵀ (payoff − shift) / scale of the values of t, so copying the comparison to the ancilla gives
+the amplitude that is wanted. It needs no rotation, and it clips the payoff to the range from
+`shift` to `shift + scale` at no cost.
 """
 
-from dataclasses import dataclass
+import math
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,35 +17,51 @@ from qiskit import QuantumCircuit
 
 from mpsfin.base import checks
 from mpsfin.base.arrays import Floats, Ints
-from mpsfin.market.contracts import Option, payments_of
-from mpsfin.market.payments import Payment, check_schedule
+from mpsfin.market.contracts import Option, normal_form
+from mpsfin.market.language.expressions import Clipped, Comparison
+from mpsfin.market.language.normal_form import NormalForm
+from mpsfin.market.language.quantities import Return
 from mpsfin.quantum.loader.loader import Loader
-from mpsfin.quantum.oracles.circuits import as_circuit
-from mpsfin.quantum.oracles.classical_run import Bits
-from mpsfin.quantum.oracles.final_payment import accumulate_final_payment, final_payment
-from mpsfin.quantum.oracles.oracle import Accumulation, Oracle
-from mpsfin.quantum.oracles.payment_schedule import accumulate_schedule
-from mpsfin.quantum.oracles.price_tracks import word_register
-from mpsfin.quantum.oracles.reversible import And, Builder, Gate, Register, inverse
+from mpsfin.quantum.oracles.gates.circuits import as_circuit
+from mpsfin.quantum.oracles.gates.classical_run import Bits
+from mpsfin.quantum.oracles.gates.fixed_point import Number, Ramp, Total
+from mpsfin.quantum.oracles.gates.reversible import And, Builder, Gate, Register, inverse
+from mpsfin.quantum.oracles.interpreter import Interpreter
+from mpsfin.quantum.oracles.oracle import Oracle
+from mpsfin.quantum.oracles.prices.period_returns import PeriodReturns, period_returns_for
+from mpsfin.quantum.oracles.prices.ranges import price_ranges
+from mpsfin.quantum.oracles.prices.tables import word_register
+from mpsfin.quantum.oracles.prices.tracks import track_for
+from mpsfin.quantum.oracles.units import choose_units, dated_payments
 
 MAX_BITS = 20
 
 
 @dataclass(frozen=True, eq=False)
-class ArithmeticOracle(Accumulation):
-    """`compute` leaves the accumulator's sign and the `alive` flags ready to mark the ancilla."""
+class ArithmeticOracle:
+    """After `compute`, the ancilla is marked if all the qubits `marked_by` are 1. The last of them
+    says whether accumulator + threshold × 2^guard_bits ≥ least, and any other is a condition.
+
+    `rounded_points` are the loader's bins as the tables of the prices have rounded them.
+    """
 
     qubits: int
     words: list[Register]
     ancilla: int
+    threshold: Register
+    accumulator: Register
+    guard_bits: int
+    least: int
+    marked_by: Register
     compute: list[Gate]
     scale: float
     shift: float
+    rounded_points: Floats | None
 
     @property
     def mark(self) -> Gate:
-        gate = (*self.alive, self.accumulator[-1], self.ancilla)
-        return And(gate) if self.alive else gate
+        gate = (*self.marked_by, self.ancilla)
+        return And(gate) if len(gate) == 3 else gate
 
     @property
     def gates(self) -> list[Gate]:
@@ -51,16 +70,12 @@ class ArithmeticOracle(Accumulation):
 
     @cached_property
     def circuit(self) -> QuantumCircuit:
-        circuit = QuantumCircuit(self.qubits)
-        circuit.h(self.threshold)
-        return circuit.compose(as_circuit(self.gates, self.qubits))
+        return self._after_hadamards(self.gates)
 
     def for_grover(self) -> Oracle:
         def reflection() -> QuantumCircuit:
             """Between R and R† the uncomputation cancels, so this costs no more than R."""
-            circuit = QuantumCircuit(self.qubits)
-            circuit.h(self.threshold)
-            half = circuit.compose(as_circuit([*self.compute, self.mark], self.qubits))
+            half = self._after_hadamards([*self.compute, self.mark])
             whole = half.copy()
             whole.z(self.ancilla)
             return whole.compose(half.inverse())
@@ -70,20 +85,29 @@ class ArithmeticOracle(Accumulation):
         )
 
     def loaded_with(self, words: Ints) -> Bits:
-        """Classical inputs, from words (dates, paths)."""
+        """Classical inputs, from words of shape (dates, paths)."""
         bits = Bits(self.qubits, words.shape[1])
         for register, values in zip(self.words, words, strict=True):
             bits.write(register, values)
         return bits
 
     def payoffs(self, words: Ints) -> Floats:
-        """The discounted payoffs that the gates compute, read from the accumulator."""
+        """The discounted payoffs that the gates compute, from a run with the threshold at zero."""
         bits = self.loaded_with(words)
         bits.run(self.compute)
-        total, width = bits.read(self.accumulator), len(self.accumulator)
-        owed = np.where(total >> (width - 1), 2**width - total, 0)
-        alive = bits.read(self.alive) if self.alive else 1
-        return alive * np.minimum(owed / 2 ** len(self.threshold), 1) * self.scale + self.shift
+        surplus = bits.read(self.accumulator[: self.guard_bits]) - self.least % 2**self.guard_bits
+        steps = bits.read(self.accumulator[self.guard_bits :]) - float(
+            self.least >> self.guard_bits
+        )
+        share = np.clip(1 + (steps - (surplus < 0)) / 2 ** len(self.threshold), 0, 1).astype(float)
+        for condition in self.marked_by[:-1]:
+            share *= bits.read([condition])
+        return self.shift + share * self.scale
+
+    def _after_hadamards(self, gates: list[Gate]) -> QuantumCircuit:
+        circuit = QuantumCircuit(self.qubits)
+        circuit.h(self.threshold)
+        return circuit.compose(as_circuit(gates, self.qubits))
 
 
 def arithmetic_oracle(
@@ -92,28 +116,120 @@ def arithmetic_oracle(
     """The discounted payoff is `shift` at amplitude 0, and `scale` more at amplitude 1. The range
     of likely prices is resolved to about one part in 2**bits."""
     bits = checks.integer("bits", bits, 1, MAX_BITS)
-    payments, builder = described_payments(option, loader), Builder(loader.qubits + 1)
-    if payment := final_payment(payments):
-        made = accumulate_final_payment(builder, payment, loader, scale, bits)
-    else:
-        made = accumulate_schedule(builder, payments, loader, scale, shift, bits)
-    builder.add(made.threshold, made.accumulator)
+    form, model, market = described_form(option, loader), loader.loaded, loader.loaded.market
+    units = choose_units(form, market, price_ranges(model).likely, scale, shift, bits)
+    builder = Builder(loader.qubits + 1)
+    threshold = builder.fresh(units.threshold_bits)
+    track, points = track_for(builder, loader, units.grid) if form.reads_the_price else (None, None)
+    returns = {q: _period_returns(builder, loader, form, q, units.of(q)) for q in form.find(Return)}
+    machine = Interpreter(builder, form, units, track, returns)
+
+    # What is entered here is never uncomputed on its own: the oracle's second half undoes it all.
+    kept, conditions = ExitStack(), []
+    step = scale / 2 ** len(threshold)  # the money that one value of the threshold stands for
+    total, payments = Total(builder, step / 2**units.guard_bits, units.digits), dated_payments(form)
+    is_sole = len(payments) == 1
+    for date, rules in enumerate(form.rules[: payments[-1][0] if payments else 0], 1):
+        machine.open_date(date, rules)
+        for payment in () if is_sole else rules.payments:
+            machine.pay(payment, market.discount(date), total)
+        if date < payments[-1][0]:
+            machine.close_date(rules)
+    payoff = total.number
+    if is_sole:
+        ((date, payment),) = payments
+        is_paid = kept.enter_context(machine.control(payment.when))
+        x, ramp = kept.enter_context(machine.term(market.discount(date) * payment.amount))
+        ramp = _without_needless_limits(ramp, shift, scale)
+        if is_paid is not None and shift == 0:  # an ancilla that is not marked stands for 0
+            conditions, is_paid = [is_paid], None
+        if is_paid is None and _needs_no_arithmetic(x, ramp, total.number.unit):
+            payoff = _as_payoff(builder, kept.enter_context(x.spelled_out(builder)), ramp)
+        else:
+            total.add(x, ramp, is_paid)
+            payoff = total.number
+
+    # Of the 2ᵀ values of t, those with payoff + t × step ≥ shift + scale − step / 2 are marked.
+    least = math.ceil((shift + scale - step / 2 - payoff.floor) / payoff.unit)
+    highest = payoff.highest + (2 ** len(threshold) - 1) * 2**units.guard_bits
+    accumulator = [
+        *payoff.register,
+        *builder.take(max(highest.bit_length() - len(payoff.register), 0)),
+    ]
+    builder.add(threshold, accumulator[units.guard_bits :], is_empty=payoff.highest == 0)
+    is_reached = kept.enter_context(builder.at_least(accumulator, least))
     return ArithmeticOracle(
-        **vars(made),
         qubits=builder.qubits,
-        words=[word_register(loader, date) for date in range(loader.loaded.dates)],
+        words=[word_register(loader, date) for date in range(1, model.dates + 1)],
         ancilla=loader.qubits,
-        compute=builder.gates,
+        threshold=threshold,
+        accumulator=accumulator,
+        guard_bits=units.guard_bits,
+        least=least,
+        marked_by=[*conditions, is_reached],
+        compute=list(builder.gates),
         scale=scale,
         shift=shift,
+        rounded_points=points,
     )
 
 
-def described_payments(option: Option, loader: Loader) -> tuple[Payment, ...]:
-    if (payments := payments_of(option, loader.loaded.market.s0)) is None:
+def described_form(option: Option, loader: Loader) -> NormalForm:
+    if (form := normal_form(option, loader.loaded.market)) is None:
         raise checks.InputError(
             f"{type(option).__name__} has a payoff of its own, from which no arithmetic circuit "
-            "can be derived. Use a built-in contract such as European, or qae with oracle='table'."
+            "can be derived. Describe its payments in a subclass of Contract, use a built-in "
+            "contract such as European, or call qae with oracle='table'."
         )
-    check_schedule(payments, loader.loaded.dates)
-    return payments
+    return form
+
+
+def _without_needless_limits(ramp: Ramp, shift: float, scale: float) -> Ramp:
+    """The comparison with the threshold clips the payoff anyway."""
+    slack = 1e-9 * scale
+    floor = ramp.floor if ramp.floor > shift + slack else -math.inf
+    cap = ramp.cap if ramp.cap < shift + scale - slack else math.inf
+    return (
+        replace(ramp, floor=floor, cap=cap)
+        if ramp.floor < shift + scale and ramp.cap > shift
+        else ramp
+    )
+
+
+def _needs_no_arithmetic(x: Number, ramp: Ramp, unit: float) -> bool:
+    is_straight = math.isinf(ramp.floor) and math.isinf(ramp.cap)
+    return is_straight and math.isclose(abs(ramp.weight) * x.unit, unit)
+
+
+def _as_payoff(builder: Builder, x: Number, ramp: Ramp) -> Number:
+    """The register of x itself. Under a falling ramp, its complement rises with the payoff."""
+    unit = abs(ramp.weight) * x.unit
+    if ramp.weight > 0:
+        return Number(x.register, ramp(x.floor), unit, x.highest)
+    builder.flip(*x.register)
+    full = 2 ** len(x.register) - 1
+    return Number(x.register, ramp(x.floor + x.unit * full), unit, full)
+
+
+def _period_returns(
+    builder: Builder, loader: Loader, form: NormalForm, quantity: Return, unit: float
+) -> PeriodReturns:
+    starts, last_fixing = {}, 0
+    for date, rules in enumerate(form.rules, 1):
+        if quantity in rules.expressions():
+            starts[date] = last_fixing
+        if quantity in rules.fixings:
+            last_fixing = date
+    # Where every amount clips the return, its table need only reach from limit to limit.
+    parts = [part for rules in form.distinct_rules().values() for part in rules.expressions()]
+    readers = [
+        p for p in parts if isinstance(p, Clipped | Comparison) and p.amount.parts == (quantity,)
+    ]
+    limits = [0.0]
+    for clipped in (reader for reader in readers if isinstance(reader, Clipped)):
+        line = Ramp(clipped.amount.terms[0][1], clipped.amount.constant)
+        limits += [line.reaches(clipped.floor), line.reaches(clipped.cap)]
+    if len(readers) < parts.count(quantity):
+        limits = [-1, math.inf]
+    window = 1 + min(limits) - 2 * unit, 1 + max(limits) + 2 * unit
+    return period_returns_for(builder, loader, starts, unit, window)

@@ -1,13 +1,9 @@
-"""What a Grover step needs of a payoff oracle R, and what an arithmetic one is made from."""
+"""What a Grover step needs of a payoff oracle R."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from qiskit import QuantumCircuit
-
-from mpsfin.market.payments import Payment
-from mpsfin.mps.encodings import Encoding
-from mpsfin.quantum.oracles.reversible import Register
 
 
 @dataclass(frozen=True)
@@ -22,17 +18,3 @@ class Oracle:
     backward: Callable[[], QuantumCircuit]
     reflection: Callable[[], QuantumCircuit]
     threshold_qubits: int = 0
-
-
-@dataclass(frozen=True, eq=False)
-class Accumulation:
-    """The `accumulator` holds minus the payoff, in units of the scale over the `threshold`'s size.
-    It is paid only if the `alive` flags are 1.
-
-    `rounded` is the payment and the bins as the gates have rounded them, where that is known.
-    """
-
-    threshold: Register
-    accumulator: Register
-    alive: Register
-    rounded: tuple[Payment, Encoding] | None

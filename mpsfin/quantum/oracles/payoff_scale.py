@@ -8,23 +8,26 @@ from the loaded law's classical prices; the estimate itself comes from shots alo
 
 import math
 from bisect import bisect_left
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mpsfin.base.arrays import Floats
-from mpsfin.market.contracts import Option, notional_of, payments_of
+from mpsfin.market.contracts import Option, normal_form, notional_of
+from mpsfin.market.language.expressions import Clipped, Linear
+from mpsfin.market.language.normal_form import NormalForm, compile_payments
+from mpsfin.market.language.quantities import Payment
 from mpsfin.market.paths import Estimate
-from mpsfin.market.payments import Payment
 from mpsfin.market.pricing import discounted_payoffs, least_size_of
-from mpsfin.mps.contraction.recursions import Recursion, recursion_for
-from mpsfin.mps.expectations import chain_of, prices, recursion_of
+from mpsfin.mps.expectations import contracted, is_sampled, prices
 from mpsfin.mps.model import Model
+from mpsfin.quantum.oracles.units import dated_payments
 
 CAP_SHARE = 0.1
 WORTHLESS = 1e-5  # of the notional: below a tenth of a basis point, no relative error is chased
 _LEAST_SCALE = 100 * WORTHLESS
-_WORTH_CAPPING = 0.7
+_WORTH_CAPPING = 0.7  # a cap above this share of the largest payoff saves too little
 _CAP_STEP, _MOST_CAP_STEPS = 1.2, 120  # caps are tried on a geometric ladder
 
 
@@ -68,11 +71,11 @@ class PayoffScale:
 def scale_for(option: Option, model: Model, rel_error: float, abs_error: float) -> PayoffScale:
     """The scale for a model of any length."""
     notional = notional_of(option, model.market.s0)
-    found = None if recursion_of(option, model) is None else prices([option], model)[0]
-    payments = payments_of(option, model.market.s0) or ()
-    if found and len(payments) == 1 and _excess(payments[0], notional):
+    found = None if model.can_list or is_sampled(option, model) else prices([option], model)[0]
+    form = normal_form(option, model.market)
+    if found and form and (excess := _excess_over(form, model)):
         error = max(rel_error * found.value, abs_error)
-        scale, bias = _contracted_cap(payments[0], model, found.value, error, notional)
+        scale, bias = _contracted_cap(excess, model, found.value, error, notional)
         return PayoffScale(scale, bias, 0, notional).moved_to(found)
     paths = model.scenarios()
     payoffs = discounted_payoffs(option, paths)
@@ -80,24 +83,37 @@ def scale_for(option: Option, model: Model, rel_error: float, abs_error: float) 
     return scaling.moved_to(found or paths.mean(payoffs))
 
 
-def _excess(payment: Payment, cap: float) -> Recursion | None:
-    """What a payment with a floor of zero pays above `cap` is the same payment, struck further."""
-    if payment.floor != 0 or payment.every:
-        return None
-    return recursion_for((replace(payment, constant=payment.constant - cap),))
+def _excess_over(form: NormalForm, model: Model) -> Callable[[float], NormalForm] | None:
+    """For one payment of max(x, 0), the form that pays its excess over a discounted cap c. That is
+    the same payment struck further, max(x − c / discount, 0), so it can be contracted too. It
+    serves where x is fixed or follows one quantity. Other caps are read from a sample."""
+    match dated_payments(form):
+        case [(date, Payment(Linear(((Clipped(x, 0, math.inf), weight),), 0), when))]:
+            if weight < 0 or len(x.terms) > 1:
+                return None
+            x = weight * x
+        case [(date, Payment(Linear((), constant) as x, when))] if constant > 0:
+            pass
+        case _:
+            return None
+
+    def excess(cap: float) -> NormalForm:
+        amount = (x - cap / model.market.discount(date)).clip(floor=0)
+        return compile_payments([Payment(amount, when, date)], form.dates)
+
+    return excess
 
 
 def _contracted_cap(
-    payment: Payment, model: Model, price: float, error: float, notional: float
+    excess: Callable[[float], NormalForm], model: Model, price: float, error: float, notional: float
 ) -> tuple[float, float]:
     """The lowest cap on the ladder that loses no more than its share, and what it loses."""
-    chain, discount = chain_of(model), model.market.discount(model.dates)
     lowest = max(1.05 * price, _LEAST_SCALE * notional)
 
     def loss(rung: int, is_rough: bool = True) -> float:
-        recursion = _excess(payment, lowest * _CAP_STEP**rung / discount)
-        assert recursion is not None
-        return recursion(chain.coarsened() if is_rough else chain)
+        lost = contracted(excess(lowest * _CAP_STEP**rung), model, is_rough)
+        assert lost is not None
+        return max(lost, 0.0)
 
     # The rough contraction cannot tell a smaller loss from none.
     budget = CAP_SHARE * max(error, 1e-3 * price, WORTHLESS * notional)
@@ -134,6 +150,7 @@ def choose_scale(
 
 
 def _cap(payoffs: Floats, weights: Floats, budget: float) -> float:
+    """The lowest payoff c with E[max(payoff − c, 0)] ≤ budget."""
     order = np.argsort(payoffs)[::-1]
     falling = payoffs[order]
     # losses[i] is what a cap at falling[i] takes from the price.

@@ -1,8 +1,9 @@
 """Measure what an oracle's rounding does to the price, and choose its bits from a target error.
 
-Where the paths can be listed, the gates run on all of them. Elsewhere they run on a sample, with a
-control variate: most of the rounding is in the oracle's tables and barrier levels, and what that
-does to the price is found by contraction. A schedule of payments has only the sample.
+With g the payoff that the gates compute and f the true one, the change is E[g − f]. Where the paths
+can be listed, the gates run on all of them. Elsewhere they run on a sample. For a contract of one
+payment, most of the rounding is in the tables of the prices. So with h the true payoff on those
+rounded prices, only E[g − h] is sampled, and E[h] − E[f] is contracted.
 """
 
 import math
@@ -18,31 +19,31 @@ from mpsfin.base.arrays import Floats
 from mpsfin.base.randomness import Stream
 from mpsfin.base.threads import one_blas_thread
 from mpsfin.market.contracts import Option, notional_of
+from mpsfin.market.language.expressions import Comparison
+from mpsfin.market.language.settlement import present_values
 from mpsfin.market.paths import Estimate, PathLaw, Scenarios, paths_in
-from mpsfin.market.payments import Payment, present_values
 from mpsfin.mps import sampling
-from mpsfin.mps.contraction.chain import Chain
-from mpsfin.mps.contraction.recursions import recursion_for
-from mpsfin.mps.encodings import Encoding
-from mpsfin.mps.expectations import chain_of, is_sampled
+from mpsfin.mps.expectations import contracted, is_sampled
+from mpsfin.mps.model import Model
 from mpsfin.quantum.loader.loader import Loader
 from mpsfin.quantum.oracles.arithmetic import (
     MAX_BITS,
     ArithmeticOracle,
     arithmetic_oracle,
-    described_payments,
+    described_form,
 )
-from mpsfin.quantum.oracles.final_payment import final_payment
 from mpsfin.quantum.oracles.payoff_scale import WORTHLESS
-from mpsfin.quantum.oracles.price_ranges import price_ranges
+from mpsfin.quantum.oracles.prices.ranges import price_ranges
+from mpsfin.quantum.oracles.units import price_weight
 
+FINEST_TARGET = 1e-6  # of the notional
 ROUNDING_SHARE = 0.2  # of the target error
 _NOISE_SHARE = 0.03  # of the target error: the standard error that the measured change may have
 _BLURRED = 0.25  # of a barrier's contracted change; measured against finer grids
-# A sample takes about a second. Each date costs as much as this many entries of a tensor.
+# A sample reads this many entries of the tensors, and each date counts for so many more.
 _SAMPLED_ENTRIES, _ENTRIES_A_DATE = 2**33, 8000
 _FEWEST_PATHS, _MOST_PATHS = 2**10, 2**16
-_UNAIDED = 4  # times as many paths where nothing can be contracted
+_MORE_PATHS_WITHOUT_CONTROL = 4
 
 
 @dataclass(frozen=True)
@@ -93,8 +94,8 @@ def oracle_for_target(
 ) -> tuple[ArithmeticOracle, Rounding]:
     """The oracle with the fewest bits whose rounding is a small part of `target`, an error in
     money; or the one with the given `bits`."""
-    target = max(target, WORTHLESS * notional_of(option, loader.loaded.market.s0))
     meter = _RoundingMeter(option, loader, scale, shift, target)
+    target = meter.target
     trial = meter.fewest_bits() if bits is None else checks.integer("bits", bits, 1, MAX_BITS)
     while True:
         oracle = arithmetic_oracle(option, loader, scale, trial, shift)
@@ -116,11 +117,15 @@ class _RoundingMeter:
         self, option: Option, loader: Loader, scale: float, shift: float, target: float
     ) -> None:
         model = self._model = loader.loaded
-        self._target, self._noise = target, _NOISE_SHARE * target
-        payments, self._scale = described_payments(option, loader), scale
-        self._payment = final_payment(payments)
+        form = self._form = described_form(option, loader)
+        self._scale, self._weight = scale, price_weight(form, model.market.s0)
+        self._can_jump = bool(form.find(Comparison))
         self.is_listed = 2**loader.qubits <= sampling.MAX_LISTED_PATHS
-        self._contracts = bool(self._payment) and not (self.is_listed or is_sampled(option, model))
+        self._has_control = (
+            bool(self._weight)
+            and form.reads_the_price
+            and not (self.is_listed or is_sampled(option, model))
+        )
         self._paths: Scenarios
         if self.is_listed:
             drawn = sampling.list_paths(model.tensors)
@@ -129,28 +134,32 @@ class _RoundingMeter:
             work = sum(tensor.size + _ENTRIES_A_DATE for tensor in model.tensors)
             count = 2 ** round(math.log2(_SAMPLED_ENTRIES / work))
             count = min(max(count, _FEWEST_PATHS), _MOST_PATHS)
-            count *= 1 if self._contracts else _UNAIDED
+            count *= 1 if self._has_control else _MORE_PATHS_WITHOUT_CONTROL
             # Independent paths give the standard error more reliably than a few scrambles.
             drawn = sampling.draw(model.tensors, count, 0, Stream.SAMPLING, "random")
             self._paths = paths_in(model.market, model.codebook.decode(drawn.codes))
         self._codes = drawn.codes
         self._words = np.argsort(loader.code_of_word).astype(np.uint8)[drawn.codes]
-        self._uncapped = present_values(payments, self._paths.values, model.market)
+        self._uncapped = present_values(form, self._paths.values, model.market)
         self.exact = np.clip(self._uncapped, shift, shift + scale)
         self.price = self._paths.mean(self.exact).value
+        notional = notional_of(option, model.market.s0)
+        is_worthless = abs(self.price) <= WORTHLESS * notional
+        self.target = max(target, (WORTHLESS if is_worthless else FINEST_TARGET) * notional)
+        self._allowed_noise = _NOISE_SHARE * self.target
 
     def fewest_bits(self) -> int:
         """Fewer could meet the target only by luck, or could not be shown to meet it."""
-        fewest = math.log2(max(self.price / self._target, 1))
-        if self._payment is None:
-            # Its conditions make a few paths jump, and a sample needs those to be rare.
-            fewest = math.log2(max(self._scale / self._target, 1)) + (-2 if self.is_listed else 3)
+        fewest = math.log2(max(self.price / self.target, 1))
+        if not self._weight or (self._can_jump and not (self.is_listed or self._has_control)):
+            # Rounding makes a few paths jump, and a sample needs those to be rare.
+            fewest = math.log2(max(self._scale / self.target, 1)) + (-2 if self.is_listed else 3)
         elif not self.is_listed:
-            # An error of half a unit either way, on the paths that pay, must not be too noisy.
-            noise = math.sqrt(np.mean(self.exact > 0) / 12 / len(self.exact))
-            units = price_ranges(self._model).likely * noise / self._noise
+            # An error of half a unit either way has the variance 1/12, on the paths that pay.
+            noise = self._weight * math.sqrt(np.mean(self.exact != 0) / 12 / len(self.exact))
+            units = price_ranges(self._model).likely * noise / self._allowed_noise
             # A barrier adds the error of its contraction, which takes another bit.
-            fewest = max(fewest, math.log2(max(units, 1)) + len(self._payment.conditions))
+            fewest = max(fewest, math.log2(max(units, 1)) + (1 if self._can_jump else 0))
         return int(np.clip(math.ceil(fewest), 1, MAX_BITS))
 
     def change(self, oracle: ArithmeticOracle, may_give_up: bool) -> Estimate:
@@ -158,33 +167,23 @@ class _RoundingMeter:
         changes = oracle.payoffs(self._words) - self.exact
         plain = self._paths.mean(changes)
         # A barrier's rounding changes few paths by a lot, and a sample may have none of them.
-        if not self._contracts or (plain.stderr <= self._noise and not oracle.alive):
+        if not self._has_control or (plain.stderr <= self._allowed_noise and not self._can_jump):
             return plain
-        assert oracle.rounded
-        payment, codebook = oracle.rounded
+        assert oracle.rounded_points is not None
+        codebook = replace(self._model.codebook, points=oracle.rounded_points)
         values = codebook.decode(self._codes)
-        control = present_values((payment,), values, self._model.market) - self._uncapped
+        control = present_values(self._form, values, self._model.market) - self._uncapped
         rest = self._paths.mean(changes - control)
-        if may_give_up and not _is_small(rest, self._target):
+        if may_give_up and not _is_small(rest, self.target):
             return rest
-        fine, rough = self._prices(payment, codebook) - self._unrounded_prices
+        fine, rough = self._prices(replace(self._model, codebook=codebook)) - self._unrounded_prices
         # Both grids blur the track's whole numbers, which at a barrier hides a part of the change.
-        error = abs(fine - rough) + _BLURRED * abs(fine) * bool(oracle.alive)
+        error = abs(fine - rough) + (_BLURRED * abs(fine) if self._can_jump else 0)
         return Estimate(rest.value + float(fine), math.hypot(rest.stderr, error))
 
     @cached_property
-    def _chain(self) -> Chain:
-        return chain_of(self._model)
-
-    @cached_property
     def _unrounded_prices(self) -> Floats:
-        assert self._payment
-        return self._prices(self._payment, self._model.codebook)
+        return self._prices(self._model)
 
-    def _prices(self, payment: Payment, codebook: Encoding) -> Floats:
-        chain, recursion = self._chain, recursion_for((payment,))
-        assert recursion is not None
-        if codebook is not chain.codebook:
-            chain = replace(chain, codebook=codebook, known_laws={})
-        rough = replace(chain.coarsened(), grid_size=3 * chain.grid_size // 4, known_laws={})
-        return np.array([recursion(chain), recursion(rough)])
+    def _prices(self, model: Model) -> Floats:
+        return np.array([contracted(self._form, model, rough) for rough in (False, True)])

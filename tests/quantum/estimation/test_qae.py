@@ -54,6 +54,14 @@ def test_a_worthless_option_ends_with_an_absolute_bound(loader, method):
     assert result.loader_calls < 5000
 
 
+def test_callbacks_must_be_functions(loader, small_model):
+    for name in ("on_progress", "on_round"):
+        with pytest.raises(mf.InputError, match=f"{name} = 3"):
+            mf.qae(mf.Asian(), loader, **{name: 3})
+    with pytest.raises(mf.InputError, match="on_progress = 3"):
+        mf.to_circuit(small_model, on_progress=3)
+
+
 def test_a_seed_fixes_the_run(loader):
     first, again, other = (mf.qae(mf.Asian(), loader, 0.05, seed=seed) for seed in (1, 1, 2))
     assert first == again != other

@@ -1,4 +1,6 @@
 import io
+import json
+import math
 import subprocess
 import sys
 import zipfile
@@ -34,6 +36,14 @@ def test_exported_files_load_again_and_the_script_prices(loader, tmp_path):
         command = [sys.executable, tmp_path / "run_loader.py", *arguments]
         printed = subprocess.check_output(command, text=True).split()[-1]
         assert float(printed) == pytest.approx(mf.price(FOUR[1], loader).value, rel=0.035)
+
+
+def test_the_codebook_holds_uneven_dates_and_curves():
+    process = mf.BlackScholes(rate=mf.Curve([0.25, 1], [0.02, 0.05]), dividend=0.01)
+    book = json.loads(export.codebook_json(mf.to_circuit(mf.build(process, [0.25, 1], m=2))))
+    assert book["times"] == [0.25, 1]
+    assert book["discounts"] == pytest.approx([math.exp(-0.005), math.exp(-0.05)])
+    assert (book["dt"], book["rate"], book["dividend"]) == (0.5, 0.05, 0.01)
 
 
 def test_the_files_with_qubit_reuse_load_again(loader):

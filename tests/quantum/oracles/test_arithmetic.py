@@ -42,7 +42,7 @@ def test_the_qiskit_circuit_gives_the_payoff_and_cleans_up(loader, option):
     threshold = np.random.default_rng(0).integers(2 ** len(oracle.threshold), size=paths.n)
     bits, circuit = oracle.loaded_with(words), oracle.circuit
     bits.write(oracle.threshold, threshold)
-    assert circuit.count_ops().keys() == {"h", "x", "cx", "ccx"}
+    assert circuit.count_ops().keys() <= {"h", "x", "cx", "ccx"}
     wires = (
         tuple(circuit.find_bit(q).index for q in g.qubits) for g in circuit.data if g.name != "h"
     )
@@ -50,7 +50,7 @@ def test_the_qiskit_circuit_gives_the_payoff_and_cleans_up(loader, option):
     bits.run(oracle.gates)
     assert np.array_equal(
         bits.read([oracle.ancilla]),
-        threshold < np.rint(computed / SCALE * 2 ** len(oracle.threshold)),
+        threshold >= np.rint((1 - computed / SCALE) * 2 ** len(oracle.threshold)),
     )
     assert bits.are_zero(range(oracle.ancilla + 1 + len(oracle.threshold), oracle.qubits))
     assert np.array_equal([bits.read(word) for word in oracle.words], words)

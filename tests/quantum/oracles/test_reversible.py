@@ -5,10 +5,10 @@ from qiskit.quantum_info import Statevector, random_statevector
 
 from mpsfin.quantum.aer import simulators
 from mpsfin.quantum.costs.gate_counts import reversible_cost
-from mpsfin.quantum.oracles.circuits import as_clifford_t
-from mpsfin.quantum.oracles.classical_run import Bits
-from mpsfin.quantum.oracles.reflection import reflection_about_zero
-from mpsfin.quantum.oracles.reversible import And, Builder, Unand, inverse, runs_of
+from mpsfin.quantum.oracles.gates.circuits import as_clifford_t
+from mpsfin.quantum.oracles.gates.classical_run import Bits
+from mpsfin.quantum.oracles.gates.reflection import reflection_about_zero
+from mpsfin.quantum.oracles.gates.reversible import And, Builder, Unand, inverse, runs_of
 
 TABLE = [5, 5, 0, 7, 7, 7, 2, 1]
 
@@ -54,6 +54,19 @@ def test_building_blocks_on_every_input():
 def test_the_classical_run_refuses_an_and_that_is_not_clean(gate):
     with pytest.raises(ArithmeticError, match="not clean"):
         Bits(3, 1).run([(2,), gate])
+
+
+@pytest.mark.parametrize("m", [1, 3, 5])
+def test_a_small_table_is_read_and_erased_with_one_and_for_each_product(m):
+    table, builder = np.random.default_rng(m).integers(-32, 32, 2**m), Builder(m + 6)
+    with builder.looked_up(list(range(m)), table.tolist(), 6) as entry:
+        builder.copy(entry, list(range(m, m + 6)))
+    bits = Bits(builder.qubits, 2**m)
+    bits.write(list(range(m)), np.arange(2**m))
+    bits.run(builder.gates)
+    assert np.array_equal(bits.read(list(range(m, m + 6))), table % 64)
+    assert bits.are_zero(range(m + 6, builder.qubits))
+    assert reversible_cost(builder.gates, builder.qubits).toffolis == 2**m - m - 1
 
 
 def test_the_measured_adder_and_look_up_keep_every_phase():

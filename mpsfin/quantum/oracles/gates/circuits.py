@@ -6,7 +6,7 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import CircuitInstruction
 from qiskit.circuit.library import CCXGate, CXGate, XGate
 
-from mpsfin.quantum.oracles.reversible import And, Gate, Unand
+from mpsfin.quantum.oracles.gates.reversible import And, Gate, Unand
 
 _GATES = {1: XGate(), 2: CXGate(), 3: CCXGate()}
 

@@ -8,7 +8,7 @@ reflection takes about 2n ANDs.
 import math
 from dataclasses import dataclass
 
-from mpsfin.quantum.oracles.reversible import Builder, Gate
+from mpsfin.quantum.oracles.gates.reversible import Builder, Gate
 
 
 @dataclass(frozen=True, eq=False)

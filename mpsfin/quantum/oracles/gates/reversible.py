@@ -82,10 +82,13 @@ class Builder:
     def copy_if(self, control: int, source: Register, empty: Register) -> None:
         self.gates += [And((control, a, b)) for a, b in zip(source, empty, strict=True)]
 
-    def add(self, addend: Register, total: Register, sign: int = 1) -> None:
-        """total ± addend, modulo the total's size."""
-        with self.scratch(len(total) - 1) as carries:
-            self.gates += _adder(tuple(addend), tuple(total), tuple(carries), sign)
+    def add(self, addend: Register, total: Register, sign: int = 1, is_empty: bool = False) -> None:
+        """total ± addend, modulo the total's size. `is_empty` says that the total is still 0."""
+        if is_empty and sign > 0:
+            self.gates += zip(addend, total)
+        elif addend and total:
+            with self.scratch(len(total) - 1) as carries:
+                self.gates += _adder(tuple(addend), tuple(total), tuple(carries), sign)
 
     def all_of(self, qubits: Register, empty: int) -> None:
         """Write whether all the qubits are 1, by a tree of ANDs."""
@@ -100,8 +103,20 @@ class Builder:
             self.gates.append(And((*waiting, empty)) if len(waiting) == 2 else (*waiting, empty))
 
     @contextmanager
+    def conjunction(self, qubits: Register) -> Iterator[int]:
+        """A new qubit that says whether all of these are 1."""
+        with self.holding(1, lambda flag: self.all_of(qubits, flag[0])) as (flag,):
+            yield flag
+
+    @contextmanager
+    def negated(self, qubit: int) -> Iterator[int]:
+        self.flip(qubit)
+        yield qubit
+        self.flip(qubit)
+
+    @contextmanager
     def at_least(self, number: Register, least: int) -> Iterator[int]:
-        """A qubit that says whether number ≥ least."""
+        """A qubit that says whether number ≥ least. It may be one of the number's own."""
         if not 0 < least < 2 ** len(number):
             with self.holding(1, lambda flag: self.write(flag, int(least <= 0))) as (flag,):
                 yield flag
@@ -113,22 +128,48 @@ class Builder:
                 negated = [] if least >> bit & 1 else [below, number[bit]]  # OR, by De Morgan
                 self.flip(*negated)
                 self.gates.append(And((below, number[bit], flag)))
-                self.flip(*negated, *[flag] * bool(negated))
+                if negated:
+                    self.flip(*negated, flag)
 
         with self.holding(len(number) - first - 1, compare) as flags:
             yield [number[first], *flags][-1]
 
     @contextmanager
-    def between(self, number: Register, first: float, stop: float) -> Iterator[int]:
-        """A qubit of its own that says whether first ≤ number < stop."""
-
-        def compare(flag: Register) -> None:
-            for end in (first, stop):
-                with self.at_least(number, int(min(max(end, 0), 2 ** len(number)))) as reached:
-                    self.copy([reached], flag)
-
-        with self.holding(1, compare) as (flag,):
+    def reaching(self, number: Register, least: int, control: int | None = None) -> Iterator[int]:
+        """A new qubit that says whether number ≥ least, and the control is 1."""
+        with (
+            self.at_least(number, least) as reached,
+            self.conjunction([reached] if control is None else [reached, control]) as flag,
+        ):
             yield flag
+
+    @contextmanager
+    def looked_up(self, address: Register, table: Sequence[int], width: int) -> Iterator[Register]:
+        """A register that holds table[address], for a small table.
+
+        Each bit of an entry is an exclusive-or of products of address bits. Those products take
+        2^m − m − 1 ANDs and as many qubits. While they are held, CX gates alone write the entry and
+        erase it, whereas `look_up` pays 2^m − 2 ANDs for each of the two.
+        """
+        masks = [mask for mask in range(len(table)) if mask.bit_count() > 1]
+        products = {1 << k: qubit for k, qubit in enumerate(address)}
+        coefficients = list(table)
+        for k in range(len(address)):  # the Möbius transform
+            for mask in (mask for mask in range(len(table)) if mask >> k & 1):
+                coefficients[mask] ^= coefficients[mask ^ 1 << k]
+
+        def multiply(qubits: Register) -> None:
+            products.update(zip(masks, qubits, strict=True))
+            for mask in masks:
+                factors = products[mask & -mask], products[mask & (mask - 1)]
+                self.gates.append(And((*factors, products[mask])))
+
+        def write(entry: Register) -> None:
+            for mask, coefficient in enumerate(coefficients):
+                self.write(entry, coefficient, products.get(mask))
+
+        with self.holding(len(masks), multiply), self.holding(width, write) as entry:
+            yield entry
 
     def look_up(
         self, address: Register, runs: Runs, target: Register, control: int | None = None

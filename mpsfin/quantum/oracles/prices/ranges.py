@@ -6,21 +6,20 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from mpsfin.base.arrays import Floats
-from mpsfin.mps import network
-from mpsfin.mps.contraction.transfer import densities
-from mpsfin.mps.expectations import chain_of
+from mpsfin.mps.contraction.transfer import bin_probabilities
 from mpsfin.mps.model import Model
 
+CLIPPING_LOSS = 1e-3  # of a unit: what clipping the rarest prices may take from their mean
 _UNLIKELY = 2.0**-15
 _POOLED_DATES = 8
 
 
 @dataclass(frozen=True, eq=False)
 class PriceRanges:
-    """`shares` are the probabilities of each date's codes. The rising `prices` and their `masses`
-    pool the laws of several dates, and the spot."""
+    """`code_probabilities` has shape (dates, codes). The rising `prices` and their `masses` pool
+    the distributions of several dates, and the spot."""
 
-    shares: Floats
+    code_probabilities: Floats
     prices: Floats
     masses: Floats
 
@@ -51,15 +50,9 @@ def price_ranges(model: Model) -> PriceRanges:
 
 
 def _contracted(model: Model) -> PriceRanges:
-    shares = np.array(
-        [
-            np.einsum("lcr,lcr->c", network.merge(density, tensor), tensor)
-            for density, tensor in zip(densities(model.tensors), model.tensors, strict=True)
-        ]
-    )
-    codebook = model.codebook
-    laws = list(chain_of(model).laws() if codebook.compounds else zip(codebook.points, shares))
+    chances, codebook = bin_probabilities(model.tensors), model.codebook
+    laws = list(model.laws() if codebook.compounds else zip(codebook.points, chances))
     pooled = [*laws[:: -max(model.dates // _POOLED_DATES, 1)], ([model.market.s0], [1.0])]
     prices, masses = (np.concatenate(part) for part in zip(*pooled, strict=True))
     order = np.argsort(prices)
-    return PriceRanges(shares, prices[order], np.abs(masses[order]))
+    return PriceRanges(chances, prices[order], np.abs(masses[order]))

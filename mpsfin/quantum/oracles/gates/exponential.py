@@ -7,7 +7,7 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from mpsfin.quantum.oracles.reversible import Builder, Gate, Register, runs_of
+from mpsfin.quantum.oracles.gates.reversible import Builder, Gate, Register, runs_of
 
 
 @dataclass(frozen=True)
@@ -19,11 +19,11 @@ class LogAxis:
     origin: int
     width: int
 
-    def level(self, price: float) -> float:
+    def position(self, price: float) -> float:
         return self.origin + math.log(price / self.start) / self.step
 
-    def price_at(self, level: float) -> float:
-        return self.start * math.exp((level - self.origin) * self.step)
+    def price_at(self, position: float) -> float:
+        return self.start * math.exp((position - self.origin) * self.step)
 
 
 class Exponential:
@@ -44,64 +44,64 @@ class Exponential:
         window: tuple[float, float],
         terms: int = 1,
     ) -> None:
-        self._builder, self._axis, self._unit, self.floor = builder, axis, unit, floor
+        self._builder, self.axis, self.unit, self.floor = builder, axis, unit, floor
         self._split_bits(*window, terms)
         self._tabulate(*window)
         self._built: dict[tuple[int, ...], tuple[list[Gate], set[int]]] = {}
 
-    def add(self, track: Register, total: Register, sign: int = 1) -> None:
-        """Every date can repeat the same gates, as long as their work qubits are free."""
-        gates, key = self._builder.gates, (*track, *total, sign)
+    def add(
+        self, logarithm: Register, total: Register, sign: int = 1, is_empty: bool = False
+    ) -> None:
+        """As `Builder.add`. Every date can repeat the same gates, if their work qubits are free."""
+        gates, key = self._builder.gates, (*logarithm, *total, sign, is_empty)
         if key in self._built and self._builder.are_free(self._built[key][1]):
             gates += self._built[key][0]
         else:
             start = len(gates)
-            self._build(track, total, sign)
-            work = {qubit for gate in gates[start:] for qubit in gate} - {*track, *total}
+            self._build(logarithm, total, sign, is_empty)
+            work = {qubit for gate in gates[start:] for qubit in gate} - {*logarithm, *total}
             self._built[key] = gates[start:], work
 
-    def _build(self, track: Register, total: Register, sign: int) -> None:
+    def _build(self, logarithm: Register, total: Register, sign: int, is_empty: bool) -> None:
         builder, split = self._builder, self._ignored + self._fine
-        look_up = partial(builder.look_up, track[split:], self._entries)
+        look_up = partial(builder.look_up, logarithm[split:], self._entries)
         with builder.holding(self._field_edges[-1], look_up) as entry:
             base, *slopes = (entry[start:stop] for start, stop in pairwise(self._field_edges))
-            builder.add(base, total, sign)
-            for bit, slope in zip(track[self._ignored : split], slopes, strict=True):
+            builder.add(base, total, sign, is_empty)
+            for bit, slope in zip(logarithm[self._ignored : split], slopes, strict=True):
                 if slope:
                     with builder.holding(len(slope), partial(builder.copy_if, bit, slope)) as term:
                         builder.add(term, total, sign)
 
     def _split_bits(self, low: float, high: float, terms: int) -> None:
         """As many fine bits as take the fewest ANDs: each halves the table, and adds an adder."""
-        self._ignored = min(math.floor(math.log2(terms) * 2 / 3), self._axis.width - 1)
+        self._ignored = min(math.floor(math.log2(terms) * 2 / 3), self.axis.width - 1)
         cell = 2**self._ignored
         # A chord over a stretch Δ of the logarithm is off by S Δ² / 8; this keeps it near a cell.
-        stretch = math.sqrt(8 * cell * self._unit / high) / (cell * self._axis.step)
-        most = int(np.clip(math.floor(math.log2(stretch)), 0, self._axis.width - self._ignored - 1))
-        cells = (self._axis.level(high) - self._axis.level(low)) / cell
+        stretch = math.sqrt(8 * cell * self.unit / high) / (cell * self.axis.step)
+        most = int(np.clip(math.floor(math.log2(stretch)), 0, self.axis.width - self._ignored - 1))
+        cells = (self.axis.position(high) - self.axis.position(low)) / cell
         adder = math.log2(terms * cell * (cells + 1)) + self._ignored + 2
         self._fine = min(range(most + 1), key=lambda f: 2 * cells / 2**f + f * (adder + f / 2))
 
     def _tabulate(self, low: float, high: float) -> None:
         """One entry holds a segment's base, and what each of the fine bits adds to it."""
         segment = 2 ** (self._ignored + self._fine)
-        last = 2**self._axis.width // segment - 1
+        last = 2**self.axis.width // segment - 1
         first, stop = (
-            int(np.clip(self._axis.level(end) // segment, 0, last)) for end in (low, high)
+            int(np.clip(self.axis.position(end) // segment, 0, last)) for end in (low, high)
         )
-        starts = np.array([self._axis.price_at(k * segment) for k in range(first, stop + 1)])
-        rises = starts * math.expm1(segment * self._axis.step)
+        starts = np.array([self.axis.price_at(k * segment) for k in range(first, stop + 1)])
+        rises = starts * math.expm1(segment * self.axis.step)
         parts = 2.0 ** np.arange(-self._fine, 0)
-        slopes = np.rint(np.outer(parts, rises) / self._unit).astype(int)
+        slopes = np.rint(np.outer(parts, rises) / self.unit).astype(int)
         climbs = slopes.sum(axis=0)
         # Grouping a smooth law into cells raises its mean price; this is Sheppard's correction.
-        grouping = math.exp(-(4**self._ignored - 1) * self._axis.step**2 / 12)
-        means = (
-            grouping * rises / (segment * math.expm1(self._axis.step)) - self.floor
-        ) / self._unit
+        grouping = math.exp(-(4**self._ignored - 1) * self.axis.step**2 / 12)
+        means = (grouping * rises / (segment * math.expm1(self.axis.step)) - self.floor) / self.unit
         # A base makes its segment right on average, and hands its rounding error to the next.
         bases = np.diff(np.rint(np.cumsum(means - climbs / 2)), prepend=0).astype(int)
-        self.floor += self._unit * int(bases.min())
+        self.floor += self.unit * int(bases.min())
         bases -= bases.min()
         self.highest = max(int((bases + climbs).max()), 1)
         before, after = [0] * (first > 0), [self.highest] * (stop < last)

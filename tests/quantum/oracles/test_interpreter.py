@@ -44,7 +44,7 @@ def test_the_gates_give_the_payoff_on_every_path_and_clean_up(loader, option):
     threshold, bits = np.random.default_rng(0).integers(size, size=256), oracle.loaded_with(words)
     bits.write(oracle.threshold, threshold)
     bits.run(oracle.gates)
-    marked = threshold < np.rint((computed - shift) / scale * size)
+    marked = threshold >= np.rint((1 - (computed - shift) / scale) * size)
     assert np.array_equal(bits.read([oracle.ancilla]), marked)
     assert bits.are_zero(range(oracle.ancilla + 1 + len(oracle.threshold), oracle.qubits))
     assert all(len(set(gate)) == len(gate) for gate in oracle.compute)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from mpsfin.base.arrays import Ints
-from mpsfin.quantum.oracles.reversible import And, Gate, Register, Unand
+from mpsfin.quantum.oracles.gates.reversible import And, Gate, Register, Unand
 
 
 class Bits:
@@ -18,14 +18,14 @@ class Bits:
             self._wires[qubit] = int.from_bytes(packed.tobytes(), "little")
 
     def read(self, register: Register) -> Ints:
-        values = np.zeros(self._inputs, np.int64)
+        kind = np.int64 if len(register) < 63 else object
+        values = np.zeros(self._inputs, kind)
         for bit, qubit in enumerate(register):
             packed = np.frombuffer(
                 self._wires[qubit].to_bytes(-(-self._inputs // 8), "little"), np.uint8
             )
-            values |= (
-                np.unpackbits(packed, count=self._inputs, bitorder="little").astype(np.int64) << bit
-            )
+            bits = np.unpackbits(packed, count=self._inputs, bitorder="little")
+            values |= bits.astype(kind) << bit
         return values
 
     def are_zero(self, qubits: Iterable[int]) -> bool:

@@ -1,0 +1,1 @@
+"""Internal: reversible arithmetic. It knows nothing of loaders or of contracts."""

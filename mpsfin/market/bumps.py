@@ -77,6 +77,18 @@ def volatility_bump(process: Process, maturity: float, share: float) -> Bump[Pro
     return Bump(next(ends), next(ends), 1 / ((high - low) * unit))
 
 
+def parallel_bump(process: Heston, share: float) -> Bump[Process]:
+    """√v0 and √θ, both lower and both higher by this share of the smaller. Neither passes zero."""
+    roots = np.sqrt([process.v0, process.theta])
+    size = share * max(roots.min(), roots.max() / 4, _LEAST_VOLATILITY)
+    down, up = min(size, roots.min()), min(size, math.sqrt(Heston.ranges["v0"][1]) - roots.max())
+    if down < size:  # a one-sided difference is right only to first order, so it must be short
+        down, up = down / 10, up / 10
+    low, high = ((roots + shift) ** 2 for shift in (-down, up))
+    ends = (replace(process, v0=v0, theta=theta) for v0, theta in (low, high))
+    return Bump(next(ends), next(ends), 1 / ((up + down) or math.inf))
+
+
 _Rated = TypeVar("_Rated", Market, Process)
 
 
@@ -131,6 +143,14 @@ def closed_form_greeks(option: Option, process: Process, maturity: float) -> dic
         "vega": volatility_bump(process, maturity, _SMALL / 2).derivative(price),
         "rho": rate_bump(process, step / maturity).derivative(price),
     }
+
+
+def closed_form_parallel_vega(option: Option, process: Process, maturity: float) -> float:
+    if isinstance(process, Heston):
+        bump = parallel_bump(process, _SMALL / 2)
+    else:
+        bump = volatility_bump(process, maturity, _SMALL / 2)
+    return bump.derivative(partial(closed_form_price, option, maturity=maturity))
 
 
 def _small_step(process: Process, maturity: float) -> float:

@@ -16,7 +16,7 @@ from mpsfin.market.language.settlement import settle
 from mpsfin.market.paths import Estimate, PathSource, Scenarios
 from mpsfin.market.pricing import expected_payoff
 from mpsfin.mps.contraction.chain import Chain
-from mpsfin.mps.contraction.plan import Plan, plan_for
+from mpsfin.mps.contraction.plan import ROUGH, Plan, plan_for
 from mpsfin.mps.contraction.recursions import Recursion, recursion_for
 from mpsfin.mps.model import Model
 from mpsfin.mps.path_model import Law, PathModel
@@ -52,7 +52,7 @@ def plan_of(form: NormalForm | None, model: PathModel) -> Plan | None:
 def contracted(form: NormalForm | None, model: PathModel, rough: bool = False) -> float | None:
     """The price from one backward sweep, or None where there is none."""
     plan = plan_of(form, model)
-    return plan.price(model.steps, rough) if plan and model.steps else None
+    return plan.price(model.steps, ROUGH if rough else 1) if plan and model.steps else None
 
 
 def contracted_price(option: Option, model: PathModel) -> Estimate | None:

@@ -1,43 +1,37 @@
-"""Delta, gamma, vega and rho, from contractions of the model in slightly different markets."""
+"""Delta, gamma, vega and rho, from backward sweeps of the model and of slightly different ones."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
-from mpsfin.base import accuracy, checks
+import numpy as np
+
+from mpsfin.base import accuracy, checks, progress
 from mpsfin.base.accuracy import AccuracyWarning
 from mpsfin.base.arrays import Floats
 from mpsfin.base.progress import Report, part, silent
 from mpsfin.base.threads import one_blas_thread
-from mpsfin.market.bumps import GREEKS, closed_form_greeks, elasticity, has_closed_form, rate_bump
-from mpsfin.market.contracts import (
-    Digital,
-    Option,
-    check_option,
-    describe,
-    notional_of,
-    payments_of,
-)
+from mpsfin.market.bumps import GREEKS, Bump, elasticity, rate_bump
+from mpsfin.market.contracts import Option, check_option, is_described
+from mpsfin.market.market import Market
 from mpsfin.market.paths import Estimate, PathSource
-from mpsfin.market.payments import Accrual
-from mpsfin.market.processes.process import Process
-from mpsfin.mps.building.build import can_build
-from mpsfin.mps.bumping.neighbours import neighbours_of, process_of
-from mpsfin.mps.bumping.spot_curve import SpotCurve
-from mpsfin.mps.bumping.stencil import spreads_of
+from mpsfin.mps.bumping.greek_checks import warnings_of_greeks
+from mpsfin.mps.bumping.neighbours import TRAINED_BUMP, has_lattice, neighbours_of, process_of
+from mpsfin.mps.bumping.spot_curve import Derivatives, SpotCurve
 from mpsfin.mps.expectations import model_of, prices
-from mpsfin.mps.model import Model
+from mpsfin.mps.lattice.model import Lattice
+from mpsfin.mps.path_model import PathModel
 from mpsfin.mps.validation import price_warnings
 
-_FAR_OFF = {"delta": 0.02, "gamma": 0.06, "vega": 0.04, "rho": 0.02}  # twice that for a digital
-_FEWEST_BINS = 5  # with three, a cliquet's vega was up to 30% too small
-_SMALL_GREEK = 0.5  # of its usual size: the error of a smaller one is judged against that
+_LEAST_DRIFT, _MOST_DRIFT = 0.05, 0.3  # of the last date's spread
 
 
 @dataclass(frozen=True)
 class Greeks:
     """Derivatives of the price: `delta` and `gamma` in the spot, `vega` in today's volatility and
-    `rho` in the interest rate. The last two are per unit, so divide them by 100 for one point.
+    `rho` in the interest rate. `parallel_vega` moves Heston's √v0 and √θ together, and is `vega`
+    under a process with one volatility. These three are per unit, so divide them by 100 for one
+    point.
 
     `reasons` says, by name, why a Greek is NaN. `notes` state any assumption or method that differs
     from the usual. `stderr` has the standard errors by name if paths were sampled, and is empty
@@ -53,6 +47,7 @@ class Greeks:
     notes: tuple[str, ...] = field(default=(), repr=False)
     stderr: Mapping[str, float] = field(default_factory=dict, repr=False)
     raggedness: Mapping[str, float] = field(default_factory=dict, repr=False)
+    parallel_vega: float = math.nan
 
 
 @one_blas_thread()
@@ -64,70 +59,121 @@ def greeks(
     seed: int = 0,
     on_progress: Report = silent,
 ) -> Greeks:
-    """The option's price and Greeks on a model or a loader, without sampling noise.
+    """The option's price and Greeks, without sampling noise.
 
-    When the spot moves, the strike and every other level stay where they were. Vega needs models
-    of a nearby volatility, which take about as long as the model did and are then kept for other
-    contracts; `only=("delta", "gamma")` leaves it out. A Greek that the model cannot give is NaN.
-    A payoff of your own is sampled, with the same random numbers from `seed` in every market.
+    When the spot moves, the strike and every other level stay where they were. A Greek that the
+    model cannot give is NaN.
+
+    Args:
+        option: Any contract. A payoff of your own is sampled, on the same paths in every market.
+        model: A model or a loader.
+        only: The Greeks to compute. "vega" also gives `parallel_vega`.
+        seed: It matters only where paths are sampled.
+        on_progress: Called with the share that is done.
+
+    >>> model = mf.build(mf.BlackScholes(100, 0.2), dates=12, dt=1 / 12)
+    >>> round(mf.greeks(mf.European(100), model, only="delta").delta, 2)
+    0.54
     """
     check_option(option)
     if (own := model_of(model)) is None:
         raise checks.InputError(
-            f"model of type {type(model).__name__} is not allowed. Pass a model from fit or build, "
-            "or a loader."
+            f"model of type {type(model).__name__} is not allowed. Pass a model from fit, build or "
+            "lattice, or a loader."
         )
-    seed, reasons = checks.seed(seed), why_missing(model, only)
+    seed, reasons, report = checks.seed(seed), why_missing(model, only), progress.checked(on_progress)
     (price,) = prices([option], model, seed)
-    wanted, process = set(GREEKS) - reasons.keys(), process_of(own)
-    needs_neighbours = "vega" in wanted or (wanted and elasticity(process))
-    start = 0.6 if needs_neighbours else 0
-    near = None
-    if process and needs_neighbours:
-        near = neighbours_of(own, process, part(on_progress, 0, start))
-    curve = SpotCurve(
-        option, own, seed, near.volatility if near and near.rate else None, elasticity(process)
-    )
-    report, found, ragged = part(on_progress, start, 1), dict[str, Floats](), {}
+    wanted, curve, s0 = set(GREEKS) - reasons.keys(), SpotCurve(option, own, seed), own.market.s0
+    process, near = process_of(own), {}
+    if process and ("vega" in wanted or (wanted and elasticity(process))):
+        near = neighbours_of(own, process, part(report, 0.1, 0.4))
 
-    def price_on(moved: Model) -> Floats:
+    def across(bump: Bump[PathModel]) -> Floats:
         report(0.7)
-        return curve.price_on(moved, own.market)
+        low = SpotCurve(option, bump.low, seed)
+        return bump.derivative(lambda moved: low.on(moved).at([s0], rough=True)[0].price)
 
+    def price_in(market: Market) -> Floats:
+        report(0.5)
+        return curve.at([s0], market, rough=True)[0].price
+
+    found, ragged = dict[str, Floats](), {}
     if wanted & {"delta", "gamma"}:
-        values, errors = curve.today(part(report, 0, 0.5))
-        found |= dict(zip(GREEKS, values[1:]))
-        ragged = dict(zip(GREEKS, errors[1:].tolist()))
+        (today,) = against_the_spot(curve, [s0])
+        found |= {"delta": today.delta, "gamma": today.gamma}
+        ragged = dict(zip(GREEKS, today.raggedness))
     if "rho" in wanted:
-        bump = rate_bump(own.market, curve.stencil.drift / own.maturity)
-        found["rho"] = bump.derivative(lambda market: curve.price_on(own, market))
-        if near and near.rate:
-            found["rho"] += near.rate.derivative(price_on)
-    if near and "vega" in wanted:
-        found["vega"] = near.volatility.derivative(price_on)
+        found["rho"] = _rate_bump(curve).derivative(price_in)
+        if "rho" in near:
+            found["rho"] += across(near["rho"])
+    if "vega" in wanted:
+        found["vega"] = found["parallel_vega"] = across(near["vega"])
+        if "parallel_vega" in near:
+            found["parallel_vega"] = across(near["parallel_vega"])
     report(1)
 
-    stderr = {}
+    # Vega may come from other models, which are contracted even if this one is sampled.
+    stderr = {name: x.std(ddof=1) / math.sqrt(len(x)) for name, x in found.items() if len(x) > 1}
     if curve.is_sampled:
-        # Vega may come from other models, which are contracted even if this one is not.
-        sampled = {name: x for name, x in found.items() if len(x) > 1}
-        stderr = {name: float(x.std(ddof=1) / math.sqrt(len(x))) for name, x in sampled.items()}
         stderr["price"] = price.stderr
-    delta, gamma, vega, rho = (
-        float(found[name].mean()) + 0.0 if name in wanted else math.nan for name in GREEKS
+    values = {name: float(x.mean()) + 0.0 for name, x in found.items() if name not in reasons}
+    result = Greeks(
+        price.value,
+        **{name: values.get(name, math.nan) for name in (*GREEKS, "parallel_vega")},
+        reasons=reasons,
+        notes=tuple(_notes(option, curve, wanted)),
+        stderr={name: float(error) for name, error in stderr.items()},
+        raggedness=ragged,
     )
-    notes = tuple(_notes(option, own, process, curve, wanted))
-    result = Greeks(price.value, delta, gamma, vega, rho, reasons, notes, stderr, ragged)
     accuracy.check(price_warnings(option, model, price))
     accuracy.check(greek_warnings(option, own, result))
     return result
+
+
+def against_the_spot(curve: SpotCurve, spots: list[float]) -> list[Derivatives]:
+    """The price, delta and gamma at each of the rising spots.
+
+    A model's paths scale with the spot S. Under a local volatility, today's volatility moves too,
+    by the share u = (S / S_0)^p − 1. The price is then P(S) + A(S) u + B(S) u², where A and B are
+    differences between the models of a lower and a higher volatility.
+    """
+    model, scaled = curve.model, curve.at(spots)
+    process = process_of(model)
+    if process is None or not (power := elasticity(process)):
+        return scaled
+    bump = neighbours_of(model, process, silent)["vega"]
+    low, high = (curve.on(end).at(spots) for end in (bump.low, bump.high))
+    found = []
+    for spot, here, down, up in zip(spots, scaled, low, high):
+        p, lower, higher = (np.array([x.price, x.delta, x.gamma]) for x in (here, down, up))
+        a, b = (higher - lower) / (2 * TRAINED_BUMP), (higher + lower - 2 * p) / (2 * TRAINED_BUMP**2)
+        ratio = (spot / model.market.s0) ** power
+        u = np.array([[ratio - 1], [power * ratio / spot], [power * (power - 1) * ratio / spot**2]])
+        price, delta, gamma = p + _product(a + _product(b, u), u)
+        found.append(Derivatives(price, delta, gamma, here.raggedness))
+    return found
+
+
+def _product(f: Floats, g: Floats) -> Floats:
+    """Leibniz's rule, for functions that are given with their first two derivatives."""
+    return np.array([f[0] * g[0], f[1] * g[0] + f[0] * g[1], f[2] * g[0] + 2 * f[1] * g[1] + f[0] * g[2]])
+
+
+def _rate_bump(curve: SpotCurve) -> Bump[Market]:
+    """Large enough to move the prices by half a bin. A cap on each date's return is crossed bin by
+    bin, so there the drift must move every single date that far."""
+    model, spread = curve.model, curve.spreads[-1]
+    dates = model.dates if curve.ignores_the_spot else 1
+    drift = np.clip(dates * curve.gap / 2, _LEAST_DRIFT * spread, _MOST_DRIFT * spread)
+    return rate_bump(model.market, float(drift) / model.maturity)
 
 
 def why_missing(source: PathSource, only: Iterable[str] = GREEKS) -> dict[str, str]:
     """For each Greek that will be NaN, the reason."""
     only = [only] if isinstance(only, str) else only
     checks.instance("only", only, Iterable, "the names of some Greeks, such as ('delta', 'gamma')")
-    asked = {checks.choice("only", name, GREEKS) for name in only}
+    asked = {checks.choice("only", name, (*GREEKS, "parallel_vega")) for name in only}
+    asked = {name.removeprefix("parallel_") for name in asked}
     model = model_of(source)
     assert model
     process, reasons = process_of(model), {}
@@ -149,15 +195,14 @@ def why_missing(source: PathSource, only: Iterable[str] = GREEKS) -> dict[str, s
     return {name: "It was not asked for." for name in GREEKS if name not in asked} | reasons
 
 
-def _notes(
-    option: Option, model: Model, process: Process | None, curve: SpotCurve, wanted: set[str]
-) -> Iterator[str]:
+def _notes(option: Option, curve: SpotCurve, wanted: set[str]) -> Iterator[str]:
+    model, process = curve.model, process_of(curve.model)
     if curve.is_sampled:
         yield (
             "This contract cannot be contracted with the model, so its Greeks are sampled, with "
             "the same random numbers in every market."
         )
-    if payments_of(option, model.market.s0) is None:
+    if not is_described(option):
         yield "The payoff is given the bumped spot as s0, so levels that it sets from s0 move too."
     if curve.ignores_the_spot:
         yield "The contract pays on returns, and the first is measured from the bumped spot. " + (
@@ -175,60 +220,14 @@ def _notes(
             f"Under {type(process).__name__} the volatility depends on the price, so the Greeks "
             "also use models that were trained at nearby volatilities from the same random numbers."
         )
-    elif "vega" in wanted and not model.built_from:
-        made = "built from the process" if can_build(process) else "trained again"
+    elif "vega" in wanted and not isinstance(model, Lattice):
+        made = "lattices of the process" if has_lattice(process) else "trained again"
         yield (
-            "A trained MPS knows only one volatility, so vega comes from two other models, "
+            "This MPS knows only one volatility, so vega comes from two other models, "
             f"{made} at a lower and a higher one."
         )
 
 
-def greek_warnings(option: Option, model: Model, found: Greeks) -> Iterator[AccuracyWarning]:
-    """Judge each Greek against the closed form, or else by how ragged the price is."""
-    process, s0, spread = process_of(model), model.market.s0, spreads_of(model)[-1]
-    exact = {}
-    if process and process.closed_form_is_exact and has_closed_form(option):
-        exact = closed_form_greeks(option, process, model.maturity)
-    # The sizes that an option at the money has, from what one standard deviation does to its price.
-    change = 0.4 * notional_of(option, s0) * (1 if isinstance(option, Digital) else spread)
-    move, root = s0 * spread, math.sqrt(model.maturity)
-    usual = change / move, change / move**2, change * root / spread, change * root**2 / spread
-    remedy = "Use a larger m" + (
-        " or D_max." if model.codebook.compounds else ", or the returns encoding."
-    )
-    if math.isfinite(found.vega) and (bins := _bins_inside_a_collar(option, model)) < _FEWEST_BINS:
-        yield AccuracyWarning(
-            f"The vega of the {describe(option)} may be far off, because only {bins} bins of a "
-            f"date's return lie between its local floor and cap. {remedy}"
-        )
-    for name, size in zip(GREEKS, usual):
-        value, wanted = getattr(found, name), exact.get(name, math.nan)
-        allowed = (
-            _FAR_OFF[name]
-            * (1 + isinstance(option, Digital))
-            * max(abs(value), _SMALL_GREEK * size)
-        )
-        if Estimate(value, found.stderr.get(name, 0)).differs_from(Estimate(wanted, 0), allowed):
-            error = (value - wanted) / max(abs(wanted), _SMALL_GREEK * size)
-            yield AccuracyWarning(
-                f"The {name} of the {describe(option)} is {value:.4g}, but the closed form gives "
-                f"{wanted:.4g}. {remedy}",
-                error,
-            )
-        elif not exact and (ragged := 2 * found.raggedness.get(name, 0)) > allowed:
-            yield AccuracyWarning(
-                f"The {name} of the {describe(option)} is {value:.4g}, but it may be off by "
-                f"{ragged:.1g}, because the {2**model.m} bins of each date make the price ragged "
-                f"in the spot. {remedy}"
-            )
-
-
-def _bins_inside_a_collar(option: Option, model: Model) -> float:
-    """For a contract that clips the return of each single date. Infinite for any other."""
-    payments, points = payments_of(option, model.market.s0) or (), model.codebook.points[0]
-    for name in (name for payment in payments for name in payment.weights):
-        if isinstance(name, Accrual) and name.of_returns and name.every == 1:
-            returns = points / (1 if model.codebook.compounds else model.market.s0) - name.strike
-            if returns[0] < name.floor < name.cap < returns[-1]:
-                return int(((name.floor < returns) & (returns < name.cap)).sum())
-    return math.inf
+def greek_warnings(option: Option, model: PathModel, found: Greeks) -> Iterator[AccuracyWarning]:
+    estimates = {name: Estimate(getattr(found, name), found.stderr.get(name, 0)) for name in GREEKS}
+    return warnings_of_greeks(option, model, estimates, found.raggedness)

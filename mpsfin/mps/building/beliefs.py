@@ -35,10 +35,10 @@ class Branches:
 @dataclass(frozen=True)
 class BeliefSample:
     """`regression` takes values at the beliefs to coefficients of the features. `weights[j]` says
-    how likely each belief is after date j + 1. `firsts` has the first date's branches from each
-    initial variance, and `later(date)` those of a later date, counted from 0."""
+    how likely each belief is after date j + 1. `first` has the first date's branches, and
+    `later(date)` those of a later date, counted from 0."""
 
-    firsts: tuple[Branches, ...]
+    first: Branches
     later: Callable[[int], Branches]
     regression: Floats
     weights: Floats
@@ -75,8 +75,7 @@ def sample_beliefs(chain: VarianceChain, rng: np.random.Generator) -> BeliefSamp
     def later(date: int) -> Branches:
         return of_table(chain.table_of_date[date])
 
-    firsts = tuple(branches(first[None]) for first in (chain.first, *chain.other_firsts))
-    return BeliefSample(firsts, later, regression.astype(np.float32), weights)
+    return BeliefSample(branches(chain.first[None]), later, regression.astype(np.float32), weights)
 
 
 def _walk(chain: VarianceChain, rng: np.random.Generator) -> tuple[Floats, Ints, Floats]:

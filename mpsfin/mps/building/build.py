@@ -1,7 +1,7 @@
 """From a process to a model: tabulate one date, regress backwards, calibrate to the closed form."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -89,39 +89,6 @@ def build(
     return model
 
 
-@one_blas_thread()
-def build_neighbours(
-    process: Process,
-    neighbours: Sequence[Process],
-    market: Market,
-    recipe: Recipe,
-    report: Report = silent,
-) -> list[Model]:
-    """Models of processes that differ from `process` a little, and only in today's volatility.
-
-    Today's variance enters through the first tensor alone. The models share all the others, and so
-    nearly all of their error, which then cancels in a difference of prices.
-    """
-    dates, models = market.dates, []
-    if process.certain_variances(market) is None:
-        other_v0 = [near.v0 for near in neighbours if isinstance(near, Heston)]
-        returns, _, sites = _construction(process, market, recipe, other_v0)
-        found = []
-        for site in sites:
-            found.append(site.tensor)
-            report(0.1 + 0.4 * len(found) / (dates + len(other_v0)))
-        drafts = [(returns, [first, *found[: dates - 1][::-1]]) for first in found[dates:]]
-    else:
-        made = (_construction(near, market, recipe) for near in neighbours)
-        drafts = [(returns, [site.tensor for site in sites][::-1]) for returns, _, sites in made]
-    for near, (returns, tensors) in zip(neighbours, drafts, strict=True):
-        moments = _true_moments(near, market)
-        codebook = calibrate_to_state(_encoding(returns, market), tensors, moments)
-        models.append(Model(tuple(tensors), codebook, market, recipe, built_from=near))
-        report(0.5 + 0.5 * len(models) / len(neighbours))
-    return models
-
-
 def can_build(process: Process | None) -> bool:
     return isinstance(process, Heston | BlackScholes)
 
@@ -164,7 +131,7 @@ def _cutoff_scale(dates: int) -> float:
 
 
 def _construction(
-    process: Process, market: Market, recipe: Recipe, other_v0: Sequence[float] = ()
+    process: Process, market: Market, recipe: Recipe
 ) -> tuple[Floats, Floats, Iterator[Site]]:
     """Each date's gross returns over the forward and their probabilities, and the sites to come."""
     size, variances = 2**recipe.m, process.certain_variances(market)
@@ -177,7 +144,7 @@ def _construction(
         return returns, probabilities, sites
     assert isinstance(process, Heston)
     rng = generator(recipe.seed, Stream.TRAINING)
-    chain = variance_chain(process, market, size, rng, other_v0)
+    chain = variance_chain(process, market, size, rng)
     beliefs = sample_beliefs(chain, rng)
     found = sites_backwards(beliefs, market.dates, recipe.d_max, recipe.cutoff or 0)
     return chain.returns, chain.marginals(), found

@@ -10,7 +10,6 @@ tensor, already right canonical. M's projection on them is Φ before that date.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import chain
 
 import numpy as np
 
@@ -33,11 +32,11 @@ class Site:
 
 
 def sites_backwards(sample: BeliefSample, dates: int, d_max: int, cutoff: float) -> Iterator[Site]:
-    """One site for each later date, and then the first date's for each initial variance."""
+    """One site for each date, the last first."""
     coefficients = sample.regression.sum(axis=1, keepdims=True)
     subspace, kept = None, d_max
-    later = ((date, sample.later(date)) for date in range(dates - 1, 0, -1))
-    for date, branches in chain(later, ((0, first) for first in sample.firsts)):
+    for date in reversed(range(dates)):
+        branches = sample.later(date) if date else sample.first
         after = branches.features @ coefficients
         # Without this, a tiny surplus of norm in one corner grows exponentially along the chain.
         norms = np.sqrt(np.einsum("ij,ij->i", after, after)) + np.float32(1e-20)

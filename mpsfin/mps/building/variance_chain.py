@@ -1,7 +1,7 @@
 """Heston's model as a hidden Markov chain: the variance on a grid emits one return bin a date."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,8 +28,8 @@ class VarianceChain:
     """Periods of nearly the same length share a table, and `table_of_date` says which.
 
     `moves[table][k, c, l]` is the probability of bin c and variance l, from variance k.
-    `first[c, l]` is the same for the first date, from today's variance, and `other_firsts` from
-    other values of it. `returns[date, c]` is the gross return over the forward in bin c.
+    `first[c, l]` is the same for the first date, from today's variance.
+    `returns[date, c]` is the gross return over the forward in bin c.
     """
 
     returns: Floats
@@ -37,7 +37,6 @@ class VarianceChain:
     first: Floats
     moves: tuple[Floats, ...]
     table_of_date: list[int]
-    other_firsts: tuple[Floats, ...]
 
     def marginals(self) -> Floats:
         """Each date's probabilities of the bins."""
@@ -53,7 +52,6 @@ def variance_chain(
     market: Market,
     size: int,
     rng: np.random.Generator,
-    other_v0: Sequence[float] = (),
 ) -> VarianceChain:
     lengths, table_of_date = _shared_lengths(market.periods)
     substeps = [_substeps(process, length, market.maturity) for length in lengths]
@@ -76,7 +74,7 @@ def variance_chain(
             found.append(_tabulated(weights, scaled, after, points[table], variances))
         return np.array(found)
 
-    first, *others = rows(table_of_date[0], (process.v0, *other_v0), _FIRST_DATE_DRAWS)
+    (first,) = rows(table_of_date[0], [process.v0], _FIRST_DATE_DRAWS)
     if market.dates > 1:
         moves = tuple(rows(table, variances, _DRAWS) for table in range(len(lengths)))
     else:
@@ -84,7 +82,7 @@ def variance_chain(
     # A date that is a little longer than its table has returns that are a little wider.
     widths = np.sqrt(market.periods / np.take(lengths, table_of_date))
     returns = from_bin_scale(np.array(points))[table_of_date] ** widths[:, None]
-    return VarianceChain(returns, variances, first, moves, table_of_date, tuple(others))
+    return VarianceChain(returns, variances, first, moves, table_of_date)
 
 
 def _shared_lengths(periods: Floats) -> tuple[list[float], list[int]]:

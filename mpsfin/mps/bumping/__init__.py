@@ -1,1 +1,1 @@
-"""Internal: prices on a model whose spot, rate or volatility has moved."""
+"""Internal: what Greeks are made from: the price against the spot, and models of nearby markets."""

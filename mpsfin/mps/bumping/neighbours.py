@@ -1,14 +1,20 @@
 """Models of nearby processes, for the moves that no scaling of prices can make."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 from weakref import WeakKeyDictionary
 
 from mpsfin.base import accuracy
 from mpsfin.base.checks import InputError
 from mpsfin.base.progress import Report, part, steady
-from mpsfin.market.bumps import Bump, elasticity, growth, rate_bump, volatility_bump
-from mpsfin.market.market import DAILY
+from mpsfin.market.bumps import (
+    Bump,
+    elasticity,
+    growth,
+    parallel_bump,
+    rate_bump,
+    volatility_bump,
+)
 from mpsfin.market.paths import paths_in
 from mpsfin.market.processes.black_scholes import BlackScholes
 from mpsfin.market.processes.cev import CEV
@@ -16,65 +22,70 @@ from mpsfin.market.processes.heston import Heston
 from mpsfin.market.processes.process import Process
 from mpsfin.market.processes.sabr import SABR
 from mpsfin.market.simulation import simulate
-from mpsfin.mps.building.build import build_neighbours, build_recipe, can_build
+from mpsfin.mps.lattice.making import lattice
+from mpsfin.mps.lattice.model import Lattice
 from mpsfin.mps.model import Model
+from mpsfin.mps.path_model import PathModel
 from mpsfin.mps.training.fitting import fit
 
 _PROCESSES = {kind.__name__: kind for kind in (Heston, BlackScholes, CEV, SABR)}
 _SIMULATION = ("n", "seed", "scheme", "substeps", "sampler")
 # Shares of the volatility. Two trainings do not share their errors, so they must lie further apart.
-_BUILT_BUMP, TRAINED_BUMP = 0.03, 0.1
+_LATTICE_BUMP, TRAINED_BUMP = 0.03, 0.1
+
+# By the Greek that they serve. Those for "rho" belong to a volatility that depends on the price, and
+# so on its drift: they have the moved rate's volatility, but today's rate.
+Neighbours = dict[str, Bump[PathModel]]
+_trained: WeakKeyDictionary[PathModel, Neighbours] = WeakKeyDictionary()
 
 
-@dataclass(frozen=True)
-class Neighbours:
-    """`rate` is for a volatility that depends on the price, and so on its drift. Its models have
-    the moved rate's volatility, but today's rate."""
-
-    volatility: Bump[Model]
-    rate: Bump[Model] | None = None
-
-
-_known: WeakKeyDictionary[Model, Neighbours] = WeakKeyDictionary()
-
-
-def process_of(model: Model) -> Process | None:
-    """The process that the model was built from or its paths were simulated from, if any."""
-    if model.built_from or not model.origin:
+def process_of(model: PathModel) -> Process | None:
+    """The process that the model was made from or its paths were simulated from, if any."""
+    if model.built_from or not (isinstance(model, Model) and model.origin):
         return model.built_from
     try:
         process = _PROCESSES[model.origin["process"]](**model.origin["parameters"])
     except (KeyError, TypeError, InputError):
         return None
-    market = process.market(model.market.times)
-    return process if market == model.market and model.origin.keys() >= {*_SIMULATION} else None
+    is_complete = model.origin.keys() >= {*_SIMULATION}
+    return process if is_complete and process.market(model.times) == model.market else None
 
 
-def neighbours_of(model: Model, process: Process, report: Report) -> Neighbours:
-    """They cost as much as the model or more, and serve every contract, so they are kept."""
-    if model not in _known:
-        _known[model] = (_built if can_build(process) else _trained)(model, process, report)
-    return _known[model]
+def has_lattice(process: Process | None) -> bool:
+    return isinstance(process, Heston | BlackScholes)
 
 
-def _built(model: Model, process: Process, report: Report) -> Neighbours:
-    times = model.market.times
-    recipe = model.recipe if model.built_from else build_recipe(process, times, DAILY, None, None)
-    bump = volatility_bump(process, model.maturity, _BUILT_BUMP)
-    low, high = build_neighbours(process, [bump.low, bump.high], model.market, recipe, report)
-    return Neighbours(Bump(low, high, bump.weight))
+def neighbours_of(model: PathModel, process: Process, report: Report) -> Neighbours:
+    if has_lattice(process):
+        return _lattices(model, process)
+    if model not in _trained:  # they cost several trainings, and serve every contract
+        assert isinstance(model, Model)
+        _trained[model] = _trainings(model, process, report)
+    return _trained[model]
 
 
-def _trained(model: Model, process: Process, report: Report) -> Neighbours:
-    bumps = [volatility_bump(process, model.maturity, TRAINED_BUMP)]
+@accuracy.unchecked()
+def _lattices(model: PathModel, process: Process) -> Neighbours:
+    own = model if isinstance(model, Lattice) else lattice(process, model.times)
+    bumps = {"vega": volatility_bump(process, model.maturity, _LATTICE_BUMP)}
+    if isinstance(process, Heston):
+        bumps["parallel_vega"] = parallel_bump(process, _LATTICE_BUMP)
+    return {
+        name: Bump(own.nearby(bump.low), own.nearby(bump.high), bump.weight)
+        for name, bump in bumps.items()
+    }
+
+
+def _trainings(model: Model, process: Process, report: Report) -> Neighbours:
+    bumps = {"vega": volatility_bump(process, model.maturity, TRAINED_BUMP)}
     if power := elasticity(process):
-        bumps.append(rate_bump(process, TRAINED_BUMP / abs(power) / model.maturity))
-    ends = [end for bump in bumps for end in (bump.low, bump.high)]
+        bumps["rho"] = rate_bump(process, TRAINED_BUMP / abs(power) / model.maturity)
+    ends = [end for bump in bumps.values() for end in (bump.low, bump.high)]
     models = (
         _trained_again(model, end, part(report, k / len(ends), (k + 1) / len(ends)))
         for k, end in enumerate(ends)
     )
-    return Neighbours(*(Bump(next(models), next(models), bump.weight) for bump in bumps))
+    return {name: Bump(next(models), next(models), bump.weight) for name, bump in bumps.items()}
 
 
 @accuracy.unchecked()

@@ -1,98 +1,144 @@
-"""A contract's price as a smooth function of the spot."""
+"""A contract's price as a smooth function of the spot.
 
-from dataclasses import replace
+One backward sweep gives the price at every spot. But a bin is a single point, so that curve is
+ragged: it jumps a little whenever a bin crosses a barrier. A quartic is therefore fitted to it over
+a window that holds several bins, and yet is short against the distance over which the price bends.
+"""
+
+import copy
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
 from mpsfin.base.arrays import Floats
-from mpsfin.base.progress import Report, part, silent
-from mpsfin.market.bumps import Bump
-from mpsfin.market.contracts import Option, payments_of
-from mpsfin.market.paths import Market
-from mpsfin.mps.bumping.levels import reads_returns_only, reads_the_last_price_only
-from mpsfin.mps.bumping.neighbours import TRAINED_BUMP
-from mpsfin.mps.bumping.repricing import Repricer
-from mpsfin.mps.bumping.stencil import FEW_DATES, Stencil, derivatives
-from mpsfin.mps.model import Model
+from mpsfin.base.randomness import SCRAMBLES
+from mpsfin.market.bumps import bumped_payoffs
+from mpsfin.market.contracts import Option, normal_form
+from mpsfin.market.market import Market
+from mpsfin.market.paths import Paths, Scenarios
+from mpsfin.mps.contraction.levels import price_levels
+from mpsfin.mps.expectations import plan_of
+from mpsfin.mps.path_model import PathModel
 
-_STEPS_A_SIDE, _DEGREE = 3, 4
-_DENSITY = 3  # spots to a step, where prices are quick and more of them average out the raggedness
+_DEGREE = 4
+# Half the window, as a share of the distance over which the price bends, and at least in bins.
+_WINDOW, _WINDOW_AT_A_LEVEL, _WINDOW_IN_BINS = 0.25, 0.8, 3.0
+_BEND_AT_A_DISTANCE = 0.4  # of the distance to a level
+# Spots in half a window, if one sweep prices them all and if each is priced on its own.
+_SWEPT_SPOTS, _SEPARATE_SPOTS = 200, 6
+_MOST_WINDOWS, _MOST_SPOTS = 12, 1600
+_OTHER_WINDOW = 0.75
+_LEAST_SPREAD, _MOST_SPREAD = 1e-4, 0.5
+
+
+@dataclass(frozen=True)
+class Derivatives:
+    """Each has one entry, or one for each independent batch of a sample. `raggedness` says how
+    much a shorter window would change delta and gamma."""
+
+    price: Floats
+    delta: Floats
+    gamma: Floats
+    raggedness: tuple[float, float]
 
 
 class SpotCurve:
-    """Prices have one column, or one for each batch of a sample.
+    """The levels in the terms stay where the model's own spot put them."""
 
-    Paths scale with the spot. If today's volatility also goes with a `power` of the spot, `local`
-    has the models of a lower and a higher one.
-    """
-
-    def __init__(
-        self,
-        option: Option,
-        model: Model,
-        seed: int = 0,
-        local: Bump[Model] | None = None,
-        power: float = 0.0,
-    ) -> None:
-        self._option, self._model, self._seed = option, model, seed
-        self._local, self._power = local, power
-        self.stencil = Stencil(option, model)
-        self._own = self._repricer(model)
-        payments = payments_of(option, model.market.s0)
-        self.ignores_the_spot = payments is not None and reads_returns_only(payments)
-        is_european = payments is not None and reads_the_last_price_only(payments)
-        is_short = model.dates <= FEW_DATES and not any(p.every for p in payments or ())
-        self._density = _DENSITY if is_european or is_short else 1
+    def __init__(self, option: Option, model: PathModel, seed: int = 0) -> None:
+        self._option, self.model, self._seed = option, model, seed
+        self._form = normal_form(option, model.market)
+        self._plan = plan_of(self._form, model)
+        self.ignores_the_spot = self._form is not None and not self._form.reads_the_price
+        self.spreads = spreads_of(model)
+        self.gap = min(model.steps.gap, self.spreads[0]) if model.steps else 0.0
 
     @property
     def is_sampled(self) -> bool:
-        return self._own.is_sampled
+        return self._plan is None and not self.model.can_list
 
-    def today(self, report: Report = silent) -> tuple[Floats, Floats]:
-        """The price, delta and gamma, and the errors that raggedness leaves in them."""
-        s0 = self._model.market.s0
-        spots, prices = self.across(_STEPS_A_SIDE * self.stencil.step(s0), self._density, report)
-        found, errors = derivatives(spots, prices - prices[0], s0, _DEGREE)
-        found[0] += prices[0]
-        return found, errors
+    def window(self, spot: float) -> float:
+        """Half its width, in the logarithm of the spot."""
+        if self._form is None:  # it may jump anywhere, and earlier than on the last date
+            bends = [self.spreads[(self.model.dates - 1) // 3]]
+        else:
+            bends = [
+                math.hypot(self.spreads[x.date - 1], _BEND_AT_A_DISTANCE * math.log(x.at / spot))
+                for x in price_levels(self._form)
+            ]
+        widest = min([_WINDOW * self.spreads[-1], *(_WINDOW_AT_A_LEVEL * x for x in bends)])
+        return max(widest, _WINDOW_IN_BINS * self.gap)
 
-    def across(
-        self, reach: float, density: float, report: Report = silent
-    ) -> tuple[Floats, Floats]:
-        """Spots that `reach` this far in the logarithm, and the prices there."""
-        market, share = self._model.market, 1 / 3 if self._local else 1
+    def on(self, model: PathModel) -> "SpotCurve":
+        """The curve of a nearby model. It keeps these grids and windows, so that their errors
+        cancel in a difference."""
+        nearby = copy.copy(self)
+        vars(nearby).pop("_scenarios", None)
+        nearby.model, nearby._plan = model, self._plan if model.steps else None
+        return nearby
 
-        def scaled(model: Model, start: float) -> tuple[Floats, Floats]:
-            spots = self.stencil.spots(model, market, reach, _DEGREE // 2, density)
-            return spots, self._prices(model, market, spots, part(report, start, start + share))
-
-        spots, prices = scaled(self._model, 0)
-        if self._local:  # the price is taken to be quadratic in the volatility
-            ends = (self._local.low, share), (self._local.high, 2 * share)
-            low, high = (CubicSpline(*scaled(*end))(spots) for end in ends)
-            moves = ((spots[:, None] / market.s0) ** self._power - 1) / TRAINED_BUMP
-            prices = prices + moves * (high - low) / 2 + moves**2 * (high + low - 2 * prices) / 2
-        return spots, prices
-
-    def price_on(self, model: Model, market: Market) -> Floats:
-        """The price on this or a nearby model, free of the jumps that the bins cause."""
-        if not self.stencil.is_ragged(model):
-            return self._prices(model, market, np.array([market.s0]))[0]
-        spots = self.stencil.spots(model, market, reach=0)
-        return derivatives(spots, self._prices(model, market, spots), market.s0, 2)[0][0]
-
-    def _repricer(self, model: Model) -> Repricer:
-        return Repricer(self._option, model, self._seed, self.stencil.spreads[-1])
-
-    def _prices(
-        self, model: Model, market: Market, spots: Floats, report: Report = silent
-    ) -> Floats:
-        repricer = self._own if model is self._model else self._repricer(model)
+    def at(
+        self, spots: list[float], market: Market | None = None, rough: bool = False
+    ) -> list[Derivatives]:
+        """At each of the rising `spots`, under the rates of `market`."""
+        market = market or self.model.market
         if self.ignores_the_spot:
-            return np.tile(repricer.price(market), (len(spots), 1))
-        found = []
+            price = self._prices(np.array([market.s0]), market, rough)[0]
+            return [Derivatives(price, 0 * price, 0 * price, (0.0, 0.0))] * len(spots)
+        windows, logs = np.array([self.window(spot) for spot in spots]), np.log(spots)
+        windows = np.maximum(windows, np.ptp(logs) / (2 * _MOST_WINDOWS))
+        is_swept = self._plan and self.model.steps and self.model.steps.compounds
+        low, high = (logs - windows).min(), (logs + windows).max()
+        count = round((high - low) / windows.min() * (_SWEPT_SPOTS if is_swept else _SEPARATE_SPOTS))
+        priced = np.exp(np.linspace(low, high, min(count, _MOST_SPOTS) + 1)[1:-1])
+        prices = self._prices(priced, market, rough)
+        return [_derivatives(priced, prices, *around) for around in zip(spots, windows)]
+
+    def _prices(self, spots: Floats, market: Market, rough: bool) -> Floats:
+        """With legs (spot, batch)."""
+        if self._plan and self.model.steps:
+            steps = self.model.steps
+            steps = steps if market == steps.market else steps.in_market(market)
+            return self._plan.smooth_prices(steps, spots, rough)[:, None]
+        paths, found = self._scenarios, []
         for spot in spots:
-            found.append(repricer.price(replace(market, s0=spot)))
-            report(len(found) / len(spots))
+            payoffs = bumped_payoffs(self._option, market.s0, paths, replace(market, s0=spot))
+            if isinstance(paths, Paths):
+                found.append(payoffs.reshape(SCRAMBLES, -1).mean(axis=1))
+            else:
+                found.append(np.array([paths.mean(payoffs).value]))
         return np.array(found)
+
+    @cached_property
+    def _scenarios(self) -> Scenarios:
+        """The same paths serve every spot and rate, each of which only scales them."""
+        return self.model.scenarios(None, self._seed)
+
+
+def spreads_of(model: PathModel) -> Floats:
+    """The typical size of the log return up to each date."""
+    if model.steps:
+        return np.clip(model.steps.spreads, _LEAST_SPREAD, _MOST_SPREAD)
+    means, deviations = model.moments().T
+    return np.clip(math.sqrt(math.pi / 2) * deviations / means, _LEAST_SPREAD, _MOST_SPREAD)
+
+
+def _derivatives(spots: Floats, prices: Floats, spot: float, window: float) -> Derivatives:
+    found, other = (_fitted(spots, prices, spot, w) for w in (window, _OTHER_WINDOW * window))
+    _, delta_error, gamma_error = np.abs(found - other).mean(axis=1).tolist()
+    return Derivatives(found[0], found[1], found[2], (delta_error, gamma_error))
+
+
+def _fitted(spots: Floats, prices: Floats, spot: float, window: float) -> Floats:
+    """The quartic's value and two derivatives, by least squares. Weights that fall smoothly to zero
+    at the window's ends let a ripple cancel."""
+    roots = np.maximum(1 - (np.log(spots / spot) / window) ** 2, 0)
+    prices, spots, roots = prices[roots > 0], spots[roots > 0], roots[roots > 0, None]
+    unit = spot * window
+    powers = np.vander((spots - spot) / unit, _DEGREE + 1, increasing=True)
+    middle = prices[len(prices) // 2]  # taken out, so that a flat curve has no derivative at all
+    coefficients = np.linalg.lstsq(roots * powers, roots * (prices - middle))[0]
+    coefficients[0] += middle
+    return coefficients[:3] * np.array([[1], [1 / unit], [2 / unit**2]])

@@ -25,7 +25,7 @@ from mpsfin.market.language.settlement import settle
 from mpsfin.mps.contraction.grids import Focus, cell_widths, price_grid, sparse_rows, stencil
 from mpsfin.mps.contraction.layers import INTERPOLATION_POINTS, Axes, Layers
 from mpsfin.mps.contraction.levels import price_levels
-from mpsfin.mps.contraction.resolution import Resolution, typical_spread
+from mpsfin.mps.contraction.resolution import Resolution
 from mpsfin.mps.contraction.steps import Expectation, Steps
 
 _POINTS_A_CELL = 6
@@ -49,9 +49,9 @@ def _sweep(layers: Layers, steps: Steps, spots: Floats, resolution: Resolution) 
     form, market = layers.form, steps.market
     spot = spots[0] if len(spots) == 1 and form.reads_the_price else market.s0
     axes = layers.axes(steps, spot, resolution.accumulator_points)
-    grid = _common_grid(form, steps, spots, resolution)
+    grid = _common_grid(form, spots, resolution)
     sources, nodes = _grids_by_date(form, steps, spots, grid)
-    relevance = _relevance(grid, spots.mean(), typical_spread(steps))
+    relevance = _relevance(grid, spots.mean(), resolution.spread)
 
     settlement: _Settlement | None = None
     expectations: dict[tuple[int, int], Expectation] = {}
@@ -79,10 +79,9 @@ def _sweep(layers: Layers, steps: Steps, spots: Floats, resolution: Resolution) 
     return _mixed(mixing, values)[0, :, 0]
 
 
-def _common_grid(form: NormalForm, steps: Steps, spots: Floats, resolution: Resolution) -> Floats:
+def _common_grid(form: NormalForm, spots: Floats, resolution: Resolution) -> Floats:
     """It is finest at the contract's levels, the more so the more often they are watched."""
-    market, spread, levels = steps.market, typical_spread(steps), price_levels(form)
-    drift = math.log(market.forward(market.dates) / market.s0)
+    drift, spread, levels = resolution.drift, resolution.spread, price_levels(form)
     active = max(sum(not rules.is_idle for rules in form.rules), 1)
     if form.returns:
         fixings = sum(bool(rules.fixings) for rules in form.rules[:-1]) + 1

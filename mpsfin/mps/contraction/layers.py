@@ -27,6 +27,7 @@ from mpsfin.mps.contraction.steps import Steps
 
 MAX_FINITE_STATES = 64
 _MAX_STATES_BESIDE_AN_ACCUMULATOR = 4
+_EXACT_EXTREMES = 512
 _PILOT_PATHS = 256
 _PILOT_VOLATILITIES = (0.3, 3.0)  # times the model's, so that the pilot covers its tails
 _PILOT_JUMP = 5  # spreads of the last date
@@ -149,6 +150,14 @@ def _accumulator_grids(
     form: NormalForm, quantity: Running, steps: Steps, spot: float, size: int
 ) -> dict[int, Floats]:
     """A grid for each date, over the values that the quantity has on some pilot paths."""
+    if not (steps.compounds or isinstance(quantity, Sum)):
+        # An extreme is one of the prices that the model draws, or its own start.
+        drawn = np.array([steps.outcomes(date) for date in range(1, form.dates + 1)])
+        prices = np.unique(drawn * (spot / steps.market.s0))
+        if len(prices) <= _EXACT_EXTREMES:
+            start = quantity.start_at(spot)
+            every = np.union1d(prices, [start] if math.isfinite(start) else [])
+            return dict.fromkeys(range(1, form.dates + 1), every)
     seen = {}
     for date, outcome in settlements(form, _pilot_paths(steps, spot), spot):
         values = np.broadcast_to(outcome.values[quantity], outcome.is_running.shape)

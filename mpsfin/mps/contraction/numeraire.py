@@ -22,7 +22,7 @@ from mpsfin.market.language.expressions import ALWAYS, Clipped, linear
 from mpsfin.market.language.normal_form import NormalForm
 from mpsfin.market.language.quantities import Highest, Price, Running, Sum
 from mpsfin.mps.contraction.grids import Focus, graded_grid, interpolation, price_grid
-from mpsfin.mps.contraction.resolution import Resolution, typical_spread
+from mpsfin.mps.contraction.resolution import Resolution
 from mpsfin.mps.contraction.steps import Steps
 
 _SHIFT_POINTS = 5  # all the shifts of a sum go one way, so the errors of three points would add up
@@ -85,7 +85,7 @@ def _on_a_sum(option: RatioOption, steps: Steps, spots: Floats, resolution: Reso
     # Before date j, the sum still to come has the mean m_j S, so v bends around z = −m_j.
     forwards = np.append(market.s0, market.forwards)
     to_come = np.cumsum((weights * forwards[1:])[::-1])[::-1] / forwards[:-1]
-    spread = typical_spread(steps)
+    spread = resolution.spread
     variances = np.diff(steps.spreads**2, prepend=0)
     deviation = max(math.sqrt(to_come**2 @ variances), 1e-3 * spread * np.abs(weights).sum())
     reach = 12 * deviation + np.abs(to_come).max() * math.expm1(min(6 * spread, 8))
@@ -111,7 +111,7 @@ def _on_an_extreme(
     max(Y, level) is the highest price of a path that starts with that level as a fixing."""
     clipped, quantity, form = option.clipped, option.quantity, option.form
     alpha, beta = option.weight(quantity), option.weight(Price())
-    spread, drift = typical_spread(steps), math.log(steps.market.forwards[-1] / steps.market.s0)
+    spread, drift = resolution.spread, resolution.drift
     fixings = max(sum(quantity in rules.updates for rules in form.rules), 4)
     focus = Focus(0, spread / math.sqrt(fixings))
     grid = price_grid(np.array([0, -drift]), spread, [focus], [0], resolution.step)

@@ -15,6 +15,7 @@ from mpsfin.mps.contraction.resolution import Resolution, resolution_for
 from mpsfin.mps.contraction.steps import Steps
 
 ROUGH = 0.55  # times the points
+_LUMPY_SHARES, _LUMPY_SAFETY = [0.67, 0.45, 0.3], 1.5
 # Points of the accumulator. Beside a grid of prices each costs a whole sweep, and one that runs up
 # to a target has a short range.
 _POINTS_ALONE, _POINTS_BESIDE_A_PRICE, _POINTS_TO_A_TARGET = 96, 40, 12
@@ -27,20 +28,24 @@ class Plan:
     sweep: Callable[[Steps, Floats, Resolution], Floats]
     resolution: Resolution
 
-    def price(self, steps: Steps, rough: bool = False) -> float:
-        spot = np.array([steps.market.s0])
-        if rough:
-            return float(self.sweep(steps.coarsened(), spot, self.resolution.scaled(ROUGH))[0])
-        return float(self.sweep(steps, spot, self.resolution)[0])
+    def price(self, steps: Steps, share: float = 1) -> float:
+        """With this share of the points."""
+        steps, resolution = steps if share == 1 else steps.coarsened(), self.resolution.scaled(share)
+        return float(self.sweep(steps, np.array([steps.market.s0]), resolution)[0])
 
     def estimate(self, steps: Steps) -> Estimate:
+        """A smooth model's error falls with the square of the step, so the change from a rough
+        sweep is about twice the error. A lumpy model's error is more like noise, and takes a few
+        sweeps to see."""
         value = self.price(steps)
-        return Estimate(value, abs(value - self.price(steps, rough=True)))
+        shares, safety = (_LUMPY_SHARES, _LUMPY_SAFETY) if self.resolution.is_refined else ([ROUGH], 1)
+        return Estimate(value, safety * max(abs(value - self.price(steps, x)) for x in shares))
 
     def smooth_prices(self, steps: Steps, spots: Floats, rough: bool = False) -> Floats:
-        """For derivatives, which should not feel each bin cross a level."""
+        """For derivatives, which should not feel each bin cross a level. `rough` allows a quicker
+        sweep where it has two grids, for a difference of prices in which its error cancels."""
         resolution = replace(self.resolution, smooths=True)
-        if rough:
+        if rough and resolution.accumulator_points > 1:
             return self.sweep(steps.coarsened(), spots, resolution.scaled(ROUGH))
         return self.sweep(steps, spots, resolution)
 

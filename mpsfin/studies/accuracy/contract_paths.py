@@ -1,4 +1,4 @@
-"""What a contract does along paths: a few examples, and how often it ends early."""
+"""What a contract does along paths: a few examples, and how often each payment is made."""
 
 from dataclasses import dataclass
 
@@ -6,15 +6,16 @@ import numpy as np
 
 from mpsfin.base.arrays import Floats, Ints
 from mpsfin.base.threads import one_blas_thread
-from mpsfin.market.contracts import Option, marks, payments_of
-from mpsfin.market.paths import Estimate, Market, Paths
-from mpsfin.market.payments import can_be_called, early_ends, periods_of, present_values
-from mpsfin.mps.contraction.recursions import ending_probabilities
-from mpsfin.mps.expectations import chain_of, known_recursion
+from mpsfin.market.contracts import Option, marks, normal_form
+from mpsfin.market.language.normal_form import NormalForm
+from mpsfin.market.language.settlement import early_ends, present_values, settlements
+from mpsfin.market.market import Market
+from mpsfin.market.paths import Estimate, Paths, Scenarios
 from mpsfin.studies.setup.training import Run
 
 _CANDIDATES = 512
 _RANKS = (0.97, 0.8, 0.55, 0.25, 0.03)  # of the examples' payoffs
+SAMPLED_PATHS = 2**14
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +32,7 @@ class Examples:
 
 @dataclass(frozen=True)
 class CallSchedule:
-    """The probability of being called on each of the `dates`."""
+    """The probability that a named payment is made on each of the `dates`."""
 
     dates: list[int]
     reference: list[Estimate]
@@ -40,27 +41,38 @@ class CallSchedule:
 
 def examples(option: Option, reference: Paths) -> Examples:
     market, values = reference.market, reference.values[:_CANDIDATES]
-    payments = payments_of(option, market.s0) or ()
-    payoffs = present_values(payments, values, market)
+    form = normal_form(option, market)
+    assert form
+    payoffs = present_values(form, values, market)
     places = np.rint(np.multiply(_RANKS, len(values) - 1)).astype(int)
     rows = np.lexsort((values[:, -1], payoffs))[places]
-    ends, period = early_ends(payments, values[rows], market), max(periods_of(payments), default=1)
+    ends, period = early_ends(form, values[rows], market.s0), getattr(option, "every", 1)
     return Examples(market, values[rows], payoffs[rows], ends, marks(option, market.s0), period)
 
 
 @one_blas_thread()
-def call_schedule(option: Option, reference: Paths, run: Run) -> CallSchedule | None:
-    """None for a contract that cannot be called."""
-    model, payments = run.model, payments_of(option, reference.s0) or ()
-    if not can_be_called(payments):
+def call_schedule(
+    option: Option, reference: Paths, run: Run, name: str = "Call"
+) -> CallSchedule | None:
+    """None for a contract with no payment of that name. The model's paths are listed or sampled."""
+    form, model = normal_form(option, reference.market), run.model
+    if not (form and (seen := _probabilities(form, reference, name))):
         return None
-    dates = [d for d in range(1, model.dates + 1) if d % max(periods_of(payments)) == 0]
-    if known_recursion(option, model):
-        found = ending_probabilities(payments, chain_of(model))
-    else:
-        sample = model.scenarios()
-        ends = early_ends(payments, sample.values, model.market)
-        found = np.bincount(ends, sample.probabilities, model.dates + 1)[1:]
-    ends = early_ends(payments, reference.values, reference.market)
-    seen = [reference.mean((ends == date).astype(float)) for date in dates]
-    return CallSchedule(dates, seen, [float(found[date - 1]) for date in dates])
+    found = _probabilities(form, model.scenarios(None if model.can_list else SAMPLED_PATHS), name)
+    return CallSchedule(list(seen), list(seen.values()), [x.value for x in found.values()])
+
+
+def expected_life(option: Option, paths: Scenarios) -> Estimate:
+    """The mean time, in years, at which the contract ends."""
+    form, market = normal_form(option, paths.market), paths.market
+    assert form
+    return paths.mean(np.take(market.times, early_ends(form, paths.values, market.s0) - 1))
+
+
+def _probabilities(form: NormalForm, paths: Scenarios, name: str) -> dict[int, Estimate]:
+    return {
+        date: paths.mean(is_made.astype(float))
+        for date, outcome in settlements(form, paths.values, paths.market.s0)
+        for payment, is_made in outcome.made
+        if payment.name == name
+    }

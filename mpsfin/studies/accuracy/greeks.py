@@ -20,16 +20,14 @@ from mpsfin.market.bumps import (
     rate_bump,
     volatility_bump,
 )
-from mpsfin.market.contracts import Option, notional_of, payments_of
+from mpsfin.market.contracts import Option, normal_form, notional_of
 from mpsfin.market.paths import Estimate, Paths
-from mpsfin.market.payments import Accrual
+from mpsfin.market.curves import Rate
+from mpsfin.market.language.quantities import Sum
 from mpsfin.market.processes.process import Process
-from mpsfin.mps.building.build import build_seconds, can_build
-from mpsfin.mps.bumping.levels import reads_returns_only, reads_the_last_price_only
-from mpsfin.mps.bumping.neighbours import neighbours_of, process_of
+from mpsfin.mps.bumping.neighbours import has_lattice, process_of
 from mpsfin.mps.bumping.spot_curve import SpotCurve
-from mpsfin.mps.greeks import Greeks, greek_warnings, greeks
-from mpsfin.mps.recipe import Recipe
+from mpsfin.mps.greeks import Greeks, against_the_spot, greek_warnings, greeks
 from mpsfin.studies.setup.settings import Simulation, Source
 from mpsfin.studies.setup.training import Run
 
@@ -80,14 +78,10 @@ def greek_table(option: Option, run: Run, report: Report = silent) -> GreekTable
 
 @one_blas_thread()
 def model_profile(option: Option, run: Run, report: Report = silent) -> Profile:
-    """A spline through prices that lie closer together near a barrier."""
-    model, process, local = run.model, process_of(run.model), None
-    if process and elasticity(process):
-        local = neighbours_of(model, process, part(report, 0, 0.1)).volatility
-    curve, source = SpotCurve(option, model, 0, local, elasticity(process)), run.settings.source
-    spots, prices = curve.across(1.1 * _reach(source), 0.5, report)
-    spline, drawn = CubicSpline(spots, prices.mean(axis=1)), _spots(source, _DRAWN_SPOTS)
-    return Profile(drawn, spline(drawn), spline(drawn, 1))
+    spots = _spots(run.settings.source, _DRAWN_SPOTS)
+    found = against_the_spot(SpotCurve(option, run.model), spots.tolist())
+    prices, deltas = np.array([(at.price.mean(), at.delta.mean()) for at in found]).T
+    return Profile(spots, prices, deltas)
 
 
 def exact_profile(option: Option, source: Source, report: Report = silent) -> Profile | None:
@@ -96,7 +90,7 @@ def exact_profile(option: Option, source: Source, report: Report = silent) -> Pr
     spots, prices = _spots(source, _EXACT_SPOTS), []
     for spot in spots:
         moved = replace(source.process, s0=spot)
-        prices.append(closed_form_price(option, moved, source.dates * source.market.dt))
+        prices.append(closed_form_price(option, moved, source.market.maturity))
         report(len(prices) / len(spots))
     if not np.isfinite(prices).all():  # Hagan's approximation has broken down
         return None
@@ -113,7 +107,7 @@ def bumped_monte_carlo(option: Option, source: Source, report: Report = silent) 
         other: Paths = replace(simulation, process=moved).training()
         return bumped_payoffs(option, market.s0, other, other.market)
 
-    def payoffs(s0: float = market.s0, rate: float = market.rate) -> Floats:
+    def payoffs(s0: float = market.s0, rate: Rate = market.rate) -> Floats:
         if process and elasticity(process):
             return simulated(replace(process, s0=s0, rate=rate))
         return bumped_payoffs(option, market.s0, paths, replace(market, s0=s0, rate=rate))
@@ -141,20 +135,18 @@ def bumped_monte_carlo(option: Option, source: Source, report: Report = silent) 
 
 
 def table_seconds(option: Option, run: Run) -> float:
-    """Rough times on one core, here and below; the constants are fitted to the benchmark."""
-    process, dates = process_of(run.model), run.model.dates
-    neighbours = 0.0
-    if can_build(process):
-        recipe = run.model.recipe if run.settings.build else Recipe(5, 32)
-        neighbours = build_seconds(dates, recipe)
-    elif process:
-        neighbours = run.settings.seconds * (4 if elasticity(process) else 2)
-    return neighbours + 15 * _price_seconds(option, run)
+    """Rough times on one core, here and below. They choose a queue, and never a method."""
+    process, trainings = process_of(run.model), 0
+    if process and not has_lattice(process):
+        trainings = 4 if elasticity(process) else 2
+    return trainings * run.settings.seconds + 4 * profile_seconds(option, run)
 
 
 def profile_seconds(option: Option, run: Run) -> float:
-    is_flat = reads_returns_only(payments_of(option, run.model.market.s0) or ())
-    return (1 if is_flat else 35) * _price_seconds(option, run)
+    form = normal_form(option, run.model.market)
+    layers = 8 if form is None or form.find(Sum) else 1 + len(form.running)
+    models = 3 if elasticity(run.settings.source.process) else 1
+    return 0.2 + models * layers * run.model.dates * 2e-3
 
 
 def monte_carlo_seconds(source: Source) -> float:
@@ -163,16 +155,6 @@ def monte_carlo_seconds(source: Source) -> float:
         return bumps * source.n * source.dates * 1e-8
     simulations = 3 + bumps * bool(elasticity(source.process))
     return simulations * simulation.seconds + bumps * simulation.n * source.dates * 1e-8
-
-
-def _price_seconds(option: Option, run: Run) -> float:
-    payments = payments_of(option, run.model.market.s0) or ()
-    if reads_the_last_price_only(payments):
-        return 0.0
-    sums = [name for due in payments for name in due.observables if isinstance(name, Accrual)]
-    sweeps = 8 if any(not x.of_returns or x.every > 1 for x in sums) else len(payments)
-    models = 3 if elasticity(run.settings.source.process) else 1
-    return models * sweeps * run.model.dates * 2**run.model.m * 5e-5
 
 
 def _simulation(source: Source) -> Simulation | None:

@@ -1,0 +1,46 @@
+"""Tell when a Greek is far off: from the closed form, or else from how ragged the price is."""
+
+import math
+from collections.abc import Iterator, Mapping
+
+from mpsfin.base.accuracy import AccuracyWarning
+from mpsfin.market.bumps import GREEKS, closed_form_greeks, has_closed_form
+from mpsfin.market.contracts import Digital, Option, describe, notional_of
+from mpsfin.market.paths import Estimate
+from mpsfin.mps.bumping.neighbours import process_of
+from mpsfin.mps.bumping.spot_curve import spreads_of
+from mpsfin.mps.path_model import PathModel
+
+_FAR_OFF = {"delta": 0.02, "gamma": 0.06, "vega": 0.04, "rho": 0.02}  # twice that for a digital
+_SMALL_GREEK = 0.5  # of its usual size: the error of a smaller one is judged against that
+
+
+def warnings_of_greeks(
+    option: Option, model: PathModel, found: Mapping[str, Estimate], raggedness: Mapping[str, float]
+) -> Iterator[AccuracyWarning]:
+    process, exact = process_of(model), {}
+    if process and process.closed_form_is_exact and has_closed_form(option):
+        exact = closed_form_greeks(option, process, model.maturity)
+    compounds = model.steps is not None and model.steps.compounds
+    remedy = "Use a larger m or D_max." if compounds else "Use a larger m, or the returns encoding."
+    tolerance = 2 if isinstance(option, Digital) else 1
+    for name, usual in zip(GREEKS, _usual_sizes(option, model)):
+        value, wanted = found[name].value, exact.get(name, math.nan)
+        allowed = tolerance * _FAR_OFF[name] * max(abs(value), _SMALL_GREEK * usual)
+        stated = f"The {name} of the {describe(option)} is {value:.4g}, but"
+        if found[name].differs_from(Estimate(wanted, 0), allowed):
+            error = (value - wanted) / max(abs(wanted), _SMALL_GREEK * usual)
+            yield AccuracyWarning(f"{stated} the closed form gives {wanted:.4g}. {remedy}", error)
+        elif not exact and (ragged := 2 * raggedness.get(name, 0)) > allowed:
+            yield AccuracyWarning(
+                f"{stated} it may be off by {ragged:.1g}, because the model's few bins make the "
+                f"price ragged in the spot. {remedy}"
+            )
+
+
+def _usual_sizes(option: Option, model: PathModel) -> tuple[float, ...]:
+    """Those of an option at the money, whose price moves by 0.4 σ S with one deviation σ S."""
+    s0, spread = model.market.s0, spreads_of(model)[-1]
+    change = 0.4 * notional_of(option, s0) * (1 if isinstance(option, Digital) else spread)
+    move, volatility = s0 * spread, spread / math.sqrt(model.maturity)
+    return change / move, change / move**2, change / volatility, change * model.maturity / spread

@@ -25,6 +25,7 @@ from mpsfin.market.language.quantities import (
 )
 from mpsfin.market.option import Contract
 from mpsfin.market.paths import Paths
+from mpsfin.market.phoenix import Phoenix
 from mpsfin.market.processes.black_scholes import BlackScholes
 from mpsfin.market.processes.cev import CEV
 from mpsfin.market.processes.heston import Heston
@@ -35,6 +36,7 @@ from mpsfin.mps.building.build import build
 from mpsfin.mps.lattice.making import lattice
 from mpsfin.mps.loading import load
 from mpsfin.mps.pricing import price
+from mpsfin.mps.solving import solve
 from mpsfin.mps.training.fitting import fit
 
 if TYPE_CHECKING:
@@ -73,6 +75,7 @@ __all__ = [
     "Option",
     "Paths",
     "Payment",
+    "Phoenix",
     "Price",
     "Return",
     "Sum",
@@ -93,6 +96,7 @@ __all__ = [
     "read_quotes",
     "resources",
     "simulate",
+    "solve",
     "to_circuit",
     "windows",
 ]

@@ -28,5 +28,5 @@ def test_the_links_lead_somewhere(page):
 
 
 def test_every_public_name_exists_and_is_documented():
-    manual = (ROOT / "docs" / "library.md").read_text(encoding="utf-8")
+    manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
     assert all(getattr(mf, name) and name in manual for name in mf.__all__)

@@ -20,13 +20,18 @@ MAX_PRICES = 2**28  # paths times dates: 2 GB
 
 @dataclass(frozen=True)
 class Estimate:
-    """A value and its standard error, which is 0 for an exact value and NaN for a single path."""
+    """A value and its standard error, which is 0 for an exact value and NaN for a single path.
+
+    `is_sampled` says that it is a mean over random paths. For a contracted price it is False, and
+    `stderr` is an estimate of the numerical error.
+    """
 
     value: float
     stderr: float
+    is_sampled: bool = field(default=False, compare=False)
 
     def scaled(self, factor: float) -> "Estimate":
-        return Estimate(self.value * factor, self.stderr * abs(factor))
+        return Estimate(self.value * factor, self.stderr * abs(factor), self.is_sampled)
 
     def minus(self, independent: "Estimate") -> "Estimate":
         return Estimate(self.value - independent.value, math.hypot(self.stderr, independent.stderr))
@@ -135,7 +140,7 @@ class Paths:
             bounds = batch_bounds(self.n, self.batches)
             groups = np.add.reduceat(per_path, bounds[:-1]) / np.diff(bounds)
         stderr = groups.std(ddof=1) / math.sqrt(len(groups)) if len(groups) > 1 else math.nan
-        return Estimate(float(per_path.mean()), float(stderr))
+        return Estimate(float(per_path.mean()), float(stderr), is_sampled=True)
 
 
 @dataclass(frozen=True, eq=False)

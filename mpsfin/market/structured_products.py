@@ -7,68 +7,13 @@ from typing import ClassVar
 from mpsfin.base import checks
 from mpsfin.market import payments as old
 from mpsfin.market.language.quantities import MAX_LEVEL, Flag, Payment, Price, Return, Sum
-from mpsfin.market.market import MAX_DATES
+from mpsfin.market.notes import EVERY, NOTIONAL, Note, check_order, observation_dates, percent
 from mpsfin.market.option import STRIKE, BuiltIn, Times
 from mpsfin.market.terms import Term
 
-_EVERY = Term(
-    "every",
-    "Dates per period",
-    "The note fixes on every n-th monitoring date. It must divide the number of dates.",
-    low=1,
-    high=MAX_DATES,
-    is_whole=True,
-    usual=lambda scales, _: scales.quarter,
-)
-_NOTIONAL = Term(
-    "notional", "Notional", "Prices are quoted in percent of it.", 100.0, low=1e-6, step=100
-)
-
-
-def _check_order(lower_name: str, lower: float, upper_name: str, upper: float) -> None:
-    if lower > upper:
-        raise checks.InputError(
-            f"{lower_name} = {lower:g} lies above {upper_name} = {upper:g}. Set {lower_name} to "
-            f"{upper:g} or less, or raise {upper_name}."
-        )
-
-
-def _observation_dates(every: int, dates: int) -> range:
-    """Every `every`-th date. The last date must be one of them."""
-    if dates % every:
-        divisors = (k for k in range(1, dates + 1) if dates % k == 0)
-        nearest = sorted(sorted(divisors, key=lambda k: abs(k - every))[:2])
-        raise checks.InputError(
-            f"every = {every} does not fit a schedule of {dates} dates, because the last date "
-            f"must end a period. Set every to {' or '.join(map(str, nearest))}, or use a multiple "
-            f"of {every} dates."
-        )
-    return range(every, dates + 1, every)
-
-
-def _percent(share: float) -> str:
-    return f"{100 * share:g}%".replace("-", "−")
-
 
 @dataclass(frozen=True)
-class _Note(BuiltIn):
-    """It has neither a strike nor a side, and its subclasses add `every` and `notional`."""
-
-    strike: None = field(default=None, init=False, repr=False)
-    kind: str = field(default="call", init=False, repr=False)
-
-    _is_note: ClassVar = True
-
-    def _store_schedule(self, every: int, notional: float) -> None:
-        checks.store(
-            self,
-            every=checks.integer("every", every, 1, MAX_DATES),
-            notional=checks.positive("notional", notional, MAX_LEVEL),
-        )
-
-
-@dataclass(frozen=True)
-class Autocallable(_Note):
+class Autocallable(Note):
     """A note that is repaid early, with a coupon, once the price is at or above the trigger.
 
     `trigger` and `barrier` are fractions of the `initial` price, which is today's spot by default.
@@ -96,8 +41,8 @@ class Autocallable(_Note):
             step=0.05,
             argument="barrier",
         ),
-        _EVERY,
-        _NOTIONAL,
+        EVERY,
+        NOTIONAL,
     )
     _summary: ClassVar = (
         "At the end of each period the note is repaid with its accrued coupon if the price is at "
@@ -106,20 +51,20 @@ class Autocallable(_Note):
     )
 
     def __post_init__(self) -> None:
-        self._store_schedule(self.every, self.notional)
+        self._store_common_terms(self.every, self.notional)
         checks.store(
             self,
             trigger=checks.positive("trigger", self.trigger),
             coupon=checks.real("coupon", self.coupon, 0, 10),
             barrier=checks.real("barrier", self.barrier, 0, 1e12),
         )
-        _check_order("barrier", self.barrier, "trigger", self.trigger)
+        check_order("barrier", self.barrier, "trigger", self.trigger)
         if self.initial is not None:
             checks.store(self, initial=checks.positive("initial", self.initial))
 
     @property
     def _label(self) -> str:
-        trigger, coupon, barrier = map(_percent, (self.trigger, self.coupon, self.barrier))
+        trigger, coupon, barrier = map(percent, (self.trigger, self.coupon, self.barrier))
         calls = f", callable every {self.every} dates" if self.every > 1 else ""
         if self.initial:
             calls += f", struck at {self.initial:g}"
@@ -140,7 +85,7 @@ class Autocallable(_Note):
         is_called = Price() >= self.trigger * initial
         calls = [
             Payment(notional * (1 + self.coupon * times[date - 1]), is_called, date, True, "Call")
-            for date in _observation_dates(self.every, len(times))
+            for date in observation_dates(self.every, len(times))
         ]
         touched = Flag(Price() <= self.barrier * initial)
         loss = notional * (1 - Price() / initial).clip(floor=0)
@@ -210,7 +155,7 @@ class Tarf(BuiltIn):
             target=checks.positive("target", self.target, MAX_LEVEL),
             gearing=checks.real("gearing", self.gearing, 0, 1e6),
         )
-        _check_order("lower", self.lower, "strike", self.strike)
+        check_order("lower", self.lower, "strike", self.strike)
         if self.knock_out is not None:
             checks.store(self, knock_out=checks.positive("knock_out", self.knock_out, MAX_LEVEL))
             if self.knock_out <= self.strike:
@@ -267,7 +212,7 @@ class Tarf(BuiltIn):
 
 
 @dataclass(frozen=True)
-class Cliquet(_Note):
+class Cliquet(Note):
     """Pays notional × max(the sum of the returns, global_floor) on the last date.
 
     Each return is over `every` dates, and is clipped to the local floor and cap.
@@ -307,8 +252,8 @@ class Cliquet(_Note):
             high=100,
             step=0.01,
         ),
-        _EVERY,
-        _NOTIONAL,
+        EVERY,
+        NOTIONAL,
     )
     _summary: ClassVar = (
         "Each period's return is clipped to the local floor and cap. At maturity the note pays the "
@@ -316,10 +261,10 @@ class Cliquet(_Note):
     )
 
     def __post_init__(self) -> None:
-        self._store_schedule(self.every, self.notional)
+        self._store_common_terms(self.every, self.notional)
         for name in ("local_floor", "local_cap", "global_floor"):
             checks.store(self, **{name: checks.real(name, getattr(self, name), -1e12, 1e12)})
-        _check_order("local_floor", self.local_floor, "local_cap", self.local_cap)
+        check_order("local_floor", self.local_floor, "local_cap", self.local_cap)
 
     @property
     def _can_be_negative(self) -> bool:
@@ -327,7 +272,7 @@ class Cliquet(_Note):
 
     @property
     def _label(self) -> str:
-        low, high, least = map(_percent, (self.local_floor, self.local_cap, self.global_floor))
+        low, high, least = map(percent, (self.local_floor, self.local_cap, self.global_floor))
         resets = f", reset every {self.every} dates" if self.every > 1 else ""
         return f"Cliquet with local floor {low}, local cap {high} and global floor {least}{resets}"
 
@@ -335,7 +280,7 @@ class Cliquet(_Note):
         return self.notional
 
     def payments(self, spot: float, times: Times) -> list[Payment]:
-        resets = _observation_dates(self.every, len(times))
+        resets = observation_dates(self.every, len(times))
         total = Sum(Return(resets).clip(self.local_floor, self.local_cap), on=resets)
         return [Payment(self.notional * total.clip(floor=self.global_floor))]
 

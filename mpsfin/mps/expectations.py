@@ -1,7 +1,7 @@
 """Prices on a model or on paths, unchecked: by listing, by contraction, or else by sampling."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cache, lru_cache
 from itertools import islice
 
@@ -39,6 +39,23 @@ def prices(options: Iterable[Option], source: PathSource, seed: int = 0) -> list
         estimate = None if model is None or model.can_list else contracted_price(option, model)
         found.append(estimate or expected_payoff(option, scenarios()))
     return found
+
+
+def pricer(source: PathSource, seed: int = 0) -> Callable[[Option], float]:
+    """Gives the values of `prices`, without the sweeps that only estimate their errors."""
+    model, scenarios = model_of(source), cache(lambda: _scenarios(source, seed))
+
+    @one_blas_thread()
+    def price(option: Option) -> float:
+        if model and not model.can_list and model.steps:
+            form = normal_form(option, model.market)
+            if form and _is_smooth_in_the_last_price(form):
+                return _on_a_law(form, model.last_law, model.market.discounts[-1])
+            if (value := contracted(form, model)) is not None:
+                return value
+        return expected_payoff(option, scenarios()).value
+
+    return price
 
 
 def is_sampled(option: Option, model: PathModel) -> bool:
@@ -95,13 +112,15 @@ def _is_smooth_in_the_last_price(form: NormalForm) -> bool:
 
 
 def _on_laws(form: NormalForm, law: Law, rough_law: Law, discount: float) -> Estimate:
-    def mean(prices: np.ndarray, probabilities: np.ndarray) -> float:
-        paid = np.broadcast_to(settle(form.rules[-1], {Price(): prices}).paid, prices.shape)
-        # A few probabilities are negative, and must not take the mean beyond the payoffs.
-        return float(discount * np.clip(probabilities @ paid, paid.min(), paid.max()))
+    value = _on_a_law(form, law, discount)
+    return Estimate(value, abs(value - _on_a_law(form, rough_law, discount)))
 
-    value = mean(*law)
-    return Estimate(value, abs(value - mean(*rough_law)))
+
+def _on_a_law(form: NormalForm, law: Law, discount: float) -> float:
+    prices, probabilities = law
+    paid = np.broadcast_to(settle(form.rules[-1], {Price(): prices}).paid, prices.shape)
+    # A few probabilities are negative, and must not take the mean beyond the payoffs.
+    return float(discount * np.clip(probabilities @ paid, paid.min(), paid.max()))
 
 
 def _with_least_error(found: Estimate, option: Option, model: PathModel, date: int) -> Estimate:

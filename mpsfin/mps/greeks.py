@@ -16,9 +16,10 @@ from mpsfin.market.contracts import Option, check_option, is_described
 from mpsfin.market.market import Market
 from mpsfin.market.paths import Estimate, PathSource
 from mpsfin.mps.bumping.greek_checks import warnings_of_greeks
-from mpsfin.mps.bumping.neighbours import TRAINED_BUMP, has_lattice, neighbours_of, process_of
+from mpsfin.mps.bumping.neighbours import TRAINED_BUMP, neighbours_of
 from mpsfin.mps.bumping.spot_curve import Derivatives, SpotCurve
 from mpsfin.mps.expectations import model_of, prices
+from mpsfin.mps.lattice.making import has_lattice
 from mpsfin.mps.lattice.model import Lattice
 from mpsfin.mps.path_model import PathModel
 from mpsfin.mps.validation import price_warnings
@@ -81,10 +82,14 @@ def greeks(
             f"model of type {type(model).__name__} is not allowed. Pass a model from fit, build or "
             "lattice, or a loader."
         )
-    seed, reasons, report = checks.seed(seed), why_missing(model, only), progress.checked(on_progress)
+    seed, reasons, report = (
+        checks.seed(seed),
+        why_missing(model, only),
+        progress.checked(on_progress),
+    )
     (price,) = prices([option], model, seed)
     wanted, curve, s0 = set(GREEKS) - reasons.keys(), SpotCurve(option, own, seed), own.market.s0
-    process, near = process_of(own), {}
+    process, near = own.process, {}
     if process and ("vega" in wanted or (wanted and elasticity(process))):
         near = neighbours_of(own, process, part(report, 0.1, 0.4))
 
@@ -138,7 +143,7 @@ def against_the_spot(curve: SpotCurve, spots: list[float]) -> list[Derivatives]:
     differences between the models of a lower and a higher volatility.
     """
     model, scaled = curve.model, curve.at(spots)
-    process = process_of(model)
+    process = model.process
     if process is None or not (power := elasticity(process)):
         return scaled
     bump = neighbours_of(model, process, silent)["vega"]
@@ -146,7 +151,10 @@ def against_the_spot(curve: SpotCurve, spots: list[float]) -> list[Derivatives]:
     found = []
     for spot, here, down, up in zip(spots, scaled, low, high):
         p, lower, higher = (np.array([x.price, x.delta, x.gamma]) for x in (here, down, up))
-        a, b = (higher - lower) / (2 * TRAINED_BUMP), (higher + lower - 2 * p) / (2 * TRAINED_BUMP**2)
+        a, b = (
+            (higher - lower) / (2 * TRAINED_BUMP),
+            (higher + lower - 2 * p) / (2 * TRAINED_BUMP**2),
+        )
         ratio = (spot / model.market.s0) ** power
         u = np.array([[ratio - 1], [power * ratio / spot], [power * (power - 1) * ratio / spot**2]])
         price, delta, gamma = p + _product(a + _product(b, u), u)
@@ -156,7 +164,9 @@ def against_the_spot(curve: SpotCurve, spots: list[float]) -> list[Derivatives]:
 
 def _product(f: Floats, g: Floats) -> Floats:
     """Leibniz's rule, for functions that are given with their first two derivatives."""
-    return np.array([f[0] * g[0], f[1] * g[0] + f[0] * g[1], f[2] * g[0] + 2 * f[1] * g[1] + f[0] * g[2]])
+    return np.array(
+        [f[0] * g[0], f[1] * g[0] + f[0] * g[1], f[2] * g[0] + 2 * f[1] * g[1] + f[0] * g[2]]
+    )
 
 
 def _rate_bump(curve: SpotCurve) -> Bump[Market]:
@@ -176,7 +186,7 @@ def why_missing(source: PathSource, only: Iterable[str] = GREEKS) -> dict[str, s
     asked = {name.removeprefix("parallel_") for name in asked}
     model = model_of(source)
     assert model
-    process, reasons = process_of(model), {}
+    process, reasons = model.process, {}
     if process is None:
         reasons["vega"] = (
             "Vega is not available, because the model was trained on paths that name no process, "
@@ -196,7 +206,7 @@ def why_missing(source: PathSource, only: Iterable[str] = GREEKS) -> dict[str, s
 
 
 def _notes(option: Option, curve: SpotCurve, wanted: set[str]) -> Iterator[str]:
-    model, process = curve.model, process_of(curve.model)
+    model, process = curve.model, curve.model.process
     if curve.is_sampled:
         yield (
             "This contract cannot be contracted with the model, so its Greeks are sampled, with "

@@ -23,7 +23,11 @@ from mpsfin.market.paths import (
     check_size,
     paths_in,
 )
+from mpsfin.market.processes.black_scholes import BlackScholes
+from mpsfin.market.processes.cev import CEV
+from mpsfin.market.processes.heston import Heston
 from mpsfin.market.processes.process import Process
+from mpsfin.market.processes.sabr import SABR
 from mpsfin.mps import archive, model_file, network, sampling
 from mpsfin.mps.contraction.chain import Chain
 from mpsfin.mps.contraction.steps import DenseSteps
@@ -32,6 +36,8 @@ from mpsfin.mps.history import Step
 from mpsfin.mps.path_model import Law, PathModel
 from mpsfin.mps.recipe import Recipe
 
+SIMULATION_ARGUMENTS = ("n", "seed", "scheme", "substeps", "sampler")
+_PROCESSES = {kind.__name__: kind for kind in (Heston, BlackScholes, CEV, SABR)}
 _WIDEST_LEVELS_TENSOR = 2**17  # entries; a sweep keeps a whole matrix for each bin and layer
 
 
@@ -62,6 +68,17 @@ class Model(PathModel):
     @property
     def encoding(self) -> str:
         return self.codebook.name
+
+    @cached_property
+    def process(self) -> Process | None:
+        if self.built_from or not self.origin:
+            return self.built_from
+        try:
+            process = _PROCESSES[self.origin["process"]](**self.origin["parameters"])
+        except (KeyError, TypeError, checks.InputError):
+            return None
+        is_complete = self.origin.keys() >= {*SIMULATION_ARGUMENTS}
+        return process if is_complete and process.market(self.times) == self.market else None
 
     @property
     def can_list(self) -> bool:

@@ -38,6 +38,11 @@ class PathModel(ABC):
         return self.market.maturity
 
     @property
+    def process(self) -> Process | None:
+        """The process that the model was made from or its paths were simulated from, if any."""
+        return self.built_from
+
+    @property
     @abstractmethod
     def can_list(self) -> bool:
         """Whether its paths are few enough to list them all."""

@@ -11,13 +11,24 @@ from mpsfin.mps.validation import price_warnings
 def price(option: Option, source: PathSource, *, n: int | None = None, seed: int = 0) -> Estimate:
     """The option's discounted price on paths, a model or a loader.
 
-    A model or loader is contracted with the contract, without sampling. `stderr` then bounds the
-    numerical error, and is 0 where all paths can be listed. With `n`, or for a payoff of your own
-    on more paths than that, it is sampled with Sobol points from `seed`, and `stderr` is the
-    standard error, as it is on paths.
+    Args:
+        option: Any contract.
+        source: Paths, a model or a loader. A model is contracted with the contract, without
+            sampling, unless the contract has a payoff of its own or too many running quantities.
+        n: Sample this many paths from a model instead.
+        seed: The seed of the Sobol points, where paths are sampled.
+
+    Returns:
+        The `value`, and whether it `is_sampled`. If so, `stderr` is the standard error. Otherwise
+        it is an estimate of the numerical error, and 0 where all paths can be listed.
+
+    >>> round(mf.price(mf.Asian(100), mf.lattice(mf.BlackScholes(), 12, 1 / 12)).value, 1)
+    4.9
     """
     check_option(option)
-    checks.instance("source", source, PathSource, "Paths, a model from fit or build, or a loader")
+    checks.instance(
+        "source", source, PathSource, "Paths, a model from fit, build or lattice, or a loader"
+    )
     if n is None:
         (found,) = prices([option], source, checks.seed(seed))
     else:

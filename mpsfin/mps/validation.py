@@ -1,16 +1,24 @@
-"""Tell when a model's prices are far off, from its paths, its process and its outermost bins."""
+"""Tell when a price is far off, by pricing the same contract on something more accurate.
+
+| The model comes from              | The same contract is priced                        |
+|-----------------------------------|----------------------------------------------------|
+| Heston or Black-Scholes           | By the closed form if it has one, else on a lattice |
+| The same, and is a lattice itself | By the closed form, else on a finer lattice         |
+| Any other paths                   | On the paths that it was trained on                 |
+"""
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 
-from mpsfin.base.accuracy import FAR_OFF, AccuracyWarning, how_far, unchecked
+from mpsfin.base.accuracy import AccuracyWarning, how_far, unchecked
 from mpsfin.base.arrays import Floats
-from mpsfin.base.randomness import Stream, batch_bounds, child_seed
-from mpsfin.market.closed_form import european_prices, value_at_the_forward
+from mpsfin.base.randomness import batch_bounds
+from mpsfin.market.bumps import closed_form_price, has_closed_form
+from mpsfin.market.closed_form import value_at_the_forward
 from mpsfin.market.contracts import (
     Asian,
     European,
@@ -18,30 +26,180 @@ from mpsfin.market.contracts import (
     Option,
     can_be_negative,
     describe,
-    is_european,
     is_note,
     levels,
     notional_of,
-    payments_of,
 )
 from mpsfin.market.paths import Estimate, Paths, PathSource, paths_in
-from mpsfin.market.pricing import discounted_payoffs, expected_payoff, least_size_of
+from mpsfin.market.pricing import expected_payoff
 from mpsfin.market.processes.process import Process
-from mpsfin.market.simulation import lost_mean_warnings, simulate
-from mpsfin.mps.bin_adjustment import date_moments
-from mpsfin.mps.expectations import chain_of, model_of, prices
+from mpsfin.market.simulation import lost_mean_warnings
+from mpsfin.mps import tolerances
+from mpsfin.mps.expectations import is_sampled, model_of, pricer, prices
+from mpsfin.mps.lattice.making import has_lattice, lattice
+from mpsfin.mps.lattice.model import Lattice
 from mpsfin.mps.model import Model
+from mpsfin.mps.path_model import PathModel
 
 _KEPT_PRICES = 2**21
 _OWN_PATHS = "its training paths"
-_CHECKING_PATHS = 2**16
-_FAR_OFF_IN_THE_WINGS = 0.05
-_NEGLIGIBLE = 1e-7  # of the spot
 _TOO_NOISY = 0.05
-_OPTIONS_IN_A_NOTE = 2
-_CHEAP = 0.06  # of the price at the money: it pays about one time in twenty
-_DATES_THAT_HIDE_A_BIN = 32  # over more, a far level is reached by many moves and not by one
 _TAIL_MATTERS = 0.015  # the bins next to it lose about twice as much again
+
+
+@dataclass(frozen=True)
+class Check:
+    """A better `price` of a contract, and that of a call at the money on the same notional."""
+
+    price: Estimate
+    at_the_money: float
+    source: str
+    tolerance: float = tolerances.PRICE
+
+
+def price_warnings(
+    option: Option, source: PathSource, found: Estimate, reference: Paths | None = None
+) -> Iterator[AccuracyWarning]:
+    """Judge the price that was `found` on a model or a loader. Given `reference` paths, they are
+    the check."""
+    if (model := model_of(source)) is None:
+        return
+    subject = (
+        "loader" if model is not source else "lattice" if isinstance(model, Lattice) else "model"
+    )
+    stated = f"The {subject}'s price of the {describe(option)}"
+    paths = reference or (model.training_paths if isinstance(model, Model) else None)
+    if not is_sampled(option, model):  # an estimated numerical error must not excuse a wrong price
+        found = Estimate(found.value, 0)
+    check = None
+    if reference is None and has_lattice(model.process):
+        check = _check_on_the_process(option, model, found)
+    elif paths is not None:
+        check = _check_on_paths(option, paths, "the reference paths" if reference else _OWN_PATHS)
+    error = check and _error(option, found, check, model.market.s0)
+    is_vouched_for = check and 2 * check.price.stderr < tolerances.WINGS * abs(check.price.value)
+    if not error and is_vouched_for and found.value:
+        return
+    if isinstance(model, Model) and _is_beyond_the_bins(option, model, found):
+        yield AccuracyWarning(
+            f"{stated} {f'is {how_far(error)}' if error else 'may be far off'}: its strike or "
+            f"barrier lies beyond what the {2**model.m} bins of each date resolve. Use a larger m, "
+            "or price it on simulated paths.",
+            error or math.nan,
+        )
+    elif check and error:
+        cause = _cause(option, model, found, check, paths, subject)
+        yield AccuracyWarning(
+            f"{stated} is {how_far(error)} against {check.source}. {cause}", error
+        )
+
+
+def _check_on_the_process(option: Option, model: PathModel, found: Estimate) -> Check | None:
+    process, market = model.process, model.market
+    assert process
+    call = value_at_the_forward(process, market.maturity) * market.discounts[-1]
+    call *= notional_of(option, market.s0) / market.s0
+    if has_closed_form(option):
+        exact = Estimate(closed_form_price(option, process, market.maturity), 0)
+        return Check(exact, call, "the closed form")
+    better, name = _automatic_lattice(process, market.times), "a lattice of the process"
+    if isinstance(model, Lattice):
+        is_automatic = (model.substeps, model.levels, model.m) == (
+            better.substeps,
+            better.levels,
+            better.m,
+        )
+        # A finer lattice costs several prices, and the automatic one errs only on cheap contracts.
+        if is_automatic and abs(found.value) > tolerances.CHEAP_ON_A_LATTICE * call:
+            return None
+        better, name = model.finer(), "a finer lattice"
+    if is_sampled(option, better):
+        price = prices([option], better)[0]
+    else:
+        price = Estimate(pricer(better)(option), 0)
+    return Check(price, call, name, tolerances.PRICE - tolerances.LATTICE)
+
+
+@lru_cache(maxsize=4)
+@unchecked()
+def _automatic_lattice(process: Process, times: tuple[float, ...]) -> Lattice:
+    return lattice(process, times)
+
+
+def _check_on_paths(option: Option, paths: Paths, name: str) -> Check:
+    call = expected_payoff(European(paths.values[:, -1].mean()), paths).value
+    return Check(
+        expected_payoff(option, paths), call * notional_of(option, paths.s0) / paths.s0, name
+    )
+
+
+def _error(option: Option, found: Estimate, check: Check, s0: float) -> float | None:
+    """The relative error, if it deserves a warning."""
+    wanted, size = check.price, abs(check.price.value)
+    if can_be_negative(option):
+        size = max(size, tolerances.NEAR_ZERO * check.at_the_money)
+    if is_note(option):
+        size = min(size, tolerances.OPTIONS_IN_A_NOTE * check.at_the_money)
+    allowed = max(check.tolerance * size, tolerances.NEGLIGIBLE * notional_of(option, s0))
+    return _relative(found, wanted) if found.differs_from(wanted, allowed) else None
+
+
+def _relative(found: Estimate, wanted: Estimate) -> float:
+    return (found.value - wanted.value) / abs(wanted.value) if wanted.value else math.inf
+
+
+def _cause(
+    option: Option,
+    model: PathModel,
+    found: Estimate,
+    check: Check,
+    paths: Paths | None,
+    subject: str,
+) -> str:
+    """Which stage made most of the error, as far as paths can tell, and the remedy."""
+    if not isinstance(model, Model):
+        return "Use a larger m, D_max or number of substeps, or price it on simulated paths."
+    larger = "chi, m or D_max" if subject == "loader" else "m or D_max"
+    if paths is None:
+        return f"Use a larger {larger}, or price it on a lattice."
+    codebook, error = model.codebook, found.value - check.price.value
+    binned = paths_in(paths.market, codebook.decode(codebook.encode(paths.values)), paths.batches)
+    before, after = (expected_payoff(option, side).value for side in (paths, binned))
+    if (before - check.price.value) / error > 0.5:
+        return "Its training paths cause most of that. Use more paths, or more substeps."
+    is_from_bins = (after - before) / error >= 0.5
+    if model.encoding == "paper":
+        cause = "The paper's grid rounds every price down. Use the returns encoding."
+        if subject == "loader" and not is_from_bins:
+            return f"Truncation to chi causes much of that, so use a larger one. {cause}"
+        return cause
+    if is_from_bins:
+        return f"Rounding to {2**model.m} bins causes most of that. Use a larger m."
+    remedy = larger if model.built_from else f"{larger}, or more paths"
+    return f"It misses some of the paths' distribution. Use a larger {remedy}."
+
+
+def _is_beyond_the_bins(option: Option, model: Model, found: Estimate) -> bool:
+    """An outermost bin stands for a whole tail. See whether the tail's shape would matter."""
+    codebook, s0 = model.codebook, model.market.s0
+    spread = model.steps.spreads[-1] if model.steps else 1.0
+    if found.value == 0:
+        reach = codebook.decode(np.tile([0, 2**model.m - 1], (model.dates, 1)))
+        is_beyond = any(not reach.min() <= level <= reach.max() for level in levels(option, s0))
+        return is_beyond and spread > 1e-6
+    cheap = tolerances.CHEAP * 0.4 * spread * notional_of(option, s0)
+    if not codebook.is_calibrated or abs(found.value) > cheap or can_be_negative(option):
+        return False
+
+    def price_at(shift: float) -> float:
+        points = codebook.points.copy()
+        points[:, [0, -1]] += shift * (points[:, [0, -1]] - codebook.edges[:, [0, -1]])
+        moved = replace(model, codebook=replace(codebook, points=np.maximum(points, 0)))
+        return pricer(moved)(option)
+
+    # An exponential tail's standard deviation is its mean distance from the edge.
+    change = (price_at(1) + price_at(-1)) / 2 - price_at(0)
+    return abs(change) > _TAIL_MATTERS * abs(found.value)
 
 
 def kept_for_validation(paths: Paths) -> Paths:
@@ -61,37 +219,19 @@ def benchmark_options(means: Floats, s0: float) -> list[Option]:
     return [European(forward), European(forward, "put"), Asian(average), Lookback(s0)]
 
 
-def far_off(
-    found: Estimate, wanted: Estimate, at_the_money: float, s0: float, size: float | None = None
-) -> float | None:
-    """The relative error if it deserves a warning. Cheap contracts are allowed a larger one.
-
-    `size` takes the price's place in what is allowed.
-    """
-    size = abs(wanted.value) if size is None else size
-    allowed = np.clip(FAR_OFF * at_the_money, FAR_OFF * size, _FAR_OFF_IN_THE_WINGS * size)
-    if not found.differs_from(wanted, allowed + _NEGLIGIBLE * s0):
-        return None
-    return (found.value - wanted.value) / abs(wanted.value) if wanted.value else math.inf
-
-
-def _far_off_on(paths: Paths, option: Option, found: Estimate) -> tuple[Estimate, float | None]:
-    """The price on the paths, and the relative error of `found` if it deserves a warning."""
-    payoffs, notional = discounted_payoffs(option, paths), notional_of(option, paths.s0)
-    call = expected_payoff(European(paths.values[:, -1].mean()), paths).value * notional / paths.s0
-    wanted = paths.mean(payoffs)
-    size = max(abs(wanted.value), least_size_of(payoffs, paths.probabilities))
-    if is_note(option):  # most of a note's price is its principal, which is easy to get right
-        size = min(size, _OPTIONS_IN_A_NOTE * call)
-    return wanted, far_off(found, wanted, call, notional, size)
-
-
 def worst_mispricing(
     options: Sequence[Option], found: list[Estimate], wanted: list[Estimate], s0: float
 ) -> tuple[Option, float] | None:
-    """The first of the options sets the scale of an at-the-money price."""
-    rows, scale = zip(options, found, wanted, strict=True), wanted[0].value
-    errors = [(o, e) for o, a, b in rows if (e := far_off(a, b, scale, s0)) is not None]
+    """Of contracts that nobody has asked for, and that only stand for a model's quality. The first
+    is at the money, and cheaper ones are allowed a larger error."""
+    errors = []
+    for option, price, true in zip(options, found, wanted, strict=True):
+        size = abs(true.value)
+        allowed = np.clip(
+            tolerances.PRICE * wanted[0].value, tolerances.PRICE * size, tolerances.WINGS * size
+        )
+        if price.differs_from(true, max(allowed, tolerances.NEGLIGIBLE * s0)):
+            errors.append((option, _relative(price, true)))
     return max(errors, key=lambda pair: abs(pair[1]), default=None)
 
 
@@ -100,7 +240,7 @@ def sample_warnings(paths: Paths) -> Iterator[AccuracyWarning]:
     call = expected_payoff(European(paths.values[:, -1].mean()), paths)
     if paths.origin is not None and (lost := list(lost_mean_warnings(paths))):
         yield from lost
-    elif call.stderr > _TOO_NOISY * call.value > _NEGLIGIBLE * paths.s0:
+    elif call.stderr > _TOO_NOISY * call.value > tolerances.NEGLIGIBLE * paths.s0:
         noise = call.stderr / call.value
         yield AccuracyWarning(
             f"These {paths.n:,} paths cannot support a model: their own at-the-money call has a "
@@ -111,134 +251,30 @@ def sample_warnings(paths: Paths) -> Iterator[AccuracyWarning]:
 
 
 def fit_warnings(model: Model, paths: Paths) -> Iterator[AccuracyWarning]:
+    """Judge a trained model on its own paths, at the money."""
     options = benchmark_options(paths.values.mean(axis=0), paths.s0)
-    if worst := worst_mispricing(options, prices(options, model), prices(options, paths), paths.s0):
-        yield _mispriced(model, *worst, paths, "model", _OWN_PATHS)
-
-
-def closed_form_warnings(
-    options: list[European], source: PathSource, process: Process
-) -> Iterator[AccuracyWarning]:
-    """For a built model or its loader: the worst of these Europeans, if it is far off."""
-    model = model_of(source)
-    assert model is not None
-    options = [European(process.forward(model.maturity)), *options]
-    exact = [Estimate(value, 0) for value in european_prices(options, process, model.maturity)]
-    # The bound on a contraction's error is wide, and must not excuse a wrong price.
-    found = [Estimate(estimate.value, 0) for estimate in prices(options, model)]
-    if worst := worst_mispricing(options, found, exact, process.s0):
+    found = prices(options, model)
+    if worst := worst_mispricing(options, found, prices(options, paths), paths.s0):
         option, error = worst
-        subject, larger = (
-            ("model", "m or D_max") if model is source else ("loader", "chi, m or D_max")
-        )
-        yield AccuracyWarning(
-            f"The {subject}'s price of the {describe(option)} is {how_far(error)} against the "
-            f"closed form, so other contracts near that level are off too. Use a larger {larger}, "
-            "or price them on simulated paths.",
-            error,
-        )
+        check = _check_on_paths(option, paths, _OWN_PATHS)
+        cause = _cause(option, model, found[options.index(option)], check, paths, "model")
+        stated = f"The model's price of the {describe(option)} is {how_far(error)}"
+        yield AccuracyWarning(f"{stated} against {_OWN_PATHS}. {cause}", error)
 
 
 def build_warnings(model: Model, process: Process) -> Iterator[AccuracyWarning]:
-    """Judge a built model one standard deviation to either side of the forward."""
+    """Judge a built model at the forward, and one standard deviation to either side of it."""
     forward = process.forward(model.maturity)
     spread = 2.5 * value_at_the_forward(process, model.maturity) / forward
     high, low = (float(f"{forward * math.exp(side * spread):.4g}") for side in (1, -1))
-    yield from closed_form_warnings([European(high), European(low, "put")], model, process)
-
-
-def price_warnings(
-    option: Option, source: PathSource, found: Estimate, reference: Paths | None = None
-) -> Iterator[AccuracyWarning]:
-    """Judge the price that was `found` on a model or loader: against the `reference`, or else
-    against its training paths or its process."""
-    if not isinstance(model := model_of(source), Model):
-        return
-    subject = "model" if model is source else "loader"
-    paths = reference or model.training_paths
-    against = _OWN_PATHS if reference is None else "the reference paths"
-    if reference is None and (process := model.built_from):
-        forward = process.forward(model.maturity)
-        outside = [
-            European(x, "call" if x > forward else "put") for x in levels(option, process.s0)
-        ]
-        near = list(
-            closed_form_warnings([option] if is_european(option) else outside, source, process)
-        )
-        yield from near
-        if near or is_european(option) or model.dates > _DATES_THAT_HIDE_A_BIN:
-            return
-        # A payoff that jumps feels where its level falls between two bins, and a European does not.
-        if any(payment.conditions for payment in payments_of(option, process.s0) or ()):
-            paths = _checking_paths(process, model.times, model.recipe.seed)
-            against = "simulated paths"
-    error = None
-    if paths is not None:
-        wanted, error = _far_off_on(paths, option, found)
-        if error is None and 2 * wanted.stderr < _FAR_OFF_IN_THE_WINGS * abs(wanted.value):
-            return  # the paths are precise enough to vouch for it
-    if _is_beyond_the_bins(option, model, found):
-        size = "may be far off" if error is None else f"is {how_far(error)}"
+    options = [European(forward), European(high), European(low, "put")]
+    exact = [Estimate(closed_form_price(option, process, model.maturity), 0) for option in options]
+    found = [Estimate(value, 0) for value in map(pricer(model), options)]
+    if worst := worst_mispricing(options, found, exact, process.s0):
+        option, error = worst
         yield AccuracyWarning(
-            f"The {subject}'s price of the {describe(option)} {size}: its strike or barrier lies "
-            f"beyond what the {2**model.m} bins of each date resolve. Use a larger m, or price it "
-            "on simulated paths.",
-            math.nan if error is None else error,
+            f"The model's price of the {describe(option)} is {how_far(error)} against the closed "
+            "form, so other contracts near that level are off too. Use a larger m or D_max, or "
+            "price them on a lattice.",
+            error,
         )
-    elif paths is not None and error is not None:
-        yield _mispriced(model, option, error, paths, subject, against)
-
-
-@lru_cache(maxsize=2)
-def _checking_paths(process: Process, times: tuple[float, ...], seed: int) -> Paths:
-    with unchecked():
-        return simulate(process, times, n=_CHECKING_PATHS, seed=child_seed(seed, Stream.HELD_OUT))
-
-
-def _mispriced(
-    model: Model, option: Option, error: float, paths: Paths, subject: str, against: str
-) -> AccuracyWarning:
-    codebook = model.codebook
-    binned = paths_in(paths.market, codebook.decode(codebook.encode(paths.values)), paths.batches)
-    before, after = (expected_payoff(option, side).value for side in (paths, binned))
-    from_bins = (after - before) / abs(before) if before else math.nan
-    if model.encoding == "paper":
-        cause = "The paper's grid rounds every price down. Use the returns encoding."
-        if subject == "loader" and from_bins / error < 0.5:
-            cause = f"Truncation to chi causes much of that, so use a larger one. {cause}"
-    elif not from_bins / error < 0.5:
-        cause = f"Rounding to {2**model.m} bins causes most of that. Use a larger m."
-    else:
-        larger = "chi or D_max" if subject == "loader" else "m or D_max"
-        paths_too = "" if model.built_from else ", or more paths"
-        cause = f"It misses some of their distribution. Use a larger {larger}{paths_too}."
-    return AccuracyWarning(
-        f"The {subject}'s price of the {describe(option)} is {how_far(error)} against {against}. "
-        f"{cause}",
-        error,
-    )
-
-
-def _is_beyond_the_bins(option: Option, model: Model, found: Estimate) -> bool:
-    """An outermost bin stands for a whole tail. See whether the tail's shape would matter."""
-    codebook, (values, masses) = model.codebook, chain_of(model).last_law
-    ((mean, deviation),) = date_moments(values[:, None], masses)
-    if found.value == 0:
-        reach = codebook.decode(np.tile([0, 2**model.m - 1], (model.dates, 1)))
-        is_beyond = any(
-            not reach.min() <= level <= reach.max() for level in levels(option, model.market.s0)
-        )
-        return is_beyond and deviation > 1e-6 * mean
-    cheap = _CHEAP * deviation / 2 * notional_of(option, model.market.s0) / model.market.s0
-    if not codebook.is_calibrated or abs(found.value) > cheap or can_be_negative(option):
-        return False
-
-    def price_at(spread: float) -> float:
-        points = codebook.points.copy()
-        points[:, [0, -1]] += spread * (points[:, [0, -1]] - codebook.edges[:, [0, -1]])
-        moved = replace(model, codebook=replace(codebook, points=np.maximum(points, 0)))
-        return prices([option], moved)[0].value
-
-    # An exponential tail's standard deviation is its mean distance from the edge.
-    change = (price_at(1) + price_at(-1)) / 2 - price_at(0)
-    return abs(change) > _TAIL_MATTERS * abs(found.value)

@@ -56,7 +56,8 @@ def test_the_nag_example(heston):
         assert getattr(found, name) == pytest.approx(published, rel=3e-3)
         assert exact[name] == pytest.approx(published, abs=6e-5, rel=1e-4)
     assert found.price == mf.price(mf.European(100), heston).value
-    assert (found.reasons, found.notes, found.stderr) == ({}, (), {})
+    assert (found.reasons, found.stderr) == ({}, {})
+    assert "lattices of the process" in found.notes[0]
     assert found == mf.greeks(mf.European(100), heston, seed=7)
 
 
@@ -197,7 +198,7 @@ def test_no_volatility_today():
 
 
 def test_only_skips_the_other_models(lognormal, monkeypatch):
-    monkeypatch.setattr(neighbours, "build_neighbours", None)
+    monkeypatch.setattr(neighbours, "lattice", None)
     found = mf.greeks(mf.European(100), replace(lognormal), only="delta")
     assert found.delta == pytest.approx(norm.cdf(0.245), rel=1e-3)
     assert list(found.reasons) == ["gamma", "vega", "rho"]
@@ -227,6 +228,20 @@ def test_bad_input(lognormal):
             mf.greeks(*arguments, **keywords)
 
 
-def test_a_cliquets_vega_on_too_few_bins_is_warned_of():
-    with pytest.warns(mf.AccuracyWarning, match="vega .* only . bins"):
-        mf.greeks(mf.Cliquet(), mf.build(mf.BlackScholes(), 4, 0.25, m=3), only="vega")
+def test_the_rho_of_a_tarf_on_the_default_model():
+    """5.49 is from bumped Monte Carlo."""
+    found = mf.greeks(mf.Tarf(101, 98, 2), mf.fit(mf.simulate(mf.Heston())), only="rho")
+    assert found.rho == pytest.approx(5.49, rel=0.03)
+
+
+@pytest.mark.parametrize("make", [mf.build, mf.lattice])
+def test_parallel_vega_moves_both_volatilities(make):
+    process, call = replace(NAG, rate=mf.Curve([0.5, 2], [0.01, 0.03])), mf.European(105)
+
+    def price(shift):
+        v0, theta = ((math.sqrt(x) + shift) ** 2 for x in (NAG.v0, NAG.theta))
+        return mf.closed_form(call, replace(process, v0=v0, theta=theta), 2)
+
+    found = mf.greeks(call, make(process, [0.9, 2]))
+    assert found.parallel_vega == pytest.approx((price(1e-4) - price(-1e-4)) / 2e-4, rel=0.01)
+    assert_close(found, closed_form_greeks(call, process, 2))

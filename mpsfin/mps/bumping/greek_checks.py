@@ -7,18 +7,15 @@ from mpsfin.base.accuracy import AccuracyWarning
 from mpsfin.market.bumps import GREEKS, closed_form_greeks, has_closed_form
 from mpsfin.market.contracts import Digital, Option, describe, notional_of
 from mpsfin.market.paths import Estimate
-from mpsfin.mps.bumping.neighbours import process_of
+from mpsfin.mps import tolerances
 from mpsfin.mps.bumping.spot_curve import spreads_of
 from mpsfin.mps.path_model import PathModel
-
-_FAR_OFF = {"delta": 0.02, "gamma": 0.06, "vega": 0.04, "rho": 0.02}  # twice that for a digital
-_SMALL_GREEK = 0.5  # of its usual size: the error of a smaller one is judged against that
 
 
 def warnings_of_greeks(
     option: Option, model: PathModel, found: Mapping[str, Estimate], raggedness: Mapping[str, float]
 ) -> Iterator[AccuracyWarning]:
-    process, exact = process_of(model), {}
+    process, exact = model.process, {}
     if process and process.closed_form_is_exact and has_closed_form(option):
         exact = closed_form_greeks(option, process, model.maturity)
     compounds = model.steps is not None and model.steps.compounds
@@ -26,10 +23,12 @@ def warnings_of_greeks(
     tolerance = 2 if isinstance(option, Digital) else 1
     for name, usual in zip(GREEKS, _usual_sizes(option, model)):
         value, wanted = found[name].value, exact.get(name, math.nan)
-        allowed = tolerance * _FAR_OFF[name] * max(abs(value), _SMALL_GREEK * usual)
+        allowed = (
+            tolerance * tolerances.GREEKS[name] * max(abs(value), tolerances.SMALL_GREEK * usual)
+        )
         stated = f"The {name} of the {describe(option)} is {value:.4g}, but"
         if found[name].differs_from(Estimate(wanted, 0), allowed):
-            error = (value - wanted) / max(abs(wanted), _SMALL_GREEK * usual)
+            error = (value - wanted) / max(abs(wanted), tolerances.SMALL_GREEK * usual)
             yield AccuracyWarning(f"{stated} the closed form gives {wanted:.4g}. {remedy}", error)
         elif not exact and (ragged := 2 * raggedness.get(name, 0)) > allowed:
             yield AccuracyWarning(

@@ -5,7 +5,6 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 from mpsfin.base import accuracy
-from mpsfin.base.checks import InputError
 from mpsfin.base.progress import Report, part, steady
 from mpsfin.market.bumps import (
     Bump,
@@ -16,43 +15,22 @@ from mpsfin.market.bumps import (
     volatility_bump,
 )
 from mpsfin.market.paths import paths_in
-from mpsfin.market.processes.black_scholes import BlackScholes
-from mpsfin.market.processes.cev import CEV
 from mpsfin.market.processes.heston import Heston
 from mpsfin.market.processes.process import Process
-from mpsfin.market.processes.sabr import SABR
 from mpsfin.market.simulation import simulate
-from mpsfin.mps.lattice.making import lattice
+from mpsfin.mps.lattice.making import has_lattice, lattice
 from mpsfin.mps.lattice.model import Lattice
-from mpsfin.mps.model import Model
+from mpsfin.mps.model import SIMULATION_ARGUMENTS, Model
 from mpsfin.mps.path_model import PathModel
 from mpsfin.mps.training.fitting import fit
 
-_PROCESSES = {kind.__name__: kind for kind in (Heston, BlackScholes, CEV, SABR)}
-_SIMULATION = ("n", "seed", "scheme", "substeps", "sampler")
 # Shares of the volatility. Two trainings do not share their errors, so they must lie further apart.
 _LATTICE_BUMP, TRAINED_BUMP = 0.03, 0.1
 
-# By the Greek that they serve. Those for "rho" belong to a volatility that depends on the price, and
-# so on its drift: they have the moved rate's volatility, but today's rate.
+# By the Greek that they serve. Those for "rho" belong to a volatility that depends on the price,
+# and so on its drift: they have the moved rate's volatility, but today's rate.
 Neighbours = dict[str, Bump[PathModel]]
 _trained: WeakKeyDictionary[PathModel, Neighbours] = WeakKeyDictionary()
-
-
-def process_of(model: PathModel) -> Process | None:
-    """The process that the model was made from or its paths were simulated from, if any."""
-    if model.built_from or not (isinstance(model, Model) and model.origin):
-        return model.built_from
-    try:
-        process = _PROCESSES[model.origin["process"]](**model.origin["parameters"])
-    except (KeyError, TypeError, InputError):
-        return None
-    is_complete = model.origin.keys() >= {*_SIMULATION}
-    return process if is_complete and process.market(model.times) == model.market else None
-
-
-def has_lattice(process: Process | None) -> bool:
-    return isinstance(process, Heston | BlackScholes)
 
 
 def neighbours_of(model: PathModel, process: Process, report: Report) -> Neighbours:
@@ -92,7 +70,7 @@ def _trainings(model: Model, process: Process, report: Report) -> Neighbours:
 def _trained_again(model: Model, process: Process, report: Report) -> Model:
     """From the same random numbers and with the same settings, in the model's own market."""
     origin: dict[str, Any] = model.origin or {}
-    arguments = {name: origin[name] for name in _SIMULATION}
+    arguments = {name: origin[name] for name in SIMULATION_ARGUMENTS}
     market, simulating = model.market, part(report, 0, 0.3)
     paths = simulate(process, market.times, **arguments, on_progress=simulating)
     values = paths.values * growth(paths.market, market, model.dates)

@@ -91,7 +91,9 @@ class SpotCurve:
         windows = np.maximum(windows, np.ptp(logs) / (2 * _MOST_WINDOWS))
         is_swept = self._plan and self.model.steps and self.model.steps.compounds
         low, high = (logs - windows).min(), (logs + windows).max()
-        count = round((high - low) / windows.min() * (_SWEPT_SPOTS if is_swept else _SEPARATE_SPOTS))
+        count = round(
+            (high - low) / windows.min() * (_SWEPT_SPOTS if is_swept else _SEPARATE_SPOTS)
+        )
         priced = np.exp(np.linspace(low, high, min(count, _MOST_SPOTS) + 1)[1:-1])
         prices = self._prices(priced, market, rough)
         return [_derivatives(priced, prices, *around) for around in zip(spots, windows)]

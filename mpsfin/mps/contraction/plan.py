@@ -30,7 +30,10 @@ class Plan:
 
     def price(self, steps: Steps, share: float = 1) -> float:
         """With this share of the points."""
-        steps, resolution = steps if share == 1 else steps.coarsened(), self.resolution.scaled(share)
+        steps, resolution = (
+            steps if share == 1 else steps.coarsened(),
+            self.resolution.scaled(share),
+        )
         return float(self.sweep(steps, np.array([steps.market.s0]), resolution)[0])
 
     def estimate(self, steps: Steps) -> Estimate:
@@ -38,7 +41,9 @@ class Plan:
         sweep is about twice the error. A lumpy model's error is more like noise, and takes a few
         sweeps to see."""
         value = self.price(steps)
-        shares, safety = (_LUMPY_SHARES, _LUMPY_SAFETY) if self.resolution.is_refined else ([ROUGH], 1)
+        shares, safety = (
+            (_LUMPY_SHARES, _LUMPY_SAFETY) if self.resolution.is_refined else ([ROUGH], 1)
+        )
         return Estimate(value, safety * max(abs(value - self.price(steps, x)) for x in shares))
 
     def smooth_prices(self, steps: Steps, spots: Floats, rough: bool = False) -> Floats:
@@ -62,10 +67,13 @@ def plan_for(form: NormalForm, steps: Steps) -> Plan | None:
         return Plan(partial(numeraire.sweep, option), resolution_for(steps))
     if (layers := layers_of(form)) is None:
         return None
-    if (accumulator := layers.accumulator) is None:
-        points = 1
-    elif form.returns or not steps.compounds:
-        points = _POINTS_ALONE
-    else:
-        points = _POINTS_TO_A_TARGET if levels_of(form, accumulator) else _POINTS_BESIDE_A_PRICE
-    return Plan(partial(backward.sweep, layers), resolution_for(steps, layers.states, points))
+    points, grids = 1, 1
+    if (accumulator := layers.accumulator) is not None:
+        forgets = not steps.compounds or all(rules.fixings for rules in form.rules)
+        grids = 1 if forgets and steps.outcomes(1) is not None else 2
+        if form.returns or not steps.compounds:
+            points = _POINTS_ALONE
+        else:
+            points = _POINTS_TO_A_TARGET if levels_of(form, accumulator) else _POINTS_BESIDE_A_PRICE
+    resolution = resolution_for(steps, layers.states, points, grids)
+    return Plan(partial(backward.sweep, layers), resolution)

@@ -42,11 +42,13 @@ class Resolution:
         return replace(self, step=self.step / factor, accumulator_points=points)
 
 
-def resolution_for(steps: Steps, layers: int = 1, accumulator_points: int = 1) -> Resolution:
+def resolution_for(
+    steps: Steps, layers: int = 1, accumulator_points: int = 1, grids: int = 1
+) -> Resolution:
+    """`grids` is 2 where the accumulator's grid stands beside one of prices."""
     drift = math.log(steps.market.forwards[-1] / steps.market.s0)
     spread = max(float(steps.spreads.max()), abs(drift) / _DRIFT_IN_SPREADS, _LEAST_SPREAD)
-    affordable = _REFINED_SIZE / (steps.size * layers * math.sqrt(accumulator_points))
-    if accumulator_points > 1:  # two grids share it
-        affordable = math.sqrt(affordable)
+    size = steps.size * layers * (math.sqrt(accumulator_points) if grids > 1 else 1)
+    affordable = (_REFINED_SIZE / size) ** (1 / grids)
     refinement = min(affordable, steps.gap / spread / _SMOOTH_GAP, _MOST_REFINEMENT)
     return Resolution(drift, spread, accumulator_points).scaled(max(refinement, 1))

@@ -21,13 +21,13 @@ from mpsfin.market.bumps import (
     volatility_bump,
 )
 from mpsfin.market.contracts import Option, normal_form, notional_of
-from mpsfin.market.paths import Estimate, Paths
 from mpsfin.market.curves import Rate
 from mpsfin.market.language.quantities import Sum
+from mpsfin.market.paths import Estimate, Paths
 from mpsfin.market.processes.process import Process
-from mpsfin.mps.bumping.neighbours import has_lattice, process_of
 from mpsfin.mps.bumping.spot_curve import SpotCurve
 from mpsfin.mps.greeks import Greeks, against_the_spot, greek_warnings, greeks
+from mpsfin.mps.lattice.making import has_lattice
 from mpsfin.studies.setup.settings import Simulation, Source
 from mpsfin.studies.setup.training import Run
 
@@ -70,7 +70,7 @@ class MonteCarlo:
 
 
 def greek_table(option: Option, run: Run, report: Report = silent) -> GreekTable:
-    found, process, exact = greeks(option, run.model, on_progress=report), process_of(run.model), {}
+    found, process, exact = greeks(option, run.model, on_progress=report), run.model.process, {}
     if process and has_closed_form(option):
         exact = closed_form_greeks(option, process, run.model.maturity)
     return GreekTable(found, exact, tuple(greek_warnings(option, run.model, found)))
@@ -136,7 +136,7 @@ def bumped_monte_carlo(option: Option, source: Source, report: Report = silent) 
 
 def table_seconds(option: Option, run: Run) -> float:
     """Rough times on one core, here and below. They choose a queue, and never a method."""
-    process, trainings = process_of(run.model), 0
+    process, trainings = run.model.process, 0
     if process and not has_lattice(process):
         trainings = 4 if elasticity(process) else 2
     return trainings * run.settings.seconds + 4 * profile_seconds(option, run)

@@ -117,7 +117,11 @@ def test_a_jump_between_two_bins_of_a_built_model():
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             error = abs(mf.price(mf.Digital(strike), model).value / wanted - 1)
-        assert caught or error < 0.03
-        told += [(w.message.error, error) for w in caught if "16 bins causes" in str(w.message)]
+        assert bool(caught) == (error > 0.02)
+        told += [
+            (w.message.error, error)
+            for w in caught
+            if "closed form. Use a larger m" in str(w.message)
+        ]
     assert len(told) >= 5
     assert all(said == pytest.approx(error, abs=0.002) and error > 0.02 for said, error in told)

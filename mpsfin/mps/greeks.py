@@ -95,8 +95,8 @@ def greeks(
 
     def across(bump: Bump[PathModel]) -> Floats:
         report(0.7)
-        low = SpotCurve(option, bump.low, seed)
-        return bump.derivative(lambda moved: low.on(moved).at([s0], rough=True)[0].price)
+        high = SpotCurve(option, bump.high, seed)
+        return bump.derivative(lambda moved: high.on(moved).at([s0], rough=True)[0].price)
 
     def price_in(market: Market) -> Floats:
         report(0.5)

@@ -6,7 +6,7 @@ from dataclasses import fields, replace
 from functools import cache
 from itertools import pairwise
 from numbers import Real
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from scipy.optimize import brentq
 
@@ -67,7 +67,8 @@ def solve(
     @cache
     def variant(value: float) -> _Option | None:
         try:
-            changed = replace(option, **{term: int(value) if is_whole else float(value)})
+            terms: dict[str, Any] = {term: int(value) if is_whole else float(value)}
+            changed = replace(option, **terms)
             normal_form(changed, market)
         except InputError:
             return None
@@ -83,6 +84,7 @@ def solve(
         return variant(value) is not None
 
     normal_form(option, market)
+    root: float | None
     if is_whole:
         trials = filter(is_allowed, sorted(range(market.dates + 2), key=lambda k: abs(k - start)))
         root = next((value for value in trials if abs(miss(value)) <= tolerance), None)

@@ -101,7 +101,7 @@ def test_a_built_model_goes_through_the_chain():
 def test_a_model_that_is_too_small_says_so():
     with pytest.warns(mf.AccuracyWarning, match="against the closed form.*larger m or D_max"):
         model = mf.build(INDEX, 26, 1 / 26, d_max=1)
-    with pytest.warns(mf.AccuracyWarning, match="put at 70"):
+    with pytest.warns(mf.AccuracyWarning, match="down-and-in at 70 .* against a lattice"):
         mf.price(WINGS[3], model)
 
 

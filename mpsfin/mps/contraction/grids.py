@@ -10,6 +10,7 @@ from scipy.sparse import csr_array
 
 from mpsfin.base.arrays import Floats, Ints
 
+SHIFT_POINTS = 5  # shifts that all go one way would add up the errors of three points
 _REACH = 25  # spreads; a variance that comes in bursts leaves tails this long
 _TAIL = 3  # spreads, beyond which the points thin out faster
 _FURTHEST, _WIDEST_LOG_STEP = 14.0, 5.0  # the second is in units of the grid's `step`

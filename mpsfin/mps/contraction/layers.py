@@ -170,11 +170,12 @@ def _accumulator_grids(
         pooled = np.concatenate([*seen.values()])
         foci = [Focus(level, _FOCUS_AT_A_LEVEL * np.ptp(pooled)) for level in levels]
         return dict.fromkeys(range(1, form.dates + 1), _grid_over(pooled, foci, size))
-    grids = {}
+    grids = {}  # twice as wide as the pilot, whose few paths miss the tails
     for date, values in seen.items():
         low, middle, high = np.quantile(values, [0.2, 0.5, 0.8])
         width = max(high - low, np.ptp(values) / 30)
-        grids[date] = _grid_over(values, [Focus(middle, width)], size)
+        ends = np.array([values.min(), values.max()]) + np.ptp(values) * np.array([-0.5, 0.5])
+        grids[date] = _grid_over(ends, [Focus(middle, width)], size)
     return grids
 
 

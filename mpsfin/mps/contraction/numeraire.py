@@ -21,11 +21,10 @@ from mpsfin.base.arrays import Floats
 from mpsfin.market.language.expressions import ALWAYS, Clipped, linear
 from mpsfin.market.language.normal_form import NormalForm
 from mpsfin.market.language.quantities import Highest, Price, Running, Sum
-from mpsfin.mps.contraction.grids import Focus, graded_grid, interpolation, price_grid
+from mpsfin.mps.contraction.grids import SHIFT_POINTS, Focus, graded_grid, interpolation, price_grid
 from mpsfin.mps.contraction.resolution import Resolution
 from mpsfin.mps.contraction.steps import Steps
 
-_SHIFT_POINTS = 5  # all the shifts of a sum go one way, so the errors of three points would add up
 _DRIFT_OF_A_GRID = 1.5  # deviations of the sum by which its mean may move before the grid follows
 
 
@@ -152,7 +151,7 @@ def _ratio_sweep(
         values = expectation(date, values[None])[0]
         targets = update(date - 1, earlier)
         if shift is None or not np.array_equal(targets, reached):
-            shift, reached = interpolation(grid, targets, _SHIFT_POINTS), targets
+            shift, reached = interpolation(grid, targets, SHIFT_POINTS), targets
         values = shift @ values
     today = steps.expectation(starts.ravel(), grids[0], in_shares=True)
     return today(1, values[None]).reshape(starts.shape)

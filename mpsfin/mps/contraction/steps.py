@@ -14,7 +14,7 @@ import numpy as np
 from mpsfin.base.arrays import Floats
 from mpsfin.market.market import Market
 from mpsfin.mps import network
-from mpsfin.mps.contraction.grids import sparse_rows, stencil
+from mpsfin.mps.contraction.grids import SHIFT_POINTS, interpolation, sparse_rows, stencil
 from mpsfin.mps.contraction.transfer import Transfer, bin_probabilities, transfer_for
 from mpsfin.mps.encodings import Encoding
 
@@ -80,6 +80,7 @@ class DenseSteps(Steps):
     transfer: Transfer
     points: Floats
     encoding: str
+    extra_growths: Floats | None = None  # by date, from a bumped rate; `points` include them
 
     @classmethod
     def of(cls, tensors: network.Tensors, codebook: Encoding, market: Market) -> Self:
@@ -108,7 +109,12 @@ class DenseSteps(Steps):
 
     def expectation(self, sources: Floats, grid: Floats, in_shares: bool = False) -> Expectation:
         def back(date: int, values: Floats) -> Floats:
-            outcomes = self.outcomes(date)
+            outcomes, extra = self.outcomes(date), None
+            if self.extra_growths is not None and sources is grid and not in_shares:
+                # A small move of the bins would show each of them cross the points of the grid, as
+                # noise. The result of the step is smooth, so that is moved instead.
+                extra = self.extra_growths[date - 1]
+                outcomes = outcomes / extra
             if in_shares:
                 outcomes = np.maximum(outcomes, LEAST_RETURN)
                 indices, weights = stencil(grid, sources[:, None] / outcomes)
@@ -123,6 +129,9 @@ class DenseSteps(Steps):
             else:
                 by_layer = ((at_targets @ layer).reshape(shape) for layer in values)
                 before = np.array([self.transfer.gather(date - 1, layer) for layer in by_layer])
+            if extra is not None:
+                shift = interpolation(grid, grid * extra, SHIFT_POINTS)
+                before = np.array([shift @ layer for layer in before])
             return before @ self.transfer.start().T if date == 1 else before
 
         return back
@@ -132,7 +141,8 @@ class DenseSteps(Steps):
             factors = market.growths / self.market.growths
         else:
             factors = market.forwards / self.market.forwards
-        return replace(self, market=market, points=self.points * factors[:, None])
+        points = self.points * factors[:, None]
+        return replace(self, market=market, points=points, extra_growths=factors)
 
     def coarsened(self) -> Self:
         return replace(self, transfer=self.transfer.coarsened(_ROUGH_DIRECTIONS))

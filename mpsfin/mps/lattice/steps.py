@@ -18,8 +18,11 @@ from mpsfin.mps.lattice.tables import Periods, StepTable
 from mpsfin.mps.path_model import Law
 
 _MATRICES_KEPT = 8  # more than a calendar has lengths of period in turn
-_ENTRIES_A_SYMBOL = 3  # the points of an interpolation
-_LAW_STEP, _ROUGH_LAW_STEP = 0.04, 0.07
+_SWEEP_POINTS = 3  # of an interpolation
+_LAW_STEP, _ROUGH_LAW_STEP = 0.03, 0.055
+# Three points would lose the skewness of steps that are shorter than a cell. That blurs the sharp
+# upper edge which a correlation near −1 gives the distribution.
+_LAW_POINTS = 5
 _LEAST_SPREAD = 1e-6
 _ONE = np.ones(1)
 
@@ -47,7 +50,7 @@ class LatticeSteps(Steps):
         # A period's returns span about four deviations, and each further step interleaves them.
         gap = 4 * math.sqrt(variances[0]) / sum(table.returns[0].size for table in periods[0])
         spreads = np.sqrt(np.cumsum(variances))
-        return cls(market, spreads, gap, _ENTRIES_A_SYMBOL * symbols, periods, levels)
+        return cls(market, spreads, gap, _SWEEP_POINTS * symbols, periods, levels)
 
     def constant(self, date: int) -> Floats:
         return np.ones(self.levels if date else 1)
@@ -98,7 +101,7 @@ class LatticeSteps(Steps):
 
         @lru_cache(_MATRICES_KEPT)
         def onwards(table: StepTable, is_first: bool) -> csr_array:
-            return self._matrix(table, _ONE if is_first else grid, grid).T
+            return self._matrix(table, _ONE if is_first else grid, grid, points=_LAW_POINTS).T
 
         points, masses = _ONE, _ONE  # prices over the forward, and P(point, level)
         for forward, period in zip(self.market.forwards, self.periods):
@@ -114,13 +117,14 @@ class LatticeSteps(Steps):
         grid: Floats,
         in_shares: bool = False,
         growth: float = 1.0,
+        points: int = _SWEEP_POINTS,
     ) -> csr_array:
         """V ↦ Σ over symbols of P(symbol | k) V(x R, after), with a row for each (x, k)."""
         returns, factors = growth * table.returns, table.symbol_probabilities
         if in_shares:
             returns, factors = 1 / returns, factors * returns
         # Legs: (source, level, move, shock, point of the interpolation).
-        indices, weights = stencil(grid, np.multiply.outer(sources, returns))
+        indices, weights = stencil(grid, np.multiply.outer(sources, returns), points)
         weights *= factors[..., None]
         indices *= self.levels
         indices += table.after[..., None, None].astype(indices.dtype)

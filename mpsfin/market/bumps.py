@@ -20,7 +20,8 @@ from mpsfin.market.contracts import (
 )
 from mpsfin.market.curves import room_to_shift, shifted
 from mpsfin.market.language.settlement import present_values
-from mpsfin.market.paths import Market, PathLaw, Scenarios
+from mpsfin.market.market import Market
+from mpsfin.market.paths import PathLaw, Scenarios
 from mpsfin.market.pricing import discounted_payoffs
 from mpsfin.market.processes.black_scholes import BlackScholes
 from mpsfin.market.processes.cev import CEV
@@ -100,15 +101,15 @@ def rate_bump(of: _Rated, size: float) -> Bump[_Rated]:
     return Bump(down, up, 1 / (high - low))
 
 
-def growth(before: Market, after: Market, dates: int) -> Floats:
+def growth(before: Market, after: Market) -> Floats:
     """The factor by which another spot or rate multiplies each date's prices."""
-    return np.array([after.forward(j) / before.forward(j) for j in range(1, dates + 1)])
+    return after.forwards / before.forwards
 
 
 def bumped_payoffs(option: Option, s0: float, scenarios: Scenarios, market: Market) -> Floats:
     """Each path's discounted payoff at the spot and rate of `market`. The levels in the terms stay
     where the spot `s0` put them, while today's spot as a fixing moves with the market."""
-    values = scenarios.values * growth(scenarios.market, market, scenarios.values.shape[1])
+    values = scenarios.values * growth(scenarios.market, market)
     if form := normal_form(option, replace(market, s0=s0)):
         return present_values(form, values, market)
     return discounted_payoffs(option, PathLaw(values, scenarios.probabilities, market))

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, Self, TypeGuard
 
 from mpsfin.base import checks
-from mpsfin.market import payments as old
 from mpsfin.market.language.normal_form import NormalForm
 from mpsfin.market.language.quantities import (
     MAX_LEVEL,
@@ -42,9 +41,6 @@ class European(BuiltIn):
     def payments(self, spot: float, times: Times) -> list[Payment]:
         return [self._exercise(Price())]
 
-    def _payments(self, s0: float) -> tuple[old.Payment, ...]:
-        return self._exercised_on(old.Price())
-
 
 @dataclass(frozen=True)
 class Digital(BuiltIn):
@@ -76,10 +72,6 @@ class Digital(BuiltIn):
         is_in_the_money = Price() > self.strike if self.kind == "call" else Price() < self.strike
         return [Payment(self.cash, when=is_in_the_money)]
 
-    def _payments(self, s0: float) -> tuple[old.Payment, ...]:
-        beyond = old.Condition(old.Price(), ">" if self.kind == "call" else "<", self.strike)
-        return (old.Payment(constant=self.cash, floor=0, conditions=(beyond,)),)
-
 
 @dataclass(frozen=True)
 class Asian(BuiltIn):
@@ -110,9 +102,6 @@ class Asian(BuiltIn):
 
     def payments(self, spot: float, times: Times) -> list[Payment]:
         return [self._exercise(Average(past=self.past, include_spot=self.include_spot))]
-
-    def _payments(self, s0: float) -> tuple[old.Payment, ...]:
-        return self._exercised_on(old.Average(self.include_spot))
 
 
 @dataclass(frozen=True)
@@ -160,12 +149,6 @@ class Lookback(BuiltIn):
             return [self._exercise(best(past=self.past))]
         strike = worst(past=self.past, include_spot=True)
         return [Payment((self.sign * (Price() - strike)).clip(floor=0))]
-
-    def _payments(self, s0: float) -> tuple[old.Payment, ...]:
-        if self.strike is not None:
-            return self._exercised_on(old.Extreme(highest=self.kind == "call"))
-        strike = old.Extreme(highest=self.kind == "put", with_spot=True)
-        return (old.Payment({old.Price(): self.sign, strike: -self.sign}, floor=0),)
 
 
 @dataclass(frozen=True, init=False)
@@ -252,12 +235,6 @@ class Barrier(BuiltIn):
             return [knock_out, self._exercise(Price())]
         return [self._exercise(Price(), when=~Flag(touches))]
 
-    def _payments(self, s0: float) -> tuple[old.Payment, ...]:
-        comparison = dict(zip(KNOCKS, ("<", ">=", ">", "<=")))[self.knock]
-        return self._exercised_on(
-            old.Price(), old.Condition(old.Extreme(self.is_up), comparison, self.barrier)
-        )
-
 
 def _after(past: tuple[float, ...]) -> str:
     if not past:
@@ -275,13 +252,6 @@ CONTRACTS: dict[str, type[BuiltIn]] = {
 def check_option(option: object) -> None:
     wanted = "a contract such as European or Autocallable, or your own subclass of Option"
     checks.instance("option", option, Option, wanted)
-
-
-def payments_of(option: Option, s0: float) -> tuple[old.Payment, ...] | None:
-    """None for an option with a `payoff` of its own."""
-    if isinstance(option, BuiltIn) and type(option).payoff is Contract.payoff:
-        return option._payments(s0)
-    return None
 
 
 def is_described(option: object) -> TypeGuard[Contract]:

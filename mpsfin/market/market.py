@@ -1,6 +1,5 @@
 """The spot and the monitoring dates, with the forward and the discount factor of each date."""
 
-import numbers
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -29,8 +28,6 @@ class Market:
     dividend: Rate = 0.0
 
     def __post_init__(self) -> None:
-        if isinstance(self.times, numbers.Real):  # a step alone stands for a single date
-            checks.store(self, times=times_of(1, self.times))
         checks.store(
             self,
             s0=checks.positive("s0", self.s0),
@@ -82,16 +79,13 @@ class Market:
         return self.times[date - 1] if date else 0.0
 
     def forward(self, date: int) -> float:
-        return float(self._reaching(date).forwards[date - 1]) if date else self.s0
+        return float(self.forwards[date - 1]) if date else self.s0
 
     def discount(self, date: int) -> float:
-        return float(self._reaching(date).discounts[date - 1]) if date else 1.0
+        return float(self.discounts[date - 1]) if date else 1.0
 
     def until(self, date: int) -> Self:
         return replace(self, times=self.times[:date])
-
-    def _reaching(self, date: int) -> Self:
-        return self if date <= self.dates else replace(self, times=times_of(date, self.dt))
 
 
 def times_of(dates: Dates, dt: Any = DAILY) -> tuple[float, ...]:

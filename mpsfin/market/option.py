@@ -8,7 +8,6 @@ from typing import Any, ClassVar, Self
 
 from mpsfin.base import checks
 from mpsfin.base.arrays import Floats
-from mpsfin.market import payments as old
 from mpsfin.market.language.expressions import Amount, Condition
 from mpsfin.market.language.normal_form import MAX_PAYMENTS, NormalForm, compile_payments
 from mpsfin.market.language.quantities import MAX_LEVEL, Payment
@@ -150,12 +149,3 @@ class BuiltIn(Contract):
 
     def _exercise(self, underlying: Amount, when: Condition | None = None) -> Payment:
         return Payment((self.sign * (underlying - (self.strike or 0))).clip(floor=0), when)
-
-    def _payments(self, s0: float) -> tuple[old.Payment, ...]:
-        return ()
-
-    def _exercised_on(
-        self, underlying: old.Observable, *conditions: old.Condition
-    ) -> tuple[old.Payment, ...]:
-        owed = -self.sign * (self.strike or 0.0)
-        return (old.Payment({underlying: self.sign}, owed, floor=0, conditions=conditions),)

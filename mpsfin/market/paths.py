@@ -10,10 +10,8 @@ from numpy.typing import ArrayLike
 from mpsfin.base import checks
 from mpsfin.base.arrays import Floats, frozen
 from mpsfin.base.randomness import batch_bounds
-from mpsfin.market.curves import MAX_YEARS, Rate
-from mpsfin.market.market import DAILY, MAX_DATES, Dates, Market, times_of
-
-__all__ = ["MAX_DATES", "MAX_YEARS", "Market"]
+from mpsfin.market.curves import Rate
+from mpsfin.market.market import DAILY, Dates, Market, times_of
 
 MAX_PRICES = 2**28  # paths times dates: 2 GB
 
@@ -170,14 +168,11 @@ class PathSource(Protocol):
 
 def paths_in(market: Market, values: Floats, batches: int | None = None) -> Paths:
     """Paths that take over a freshly made array, without a copy."""
-    times = market.times if market.dates == values.shape[1] else None
     rates = market.rate, market.dividend
-    return Paths(frozen(values), market.s0, market.dt, *rates, batches, dates=times)
+    return Paths(frozen(values), market.s0, market.dt, *rates, batches, dates=market.times)
 
 
-def check_size(n: int, dates: int, dt: float | None = None) -> None:
-    if dt is not None:
-        times_of(dates, dt)
+def check_size(n: int, dates: int) -> None:
     if n * dates > MAX_PRICES:
         raise checks.InputError(
             f"{n:,} paths of {dates} dates need {checks.size_text(8 * n * dates)}; the limit is "

@@ -1,11 +1,9 @@
 """Contracts that fix on several dates: the autocallable, the TARF and the cliquet."""
 
-import math
 from dataclasses import dataclass, field
 from typing import ClassVar
 
 from mpsfin.base import checks
-from mpsfin.market import payments as old
 from mpsfin.market.language.quantities import MAX_LEVEL, Flag, Payment, Price, Return, Sum
 from mpsfin.market.notes import EVERY, NOTIONAL, Note, check_order, observation_dates, percent
 from mpsfin.market.option import STRIKE, BuiltIn, Times
@@ -90,19 +88,6 @@ class Autocallable(Note):
         touched = Flag(Price() <= self.barrier * initial)
         loss = notional * (1 - Price() / initial).clip(floor=0)
         return [*calls, Payment(notional), Payment(-loss, when=touched)]
-
-    def _payments(self, s0: float) -> tuple[old.Payment, ...]:
-        whole = self.notional
-        called = (old.Condition(old.Price(), ">=", self.trigger * s0),)
-        touched = (old.Condition(old.Extreme(highest=False), "<=", self.barrier * s0),)
-        coupon = whole * self.coupon
-        return (
-            old.Payment(
-                {old.Time(): coupon}, whole, conditions=called, every=self.every, ends=True
-            ),
-            old.Payment({old.Price(): whole / s0}, cap=whole, conditions=touched, ends=True),
-            old.Payment(constant=whole),
-        )
 
 
 @dataclass(frozen=True)
@@ -194,22 +179,6 @@ class Tarf(BuiltIn):
             payments.insert(0, Payment(0, when=Price() >= self.knock_out, on=dates, ends=True))
         return payments
 
-    def _payments(self, s0: float) -> tuple[old.Payment, ...]:
-        gains, gearing = old.Accrual(self.strike, floor=0), self.gearing
-        out = (old.Condition(old.Price(), ">=", self.knock_out or math.inf),)
-        reached, low = (
-            (old.Condition(gains, ">=", self.target),),
-            (old.Condition(old.Price(), "<", self.lower),),
-        )
-        return (
-            *[old.Payment(conditions=out, every=1, ends=True)] * bool(self.knock_out),
-            old.Payment({old.Price(): 1}, -self.strike, floor=0, every=1),
-            old.Payment(
-                {gains: -1}, self.target, conditions=reached, every=1, ends=True
-            ),  # the cut
-            old.Payment({old.Price(): gearing}, -gearing * self.strike, conditions=low, every=1),
-        )
-
 
 @dataclass(frozen=True)
 class Cliquet(Note):
@@ -283,9 +252,3 @@ class Cliquet(Note):
         resets = observation_dates(self.every, len(times))
         total = Sum(Return(resets).clip(self.local_floor, self.local_cap), on=resets)
         return [Payment(self.notional * total.clip(floor=self.global_floor))]
-
-    def _payments(self, s0: float) -> tuple[old.Payment, ...]:
-        returns = old.Accrual(
-            1, self.local_floor, self.local_cap, of_returns=True, every=self.every
-        )
-        return (old.Payment({returns: self.notional}, floor=self.notional * self.global_floor),)

@@ -11,8 +11,7 @@ import numpy as np
 
 from mpsfin.base.arrays import Floats, Ints
 from mpsfin.mps import network, sampling
-from mpsfin.mps.contraction.chain import GRID_SIZE
-from mpsfin.mps.contraction.sweep import Sweep
+from mpsfin.mps.contraction.forward import ForwardSweep
 from mpsfin.mps.contraction.transfer import transfer_for
 from mpsfin.mps.encodings import Encoding
 from mpsfin.mps.sampling import CodeSet
@@ -38,13 +37,13 @@ def calibrate_to_state(encoding: Encoding, tensors: network.Tensors, moments: Fl
     if sampling.can_list(tensors):
         return _calibrate_to_listing(encoding, np.abs(network.dense(tensors)) ** 2, moments)
     compounds, points = encoding.compounds, encoding.points.copy()
-    sweep = Sweep(transfer_for(tensors, compounds), encoding.s0 if compounds else 1, GRID_SIZE)
+    sweep = ForwardSweep(transfer_for(tensors, compounds), encoding)
     for date, (mean, deviation) in enumerate(moments):
-        masses = sweep.branch()
+        masses = sweep.probabilities
         rows, codes = np.indices(masses.shape).reshape(2, -1)
-        price = _Price(sweep.values[rows, 0], codes, masses.ravel(), points[date], mean)
+        price = _Price(sweep.scales[rows], codes, masses.ravel(), points[date], mean)
         points[date] = price.points(price.scale_for(deviation) if compounds else 1.0)
-        sweep.move(sweep.values * points[date] if compounds else np.ones(1))
+        sweep.advance(points[date])
     return encoding.moved_to(points)
 
 

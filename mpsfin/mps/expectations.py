@@ -8,17 +8,14 @@ from itertools import islice
 import numpy as np
 
 from mpsfin.base.threads import one_blas_thread
-from mpsfin.market.contracts import European, Option, normal_form, notional_of, payments_of
+from mpsfin.market.contracts import European, Option, normal_form, notional_of
 from mpsfin.market.language.expressions import Comparison
 from mpsfin.market.language.normal_form import NormalForm
 from mpsfin.market.language.quantities import Price
 from mpsfin.market.language.settlement import settle
 from mpsfin.market.paths import Estimate, PathSource, Scenarios
 from mpsfin.market.pricing import expected_payoff
-from mpsfin.mps.contraction.chain import Chain
 from mpsfin.mps.contraction.plan import ROUGH, Plan, plan_for
-from mpsfin.mps.contraction.recursions import Recursion, recursion_for
-from mpsfin.mps.model import Model
 from mpsfin.mps.path_model import Law, PathModel
 
 _LEAST_ERROR = 2e-4  # two resolutions can agree by chance
@@ -137,17 +134,3 @@ def _scenarios(source: PathSource, seed: int) -> Scenarios:
 @lru_cache(maxsize=2)  # a listing costs as much as several prices, and takes up to 70 MB
 def _listing(model: PathModel) -> Scenarios:
     return model.scenarios()
-
-
-def chain_of(model: Model) -> Chain:
-    return Chain.of(model.tensors, model.codebook, model.market)
-
-
-def recursion_of(option: Option, model: Model) -> Recursion | None:
-    return None if model.can_list else known_recursion(option, model)
-
-
-def known_recursion(option: Option, model: Model) -> Recursion | None:
-    payments = payments_of(option, model.market.s0)
-    has_returns = model.codebook.compounds and bool(model.codebook.points.all())
-    return recursion_for(payments, has_returns) if payments and model.steps else None

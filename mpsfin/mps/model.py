@@ -14,9 +14,9 @@ from mpsfin.base.arrays import Floats, Ints, frozen
 from mpsfin.base.randomness import SAMPLERS, Stream
 from mpsfin.base.reading import File
 from mpsfin.base.threads import one_blas_thread
+from mpsfin.market.market import Market
 from mpsfin.market.paths import (
     MAX_PRICES,
-    Market,
     PathLaw,
     Paths,
     Scenarios,
@@ -29,8 +29,9 @@ from mpsfin.market.processes.heston import Heston
 from mpsfin.market.processes.process import Process
 from mpsfin.market.processes.sabr import SABR
 from mpsfin.mps import archive, model_file, network, sampling
-from mpsfin.mps.contraction.chain import Chain
+from mpsfin.mps.contraction import forward
 from mpsfin.mps.contraction.steps import DenseSteps
+from mpsfin.mps.contraction.transfer import transfer_for
 from mpsfin.mps.encodings import Encoding
 from mpsfin.mps.history import Step
 from mpsfin.mps.path_model import Law, PathModel
@@ -38,6 +39,7 @@ from mpsfin.mps.recipe import Recipe
 
 SIMULATION_ARGUMENTS = ("n", "seed", "scheme", "substeps", "sampler")
 _PROCESSES = {kind.__name__: kind for kind in (Heston, BlackScholes, CEV, SABR)}
+_LAW_POINTS = 192
 _WIDEST_LEVELS_TENSOR = 2**17  # entries; a sweep keeps a whole matrix for each bin and layer
 
 
@@ -132,8 +134,10 @@ class Model(PathModel):
         archive.write(as_bytes(self), file)
 
     def laws(self, rough: bool = False) -> Iterator[Law]:
-        chain = Chain.of(self.tensors, self.codebook, self.market)
-        return (chain.coarsened() if rough else chain).laws()
+        transfer = transfer_for(self.tensors, self.codebook.compounds)
+        if rough:
+            return forward.laws(transfer.coarsened(), self.codebook, _LAW_POINTS // 2)
+        return forward.laws(transfer, self.codebook, _LAW_POINTS)
 
 
 def as_bytes(model: Model) -> bytes:

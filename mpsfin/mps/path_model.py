@@ -14,9 +14,8 @@ from mpsfin.market.market import Market
 from mpsfin.market.paths import PathLaw, Paths, Scenarios
 from mpsfin.market.processes.process import Process
 from mpsfin.mps.bin_adjustment import date_moments
+from mpsfin.mps.contraction.forward import Law
 from mpsfin.mps.contraction.steps import Steps
-
-Law = tuple[Floats, Floats]  # a distribution: prices, and their probabilities
 
 
 class PathModel(ABC):

@@ -25,7 +25,7 @@ from mpsfin.mps.path_model import PathModel
 from mpsfin.mps.training.fitting import fit
 
 # Shares of the volatility. Two trainings do not share their errors, so they must lie further apart.
-_LATTICE_BUMP, TRAINED_BUMP = 0.03, 0.1
+_LATTICE_BUMP, TRAINED_BUMP = 0.05, 0.1
 
 # By the Greek that they serve. Those for "rho" belong to a volatility that depends on the price,
 # and so on its drift: they have the moved rate's volatility, but today's rate.
@@ -73,7 +73,7 @@ def _trained_again(model: Model, process: Process, report: Report) -> Model:
     arguments = {name: origin[name] for name in SIMULATION_ARGUMENTS}
     market, simulating = model.market, part(report, 0, 0.3)
     paths = simulate(process, market.times, **arguments, on_progress=simulating)
-    values = paths.values * growth(paths.market, market, model.dates)
+    values = paths.values * growth(paths.market, market)
     paths = paths_in(market, values, paths.batches)
     trained = fit(paths, **vars(model.recipe), on_step=steady(report, 0.5))
     return replace(trained, training_paths=None, history=())

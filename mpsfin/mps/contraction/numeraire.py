@@ -89,7 +89,8 @@ def _on_a_sum(option: RatioOption, steps: Steps, spots: Floats, resolution: Reso
     deviation = max(math.sqrt(to_come**2 @ variances), 1e-3 * spread * np.abs(weights).sum())
     reach = 12 * deviation + np.abs(to_come).max() * math.expm1(min(6 * spread, 8))
     middles = np.clip(np.median(starts, axis=1) + to_come[0], -4 * deviation, 4 * deviation)
-    foci = [Focus(at, deviation) for at in (0, *middles)]
+    foci = [Focus(at, deviation) for at in middles]
+    foci.append(Focus(0, deviation / 4))  # paths of little variance keep the kink sharp
     centred = graded_grid(-reach, reach, foci, 0.8 * resolution.step, tail=3 * deviation)
     # Dates share a grid for as long as they can, and with it a lattice's matrices.
     stride = _DRIFT_OF_A_GRID * deviation

@@ -11,6 +11,7 @@ _STEP = 0.06
 # small, so it may have as many more points as bring its sweep up to this size.
 _REFINED_SIZE, _MOST_REFINEMENT = 2e5, 24
 _SMOOTH_GAP = 0.015  # of the spread: bins that lie closer than this need no finer grid
+_TINY_SIZE = 5e4  # up to it, any model gets one
 _LEAST_SPREAD = 1e-6
 _DRIFT_IN_SPREADS = 12
 
@@ -50,5 +51,6 @@ def resolution_for(
     spread = max(float(steps.spreads.max()), abs(drift) / _DRIFT_IN_SPREADS, _LEAST_SPREAD)
     size = steps.size * layers * (math.sqrt(accumulator_points) if grids > 1 else 1)
     affordable = (_REFINED_SIZE / size) ** (1 / grids)
-    refinement = min(affordable, steps.gap / spread / _SMOOTH_GAP, _MOST_REFINEMENT)
+    wanted = max(steps.gap / spread / _SMOOTH_GAP, (_TINY_SIZE / size) ** (1 / grids))
+    refinement = min(affordable, wanted, _MOST_REFINEMENT)
     return Resolution(drift, spread, accumulator_points).scaled(max(refinement, 1))

@@ -22,14 +22,13 @@ from mpsfin.mps.encodings import Encoding
 Expectation = Callable[[int, Floats], Floats]
 
 LEAST_RETURN = 1e-12  # stands in for absorption where the return is a divisor
-_ROUGH_DIRECTIONS = 0.7
 _ENTRIES_A_TARGET = 20  # finding a target's weights costs as much as applying them to so many
 
 
 class Steps(ABC):
-    """`spreads[j - 1]` is the typical size of log(S_j / S_0): about its standard deviation, but
-    not swayed by rare paths. `gap` is the distance between two neighbouring log returns of the
-    first date. `size` is the number of entries that a sweep handles for each grid point."""
+    """`spreads[j - 1]` is about the standard deviation of log(S_j / S_0). `gap` is the distance
+    between two neighbouring log returns of the first date. `size` is the number of entries that a
+    sweep handles for each grid point."""
 
     market: Market
     spreads: Floats
@@ -86,12 +85,9 @@ class DenseSteps(Steps):
     def of(cls, tensors: network.Tensors, codebook: Encoding, market: Market) -> Self:
         points, probabilities = codebook.points, bin_probabilities(tensors)
         means = np.maximum(np.einsum("jc,jc->j", probabilities, points), 1e-300)
-        deviations = np.einsum("jc,jc->j", probabilities, np.abs(points / means[:, None] - 1))
-        spreads = (
-            np.sqrt(np.pi / 2) * deviations
-        )  # a normal's standard deviation, from its mean one
-        if codebook.compounds:
-            spreads = np.sqrt(np.cumsum(spreads**2))
+        variances = np.einsum("jc,jc->j", probabilities, (points / means[:, None] - 1) ** 2)
+        variances = np.log1p(variances)  # of the logarithm, if it were normal
+        spreads = np.sqrt(np.cumsum(variances) if codebook.compounds else variances)
         gap = float(probabilities[0] @ np.gradient(points[0]) / means[0])
         transfer = transfer_for(tensors, codebook.compounds)
         entries = sum(transfer.entries(date) + _ENTRIES_A_TARGET for date in range(len(tensors)))
@@ -145,4 +141,4 @@ class DenseSteps(Steps):
         return replace(self, market=market, points=points, extra_growths=factors)
 
     def coarsened(self) -> Self:
-        return replace(self, transfer=self.transfer.coarsened(_ROUGH_DIRECTIONS))
+        return replace(self, transfer=self.transfer.coarsened())

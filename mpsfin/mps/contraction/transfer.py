@@ -17,6 +17,7 @@ from mpsfin.base.arrays import Floats
 from mpsfin.mps import network
 
 DIRECTIONS = 40
+_ROUGH_DIRECTIONS = 0.7  # times as many
 _DEGREE = 9  # of the polynomials in the code that the directions are chosen to predict
 # Their weights. Larger ones let products of many dates crowd out the long memory of volatility.
 _FIRST_POWER, _NEXT_POWER = 0.03, 0.7
@@ -63,7 +64,7 @@ class ExactTransfer:
         """Of a state after this date."""
         return 1 + self.tensors[date].shape[2] ** 2
 
-    def coarsened(self, share: float) -> Self:
+    def coarsened(self) -> Self:
         return self
 
 
@@ -92,8 +93,8 @@ class ReducedTransfer:
     def entries(self, date: int) -> int:
         return min(self.matrices[date].shape[2], self.kept)
 
-    def coarsened(self, share: float) -> Self:
-        return replace(self, kept=round(self.kept * share))
+    def coarsened(self) -> Self:
+        return replace(self, kept=round(self.kept * _ROUGH_DIRECTIONS))
 
 
 Transfer = ExactTransfer | ReducedTransfer

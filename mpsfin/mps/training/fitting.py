@@ -10,7 +10,8 @@ from mpsfin.base import accuracy, checks
 from mpsfin.base.arrays import Floats, Ints
 from mpsfin.base.randomness import Stream, batch_bounds, generator
 from mpsfin.base.threads import one_blas_thread
-from mpsfin.market.paths import Market, Paths
+from mpsfin.market.market import Market
+from mpsfin.market.paths import Paths
 from mpsfin.mps import network
 from mpsfin.mps.bin_adjustment import calibrate_to_state, date_moments
 from mpsfin.mps.encodings import Encoding, make_encoding

@@ -15,6 +15,7 @@ import numpy as np
 from mpsfin.base.arrays import Floats
 from mpsfin.base.randomness import SCRAMBLES
 from mpsfin.market.bumps import bumped_payoffs
+from mpsfin.market.closed_form import value_at_the_forward
 from mpsfin.market.contracts import Option, normal_form
 from mpsfin.market.market import Market
 from mpsfin.market.paths import Paths, Scenarios
@@ -120,11 +121,21 @@ class SpotCurve:
 
 
 def spreads_of(model: PathModel) -> Floats:
-    """The typical size of the log return up to each date."""
-    if model.steps:
-        return np.clip(model.steps.spreads, _LEAST_SPREAD, _MOST_SPREAD)
-    means, deviations = model.moments().T
-    return np.clip(math.sqrt(math.pi / 2) * deviations / means, _LEAST_SPREAD, _MOST_SPREAD)
+    """The typical size of the log return up to each date.
+
+    Under heavy tails that is far less than the standard deviation, so where a closed form gives the
+    last price's mean absolute deviation, that sets the scale. A normal's is √(2/π) deviations.
+    """
+    process, forward = model.process, model.market.forwards[-1]
+    if model.steps is None:
+        means, deviations = model.moments().T
+        spreads = math.sqrt(math.pi / 2) * deviations / means
+    elif process and process.closed_form_is_exact and model.steps.spreads[-1] > 0:
+        last = math.sqrt(2 * math.pi) * value_at_the_forward(process, model.maturity) / forward
+        spreads = model.steps.spreads * last / model.steps.spreads[-1]
+    else:
+        spreads = model.steps.spreads
+    return np.clip(spreads, _LEAST_SPREAD, _MOST_SPREAD)
 
 
 def _derivatives(spots: Floats, prices: Floats, spot: float, window: float) -> Derivatives:

@@ -30,6 +30,7 @@ from mpsfin.mps.contraction.steps import Expectation, Steps
 
 _POINTS_A_CELL = 6
 _MOST_FOCI = 16
+_FOCUS_AT_A_LEVEL = 0.2  # of the spread: paths of little variance keep a kink or a jump sharp
 _NEGLIGIBLE_LAYER = 1e-6  # of the largest singular value
 _ONE = np.ones(1)
 
@@ -86,8 +87,9 @@ def _common_grid(form: NormalForm, spots: Floats, resolution: Resolution) -> Flo
     if form.returns:
         fixings = sum(bool(rules.fixings) for rules in form.rules[:-1]) + 1
         spread, drift, active = spread / math.sqrt(fixings), drift / fixings, 1
+    widest = _FOCUS_AT_A_LEVEL * spread
     foci = [
-        Focus(math.log(level.at), spread / math.sqrt(max(active, 8) if level.jumps else 4))
+        Focus(math.log(level.at), min(spread / math.sqrt(active if level.jumps else 1), widest))
         for level in levels[:: 1 + len(levels) // _MOST_FOCI]
     ]
     edges = [math.log(level.at) for level in levels if level.jumps]

@@ -41,7 +41,9 @@ def draw() -> None:
         if upload is None:
             _method()
             schedule_controls.draw()
-            _process()
+            # Processes differ in their rows, and a fold that changes its place would close.
+            with st.container(gap="xsmall"):
+                _process()
         rows: tuple[tuple[str, ...], ...] = () if upload else _MARKET_ROWS
         if not settings.build:
             rows += _SIMULATION_ROWS * (upload is None) + _TRAINING_ROWS

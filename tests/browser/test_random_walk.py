@@ -1,0 +1,164 @@
+"""Whatever a visitor does, in whatever order, changes only the settings that the action names.
+
+The walk keeps its own account of the settings, as a link. After each action the address, the line
+that states the trade, and the boxes must all come to agree with it. No action waits for a job, so
+many of them meet the ticks of a progress bar.
+"""
+
+import os
+import random
+import re
+from urllib.parse import parse_qsl, urlencode, urlsplit
+
+import pytest
+from playwright.sync_api import expect
+
+from mpsfin.market.contracts import CONTRACTS, describe, terms_of
+from mpsfin.studies.setup.presets import PRESETS
+from mpsfin.studies.setup.terms import at_the_money
+from mpsfin.ui.settings.field import spell
+from mpsfin.ui.settings.links import Values
+from mpsfin.ui.widgets.navigation import PAGES
+from tests.browser.harness import choose, enter
+
+# Each has values in boxes that may be empty, and that are mounted only when a fold is opened.
+LINKS = (
+    "contract=tarf&strike=100&knock_out=1000000&cutoff=0&d_max=6",
+    "contract=barrier&strike=100&barrier=105&epochs=2&substeps=2",
+    "contract=autocallable&every=2&coupon=0.11&kappa=1.5768&v0=0.0175&learning_rate=0.25",
+)
+MARKET = {"process", "s0", "rate", "dividend", "v0", "theta", "kappa", "xi", "rho", "sigma"}
+TYPED = {"strike": ("100", "101.5"), "barrier": ("105", "130"), "coupon": ("0.05", "0.125")}
+_ADDRESS_IS = """wanted => {
+    const found = [...new URLSearchParams(location.search)];
+    return found.length === Object.keys(wanted).length && found.every(([k, v]) => wanted[k] === v);
+}"""
+
+
+class Walk:
+    def __init__(self, browser, server, seed):
+        self.browser, self.url, self.random = browser, server.url, random.Random(seed)
+        self.links = iter(self.random.sample(LINKS, len(LINKS)))
+        self.page, self.expected, self.route, self.earlier_route = None, {}, "", None
+
+    @property
+    def values(self):
+        return Values.from_link(self.expected)[0]
+
+    def address(self):
+        return dict(parse_qsl(urlsplit(self.page.url).query))
+
+    def check(self):
+        page, values = self.page, self.values
+        page.wait_for_function(_ADDRESS_IS, arg=self.expected)
+        contract = at_the_money(values.simulation(), values.given).option(values["contract"])
+        trade = page.locator(".st-key-trade")
+        expect(trade).to_contain_text(describe(contract))
+        expect(trade).to_contain_text(f"spot {values['s0']:,.6g},")
+        for name in ("s0", "dates", "substeps", "cutoff", "epochs"):
+            box = page.locator(
+                f"[data-testid=stSidebar] input[aria-label='{values.field(name).label}']"
+            )
+            if box.count():  # a fold's boxes exist once it has been opened
+                expect(box).to_have_value("" if values[name] is None else spell(values[name]))
+
+    def open_a_link_uncached(self):
+        """A new context has no cached scripts, and a new seed has no cached model."""
+        if self.page:
+            self.page.context.close()
+        self.page = self.browser.new_context(viewport={"width": 1366, "height": 768}).new_page()
+        self.page.set_default_timeout(90_000)
+        seed = self.random.randrange(1, 10**6)
+        self.expected = dict(parse_qsl(f"{next(self.links)}&dates=4&m=2&n=2048&seed={seed}"))
+        self.route, self.earlier_route = "train", None
+        self.page.goto(f"{self.url}/?{urlencode(self.expected)}")
+        self.page.get_by_text("More settings").click()
+
+    def open_and_close_the_contract(self, meanwhile=lambda terms: None):
+        self.page.get_by_role("button", name="Change the contract").click()
+        box, terms = (
+            self.page.get_by_test_id("stPopoverBody"),
+            terms_of(CONTRACTS[self.values["contract"]]),
+        )
+        for term in terms:
+            if term.default is None:
+                shown = box.get_by_role("textbox", name=term.label, exact=True)
+                expect(shown).to_have_value(self.expected.get(term.name, ""))
+        meanwhile(terms)
+        self.page.get_by_role("button", name="Change the contract").click()
+        expect(box).to_be_hidden()
+
+    def type_a_term(self):
+        def type_one(terms):
+            term = self.random.choice([term for term in terms if term.name in TYPED])
+            self.expected[term.name] = self.random.choice(TYPED[term.name])
+            enter(self.page, term.label, self.expected[term.name])
+            self.check()
+
+        self.open_and_close_the_contract(type_one)
+
+    def move_the_spot(self):
+        self.expected["s0"] = spell(round(self.values["s0"] * 1.02))
+        enter(self.page, "Spot", self.expected["s0"])
+
+    def change_page(self, route=None):
+        others = [name for name in ("train", "distributions", "prices") if name != self.route]
+        self.earlier_route, self.route = self.route, route or self.random.choice(others)
+        self._tab().click()
+        expect(self._tab()).to_have_attribute("aria-current", "page")
+
+    def go_back(self):
+        if self.earlier_route:
+            self.route, self.earlier_route = self.earlier_route, None
+            self.page.go_back()
+            expect(self._tab()).to_have_attribute("aria-current", "page")
+
+    def _tab(self):
+        return self.page.get_by_role("link", name=PAGES[self.route][0]).first
+
+    def choose_a_preset(self):
+        name = self.random.choice([n for n in ("barrier", "calm") if n != self.values.preset])
+        choose(self.page, "Preset", PRESETS[name].label)
+        kept = {key: value for key, value in self.expected.items() if key == "file"}
+        self.expected = kept | Values().with_preset(name).link()
+
+    def apply_a_fit(self):
+        page = self.page
+        self.change_page("data")
+        page.get_by_role("radio", name="Option quotes").click()
+        self.expected["file"] = "quotes"
+        page.get_by_role("button", name="Try a made-up example").click()
+        page.get_by_role("button", name="Use the fit on my schedule").click()
+        expect(page).to_have_url(re.compile(r"[?&]s0=\d{4}"))
+        fitted = {name: value for name, value in self.address().items() if name in MARKET}
+        self.expected = {k: v for k, v in self.expected.items() if k not in MARKET} | fitted
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("MPSFIN_WALKS", 1))))
+def test_no_action_changes_a_setting_that_it_does_not_name(browser, server, seed):
+    walk, done = Walk(browser, server, seed), []
+    light = [
+        walk.open_and_close_the_contract,
+        walk.move_the_spot,
+        walk.change_page,
+        walk.type_a_term,
+        walk.go_back,
+    ]
+    for heavy in ([walk.apply_a_fit], [walk.choose_a_preset], []):
+        # The link's own values meet the light actions before a preset can replace them.
+        later = [*heavy, *walk.random.sample(light, 3)]
+        actions = [
+            walk.open_a_link_uncached,
+            *walk.random.sample(light, len(light)),
+            *walk.random.sample(later, len(later)),
+            walk.move_the_spot,  # one more answer from the server shows what the last action left
+        ]
+        for action in actions:
+            done.append(action.__name__)
+            try:
+                action()
+                walk.check()
+            except Exception as error:
+                error.add_note(f"After {done}:\nexpected {walk.expected}\nfound {walk.address()}")
+                raise
+    walk.page.context.close()

@@ -20,7 +20,7 @@ from mpsfin.quantum.loader.loader import Loader
 
 GATES_PER_SEGMENT = 2500  # before transpiling, which about triples them
 QUICK_CX = 20_000  # a loader up to this size is transpiled whole without being asked
-MOST_CX = 300_000  # the whole circuit then takes about 400 MB while it is written
+MOST_CX = 300_000  # the whole circuit then takes a few hundred MB while it is written
 FILE_STEM = "loader_transpiled"
 _SECONDS_A_CX = 3e-4
 _ECR = "gate ecr a, b { gphase(-pi / 4); s a; sx b; cx a, b; x a; }\n"  # not in stdgates.inc

@@ -3,7 +3,7 @@
 import io
 import math
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
@@ -125,3 +125,37 @@ def test_a_jump_between_two_bins_of_a_built_model():
         ]
     assert len(told) >= 5
     assert all(said == pytest.approx(error, abs=0.002) and error > 0.02 for said, error in told)
+
+
+INDEX = mf.Heston(100, 0.04, 2, 0.04, 0.6, -0.7)
+SKEWED = mf.Heston(100, 0.5, 5.4, 0.1, 0.85, -0.72, rate=0.062, dividend=0.003)
+RISING = mf.Heston(100, 0.025, 1.1, 0.02, 0.74, 0.67, rate=-0.01, dividend=0.005)
+
+
+# The true prices are from simulations with short steps.
+@pytest.mark.parametrize(
+    ("option", "make", "true"),
+    [
+        (mf.Cliquet(global_floor=-1), lambda: mf.build(INDEX, 6, 1 / 6, m=4), 2.061),
+        (mf.Tarf(101.2, 73.14, 116, 1), lambda: mf.build(SKEWED, 9, 0.679 / 9), -6.939),
+        (mf.Barrier(103, 123, "put", "up-and-in"), lambda: mf.build(RISING, 2, 0.32), 0.0302),
+        (mf.Digital(1), lambda: mf.build(INDEX, 2, 0.5), 1),
+        (mf.Cliquet(-0.002, 0.002), lambda: mf.lattice(INDEX, 130, 1 / 260, m=3), None),
+        (mf.Barrier(100, 115), lambda: mf.lattice(INDEX, 12, 1 / 12, d_max=2), 2.33364),
+    ],
+    ids=["cliquet", "tarf", "knock-in", "sure digital", "daily cliquet", "two levels"],
+)
+def test_a_price_is_right_or_warns_and_never_both(option, make, true):
+    with warnings.catch_warnings(action="ignore"):
+        model = make()
+        true = true or mf.price(option, mf.simulate(INDEX, model.times, n=2**14)).value
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        error = abs(mf.price(option, model).value / true - 1)
+    assert error > 0.01 if caught else error < 0.02
+
+
+def test_a_model_whose_prices_would_overflow_is_refused(small_model):
+    huge = replace(small_model.codebook, points=small_model.codebook.points * 1e200)
+    replace(small_model, codebook=huge).save(file := io.BytesIO())
+    with pytest.raises(mf.InputError, match="damaged"):
+        mf.greeks(mf.European(), mf.load(file))

@@ -5,6 +5,8 @@
 | Heston or Black-Scholes           | By the closed form if it has one, else on a lattice |
 | The same, and is a lattice itself | By the closed form, else on a finer lattice         |
 | Any other paths                   | On the paths that it was trained on                 |
+
+Simulated paths take the lattice's place for a contract on returns over very few of its steps.
 """
 
 import math
@@ -16,7 +18,7 @@ import numpy as np
 
 from mpsfin.base.accuracy import AccuracyWarning, how_far, unchecked
 from mpsfin.base.arrays import Floats
-from mpsfin.base.randomness import batch_bounds
+from mpsfin.base.randomness import Stream, batch_bounds, child_seed
 from mpsfin.market.bumps import closed_form_price, has_closed_form
 from mpsfin.market.closed_form import value_at_the_forward
 from mpsfin.market.contracts import (
@@ -28,12 +30,13 @@ from mpsfin.market.contracts import (
     describe,
     is_note,
     levels,
+    normal_form,
     notional_of,
 )
 from mpsfin.market.paths import Estimate, Paths, PathSource, paths_in
 from mpsfin.market.pricing import expected_payoff
 from mpsfin.market.processes.process import Process
-from mpsfin.market.simulation import lost_mean_warnings
+from mpsfin.market.simulation import lost_mean_warnings, simulate
 from mpsfin.mps import tolerances
 from mpsfin.mps.expectations import is_sampled, model_of, pricer, prices
 from mpsfin.mps.lattice.making import has_lattice, lattice
@@ -44,6 +47,8 @@ from mpsfin.mps.path_model import PathModel
 _KEPT_PRICES = 2**21
 _OWN_PATHS = "its training paths"
 _TOO_NOISY = 0.05
+_LATTICE_SIZES = ("substeps", "levels", "m")
+_STEPS_FOR_A_RETURN, _SIMULATED_PATHS = 8, 2**14
 _TAIL_MATTERS = 0.015  # the bins next to it lose about twice as much again
 
 
@@ -102,13 +107,12 @@ def _check_on_the_process(option: Option, model: PathModel, found: Estimate) -> 
     if has_closed_form(option):
         exact = Estimate(closed_form_price(option, process, market.maturity), 0)
         return Check(exact, call, "the closed form")
-    better, name = _automatic_lattice(process, market.times), "a lattice of the process"
+    automatic = _automatic_lattice(process, market.times)
+    better, name = automatic, "a lattice of the process"
+    if not _resolves_the_returns(automatic, option):
+        return _check_on_paths(option, _simulated(process, market.times), "simulated paths")
     if isinstance(model, Lattice):
-        is_automatic = (model.substeps, model.levels, model.m) == (
-            better.substeps,
-            better.levels,
-            better.m,
-        )
+        is_automatic = all(getattr(model, x) == getattr(automatic, x) for x in _LATTICE_SIZES)
         # A finer lattice costs several prices, and the automatic one errs only on cheap contracts.
         if is_automatic and abs(found.value) > tolerances.CHEAP_ON_A_LATTICE * call:
             return None
@@ -124,6 +128,19 @@ def _check_on_the_process(option: Option, model: PathModel, found: Estimate) -> 
 @unchecked()
 def _automatic_lattice(process: Process, times: tuple[float, ...]) -> Lattice:
     return lattice(process, times)
+
+
+def _resolves_the_returns(model: Lattice, option: Option) -> bool:
+    """A return over a few steps has only a few values, and a narrow cap on it falls between them."""
+    form = normal_form(option, model.market)
+    fixings = max((len(x.on or model.times) for x in form.returns), default=0) if form else 0
+    return model.step_count >= _STEPS_FOR_A_RETURN * fixings
+
+
+@lru_cache(maxsize=1)
+@unchecked()
+def _simulated(process: Process, times: tuple[float, ...]) -> Paths:
+    return simulate(process, times, n=_SIMULATED_PATHS, seed=child_seed(0, Stream.HELD_OUT))
 
 
 def _check_on_paths(option: Option, paths: Paths, name: str) -> Check:
@@ -161,12 +178,21 @@ def _cause(
         return "Use a larger m, D_max or number of substeps, or price it on simulated paths."
     larger = "chi, m or D_max" if subject == "loader" else "m or D_max"
     if paths is None:
-        return f"Use a larger {larger}, or price it on a lattice."
-    codebook, error = model.codebook, found.value - check.price.value
+        return f"Use a larger {larger}, or price it on a lattice or on simulated paths."
+    codebook, error, trained_on = (
+        model.codebook,
+        found.value - check.price.value,
+        model.training_paths,
+    )
+    if trained_on and abs(found.value - expected_payoff(option, trained_on).value) < abs(error) / 2:
+        if model.process is None:
+            return (
+                "It is nearer to its training paths, so the two sets of paths differ, as two "
+                "periods of a history do."
+            )
+        return "Its training paths cause most of that. Use more paths, or more substeps."
     binned = paths_in(paths.market, codebook.decode(codebook.encode(paths.values)), paths.batches)
     before, after = (expected_payoff(option, side).value for side in (paths, binned))
-    if (before - check.price.value) / error > 0.5:
-        return "Its training paths cause most of that. Use more paths, or more substeps."
     is_from_bins = (after - before) / error >= 0.5
     if model.encoding == "paper":
         cause = "The paper's grid rounds every price down. Use the returns encoding."

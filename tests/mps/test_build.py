@@ -14,7 +14,7 @@ WINGS = (
     mf.Barrier(100, 115),
     mf.Barrier(100, 70, "put", "down-and-in"),
 )
-# One year on INDEX, from six million QE paths of a simulator that shares no code with mpsfin.
+# One year on INDEX, from six million independent paths. tests/independent.py reproduces them.
 REFERENCE = {
     12: ((6.96445, 4.41899, 10.1572, 6.00171), (0.661919, 1.85546, 2.33364, 3.72214)),
     52: ((6.96249, 4.22637, 11.0156, 5.91818), (0.660088, 1.85524, 2.14295, 4.02884)),

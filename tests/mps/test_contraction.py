@@ -97,12 +97,16 @@ def test_structured_products_agree_with_the_listing(encoding, monkeypatch):
         assert found.stderr < 0.02 * abs(exact), option
 
 
-# From 6 million paths of an independent simulator, with quarterly periods.
-@pytest.mark.parametrize(
-    ("dates", "digital", "autocallable", "tarf", "cliquet"),
-    [(12, 0.570767, 99.2333, -74.2396, 3.10366), (52, 0.570746, 99.0245, -289.043, 3.10312)],
-)
-def test_structured_products_over_a_year(dates, digital, autocallable, tarf, cliquet):
+# From 6 million independent paths, with quarterly periods. tests/independent.py reproduces them.
+STRUCTURED_REFERENCE = {
+    12: (0.570767, 99.2333, -74.2396, 3.10366),
+    52: (0.570746, 99.0245, -289.043, 3.10312),
+}
+
+
+@pytest.mark.parametrize("dates", STRUCTURED_REFERENCE)
+def test_structured_products_over_a_year(dates):
+    digital, autocallable, tarf, cliquet = STRUCTURED_REFERENCE[dates]
     model = mf.build(mf.Heston(100, 0.04, 2, 0.04, 0.6, -0.7), dates, 1 / dates)
     for option, wanted, allowed in (
         (mf.Digital(100), digital, 0.003),

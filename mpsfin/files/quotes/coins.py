@@ -12,6 +12,8 @@ _SHORTEST = 1 / 12  # years: a nearer future's basis is mostly noise
 
 def are_in_coins(quotes: pd.DataFrame, is_coin: bool) -> bool:
     """In coins, a call is worth less than 1, and C − P = 1 − K / F has the slope −1 / F."""
+    if quotes["mid"].isna().all():  # volatilities alone, beside Deribit's rate of zero
+        return is_coin and not quotes["rate"].abs().max() > 0 and quotes["forward"].notna().any()
     if not quotes["mid"][quotes["sign"] != -1].max() <= 1:
         return False
     slopes = [

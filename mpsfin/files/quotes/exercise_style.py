@@ -67,7 +67,7 @@ def find_style(
         return Style(False)
     message = (
         f"The quotes were read as European, but they fit as well as American ones at a rate of "
-        f"{rate:.1%}. Set exercise='american' or 'european', and the rate if you know it."
+        f"{rate:.1%}. Set the style of exercise: exercise='american' or 'european'."
     )
     return Style(False, doubts=(AccuracyWarning(message),))
 

@@ -11,7 +11,7 @@ from mpsfin.base.checks import InputError
 from mpsfin.files.quotes.layouts.listing import Listing
 from mpsfin.files.quotes.layouts.tenors import DAYS_A_YEAR, YEARS, tenor_years, third_friday
 from mpsfin.files.quotes.options import ReadOptions
-from mpsfin.files.quotes.time_of_day import extra_days, written_out
+from mpsfin.files.quotes.time_of_day import exchange_day, extra_days, written_out
 from mpsfin.files.tables.dates import DATE_ORDERS, DateColumn, serial_dates
 from mpsfin.files.tables.grid import TEXT
 from mpsfin.files.tables.numbers import parse_numbers
@@ -61,8 +61,8 @@ def read_expiries(
     if not columns.keys() & {"expiry", "term"}:
         if options.expiry is None and ("date" not in columns or columns["date"].nunique() < 2):
             raise InputError(
-                "The file does not say when the options expire. Name their column, as in "
-                "columns={'expiry': 'Maturity'}, or set the date, as in expiry='2025-12-19'."
+                "The file does not say when the options expire. Name their column or set the "
+                "date, as in columns={'expiry': 'Maturity'} or expiry='2025-12-19'."
             )
         given = pd.Series(options.expiry, cells.index, TEXT)
         columns["expiry"] = given if options.expiry else columns.pop("date")
@@ -84,12 +84,18 @@ def read_expiries(
     expiries = days.get("expiry", np.full(len(cells), _NO_DAY))
 
     terms = [name for name in ("term", "expiry") if name in columns and name not in dated]
-    if np.isnat(today) and not terms and len(traded := _known(days.get("last_trade"))):
-        today = traded.max()
-        notes.append(f"The quotes have no date, so that of the latest trade, {today}, was taken.")
+    traded = days.get("last_trade", np.full(len(cells), _NO_DAY))
+    is_from_title = stated and not options.date and "date" not in days and "stated" in days
+    if len(_known(traded)):
+        newest = np.nanmax(traded)
+        newest = exchange_day(cells, max(cells["last_trade"][traded == newest]), newest)
+        # No option can have traded after the quotes were taken.
+        if (np.isnat(today) and not terms) or (is_from_title and today < newest - 1):
+            today, is_from_title = newest, False
+            notes.append(f"The day of the latest trade, {today}, was taken as the quote date.")
     moments = _moments(cells)
     if "expiry" in days and not np.isnat(today):
-        if stated and not options.date and "date" not in days and "stated" in days:
+        if stated and is_from_title:
             notes.append(f"The quote date was taken from line {stated[0]}.")
         whole = (expiries - today) / np.timedelta64(1, "D")
         latest = moments[is_today].max()
@@ -107,7 +113,6 @@ def read_expiries(
             "The file gives expiry dates, but not the day on which the quotes were taken. Set the "
             "quote date, as in date='2025-01-31'."
         )
-    traded = days.get("last_trade", np.full(len(cells), _NO_DAY))
     numbered = (traded - np.datetime64(0, "D")) / np.timedelta64(1, "D")
     return Expiries(maturities, expiries, today, is_today, moments, numbered, notes)
 

@@ -121,7 +121,7 @@ def _checked_spot(
         "spot may be from another time than the quotes, or a dividend may be due. "
     )
     if is_replaced:
-        remedy = f"The spot that the forwards imply, {implied:.6g}, was taken; s0= sets another."
+        remedy = f"The spot that the forwards imply, {implied:.6g}, was taken."
     else:
-        remedy = f"Short options will be mispriced unless it is set, as in s0={implied:.6g}."
+        remedy = f"Short options will be mispriced unless you set s0 to about {implied:.6g}."
     return implied if is_replaced else spot, [AccuracyWarning(message + remedy, gaps[0])]

@@ -60,7 +60,7 @@ def _about_dropped(kept: int, dropped: Counter[str]) -> Iterator[str]:
         if dropped[why] > max(share * among, 1):
             yield (
                 f"{dropped[why]:,} of {among:,} quotes were left out ({why}). {cause}. Check the "
-                "roles of the columns, which columns= can change."
+                "roles of the columns: columns= changes them."
             )
 
 
@@ -88,8 +88,8 @@ def _about_rates(forwards: pd.Series, curve: Forwards) -> Iterator[str]:
     if curve.rate_is_implied and not lowest < rate < _HIGHEST_RATE:
         yield (
             f"Put-call parity implies an interest rate of {rate:.1%}, which is not plausible. The "
-            "options may be American, or the prices stale. Set the rate, as in rate=0.04, and "
-            "exercise='american' if they are."
+            "options may be American, or the prices stale. Set the rate and the style, as in "
+            "rate=0.04, exercise='american'."
         )
     elif curve.source == "put-call parity" and (paid < _LOWEST_YIELD or paid > _HIGHEST_YIELD):
         yield (

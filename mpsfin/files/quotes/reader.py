@@ -4,8 +4,7 @@ import datetime
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -15,20 +14,15 @@ from mpsfin.base.accuracy import AccuracyWarning
 from mpsfin.base.checks import InputError
 from mpsfin.base.reading import File, read_bytes, using_pandas
 from mpsfin.files import limits
-from mpsfin.files.quotes import coins, forwards, parity, stale, underlyings, units, volatilities
-from mpsfin.files.quotes.american import as_european
-from mpsfin.files.quotes.columns.roles import STRIKES
-from mpsfin.files.quotes.exercise_style import find_style
-from mpsfin.files.quotes.expiries import read_expiries
-from mpsfin.files.quotes.layouts.captions import stated_facts
+from mpsfin.files.quotes import coins, forwards, stale, underlyings, volatilities
+from mpsfin.files.quotes.european_prices import with_forwards
 from mpsfin.files.quotes.layouts.listing import Listing, Preview
 from mpsfin.files.quotes.layouts.sheets import find_listing, find_preview
+from mpsfin.files.quotes.one_day import todays_quotes, with_strikes
 from mpsfin.files.quotes.options import ReadOptions
 from mpsfin.files.quotes.plausibility import doubts_about
 from mpsfin.files.quotes.volatilities import without
 from mpsfin.files.tables.grid import read_grids
-from mpsfin.market.calibration.selection import MAX_EXPIRIES
-from mpsfin.market.curves import MAX_YEARS
 
 COLUMNS = [
     "maturity",
@@ -122,12 +116,9 @@ def read_quote_file(data: bytes, options: ReadOptions) -> QuoteFile:
     except InputError as error:
         if "=" in str(error):  # it names the argument that settles it
             raise
+        hint = f"Check the roles of the columns: columns={listing.preview.by_role()!r:.400}."
         if listing.preview.is_grid:
-            hint = (
-                f"It was read as {listing.layout}; values=, strike_unit= and columns= change that."
-            )
-        else:
-            hint = f"The columns were read as columns={listing.preview.by_role()!r:.400}."
+            hint = f"Check that it is {listing.layout}: values= and strike_unit= change that."
         raise InputError(f"{error} {hint}") from None
 
 
@@ -135,8 +126,8 @@ def _read(listing: Listing, options: ReadOptions) -> QuoteFile:
     dropped: Counter[str] = Counter()
     listing = underlyings.of_one_underlying(listing, options.ticker, dropped)
     notes, asset_class = list(listing.notes), underlyings.asset_class(listing.cells)
-    quotes, today = _todays_quotes(listing, options, dropped, notes)
-    quotes, spot = _with_strikes(forwards.with_futures_as_forwards(quotes), listing, options, notes)
+    quotes, today = todays_quotes(listing, options, dropped, notes)
+    quotes, spot = with_strikes(forwards.with_futures_as_forwards(quotes), listing, options, notes)
 
     quotes = volatilities.without_fillers(quotes, notes)
     quotes = volatilities.with_mids(quotes, options.source, dropped)
@@ -147,10 +138,10 @@ def _read(listing: Listing, options: ReadOptions) -> QuoteFile:
     exercise = options.exercise or _stated_exercise(listing.cells)
     if coins.are_in_coins(quotes, asset_class == "coin"):
         quotes, exercise = coins.in_currency(quotes, spot, options.rate), "european"
-        notes.append("The premiums were read as amounts of the underlying coin.")
+        notes.append("The options were read as quoted in the underlying coin.")
     quotes = stale.without_other_contracts(quotes, spot, dropped, notes)
 
-    quotes, curve, exercise = _with_forwards(quotes, spot, options, exercise, asset_class)
+    quotes, curve, exercise = with_forwards(quotes, spot, options, exercise, asset_class)
     quotes = without(quotes, {"with no forward": quotes["forward"].isna()}, dropped)
     if quotes["delta"].notna().any():
         notes.append("The deltas were read as forward deltas with no premium adjustment.")
@@ -175,10 +166,6 @@ def _read(listing: Listing, options: ReadOptions) -> QuoteFile:
     )
 
 
-def _median(values: pd.Series) -> float:
-    return float(values.median()) if values.notna().any() else np.nan
-
-
 def _are_marks(listing: Listing) -> bool:
     """Mid and settlement prices are of today, whenever the option last traded."""
     return bool(re.search("(?i)mid|mark|sett|sttl", listing.headings.get("price", "")))
@@ -189,86 +176,6 @@ def _stated_exercise(cells: pd.DataFrame) -> str | None:
         {text[:1].upper() for text in cells["exercise"].unique()} if "exercise" in cells else ()
     )
     return "american" if "A" in initials else "european" if "E" in initials else None
-
-
-def _todays_quotes(
-    listing: Listing, options: ReadOptions, dropped: Counter[str], notes: list[str]
-) -> tuple[pd.DataFrame, str | None]:
-    """The live quotes of one day as numbers, and that day."""
-    facts = stated_facts(listing.outside, listing.cells)
-    decimal = options.decimal or units.find_decimal_mark(listing)
-    expiries = read_expiries(listing, facts, options, decimal)
-    notes += expiries.notes
-    quotes = units.read_numbers(listing, facts, options, decimal, notes).reset_index(drop=True)
-    quotes = quotes.assign(
-        maturity=expiries.maturities,
-        expiry=expiries.days,
-        traded=expiries.traded,
-        root=underlyings.roots_of(listing.cells).factorize()[0],
-        moment=pd.factorize(expiries.moments, sort=True)[0],
-    )
-    reasons = {
-        "of other days": ~expiries.is_today,
-        "with no expiry": quotes["maturity"].isna(),
-        "expired": quotes["maturity"] <= 0,
-        "with no strike": quotes["strike"] <= 0,
-    }
-    quotes = without(quotes, reasons, dropped)
-    if quotes["moment"].nunique() > 1:
-        option = ["maturity", *STRIKES, "sign", "root", *quotes.filter(["kind_code"])]
-        latest = quotes.groupby(option, dropna=False)["moment"].transform("max")
-        quotes = without(quotes, {"of earlier times": quotes["moment"] < latest}, dropped)
-    maturities = quotes["maturity"]
-    if maturities.max() > MAX_YEARS or maturities.nunique() > MAX_EXPIRIES:
-        raise InputError(
-            f"The file has {maturities.nunique():,} maturities of up to {maturities.max():,.4g} "
-            f"years; the limits are {MAX_EXPIRIES:,} maturities and {MAX_YEARS} years. Check the "
-            "expiries and their unit."
-        )
-    return quotes, None if np.isnat(expiries.today) else str(expiries.today)
-
-
-def _with_strikes(
-    quotes: pd.DataFrame, listing: Listing, options: ReadOptions, notes: list[str]
-) -> tuple[pd.DataFrame, float]:
-    """The quotes with strikes for their moneyness, and the spot, which is NaN if unknown."""
-    spot = options.s0 or _median(quotes["spot"])
-    level = _median(quotes["forward"]) if np.isnan(spot) else spot
-    quotes = units.resolve_strikes(quotes, level, listing.headings, options.strike_unit, notes)
-    if quotes["moneyness"].notna().any() and np.isnan(spot):
-        raise InputError(
-            "The strikes are relative to the spot, which the file does not give. "
-            f"{forwards.NO_SPOT} With s0=100, prices are in percent of the spot."
-        )
-    return quotes.assign(strike=quotes["strike"].fillna(spot * quotes["moneyness"])), spot
-
-
-def _with_forwards(
-    quotes: pd.DataFrame,
-    spot: float,
-    options: ReadOptions,
-    exercise: str | None,
-    asset_class: str | None,
-) -> tuple[pd.DataFrame, forwards.Forwards, str]:
-    """European quotes with their forwards and rates, and the style that the file's were of."""
-    rates = forwards.stated_rates(quotes, options.rate)
-    dividend = options.dividend or np.nan_to_num(_median(quotes["dividend"]))
-    if asset_class in ("us index", "coin", "coin in dollars"):
-        exercise = exercise or "european"
-    parity.check_slopes(quotes)
-    style = find_style(quotes, rates, spot, dividend, exercise, asset_class == "us stock")
-    if style.is_american and style.rate is not None:
-        rates = rates.fillna(style.rate)
-    find = partial(forwards.find_forwards, spot=spot, rates=rates, options=options)
-    if style.is_american:
-        quotes, curve = as_european(quotes, find, spot, dividend)
-    else:
-        curve = find(quotes)
-    curve = replace(curve, doubts=[*style.doubts, *curve.doubts])
-    by_expiry = {"forward": curve.forwards, "rate": curve.rates}
-    quotes = quotes.assign(**{name: quotes["maturity"].map(c) for name, c in by_expiry.items()})
-    quotes["strike"] = quotes["strike"].fillna(quotes["forward"] * quotes["forward_moneyness"])
-    return quotes, curve, "american" if style.is_american else "european"
 
 
 def _check_scale(quotes: pd.DataFrame) -> None:

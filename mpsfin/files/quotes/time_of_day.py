@@ -50,6 +50,13 @@ def _hour(text: str, home: str, day: np.datetime64) -> float:
     return hour + _hours_east(home, day) - _hours_east(found["zone"] or home, day)
 
 
+def exchange_day(cells: pd.DataFrame, moment: str, day: np.datetime64) -> np.datetime64:
+    """The day of a `moment` where US options trade, if it is written in another time zone."""
+    if not (asset_class(cells) or "").startswith("us"):
+        return day
+    return day + np.timedelta64(int(np.nan_to_num(_hour(moment, _NEW_YORK, day)) // 24), "D")
+
+
 def extra_days(cells: pd.DataFrame, clocks: list[str], today: np.datetime64) -> Floats:
     """For each quote, the expiry's time of day less that of the quotes, in days; 0 if unknown.
 

@@ -1,6 +1,7 @@
 """Keep the options of one underlying, and say what its symbol implies."""
 
 import re
+import unicodedata
 from collections import Counter
 from dataclasses import replace
 
@@ -26,7 +27,8 @@ _OTHER_INDICES |= {"HSI", "NIFTY", "KOSPI", "TXO", "XJO", "OMX"}
 
 def _bare(ticker: str) -> str:
     """Without the marks of an index, as in ^SPX, $SPX, I:SPX and SPX Index."""
-    return re.sub(r"^(?:[\^$.]|I:)|\.X$| INDEX$|(?: US)? EQUITY$", "", ticker.strip().upper())
+    ticker = unicodedata.normalize("NFKC", ticker).strip().upper()
+    return re.sub(r"^(?:[\^$.]|I:)|\.X?$| INDEX$|(?: US)? EQUITY$", "", ticker)
 
 
 def _underlying(ticker: str) -> str:

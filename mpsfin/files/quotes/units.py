@@ -84,9 +84,10 @@ def read_numbers(
         numbers["sign"] = kinds.map(signs).astype(float).to_numpy()
         is_priced = (numbers["strike"] > 0) & numbers[PRICES].notna().any(axis=1)
         if len(unknown := kinds[(is_priced & numbers["sign"].isna()).to_numpy()]):
+            found = f"the option type {unknown.iloc[0][:40]!r}, which is neither call nor put"
+            found = found if unknown.iloc[0] else "no option type, and no symbol that gives one"
             raise InputError(
-                f"Line {unknown.index[0]} has the option type {unknown.iloc[0][:40]!r}. Write "
-                "call or put, or remove that line."
+                f"Line {unknown.index[0]} has {found}. Correct it, or remove that line."
             )
     return numbers
 

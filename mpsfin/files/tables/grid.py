@@ -164,9 +164,15 @@ def _separator(text: bytes) -> str:
 
 def check_overflow(body: pd.DataFrame, last_heading: int) -> None:
     for column in body.columns[body.columns > last_heading]:
-        if len(spilled := body[column][body[column].str.match("[0-9]")]):
+        spilled = body[column][body[column].str.match("[0-9]")]
+        numbers_the_rows = len(spilled) == len(body) > 9 and _counts_up(spilled)
+        if len(spilled) and not numbers_the_rows:
             raise InputError(
                 f"Line {spilled.index[0]} has more cells than there are headings, probably from a "
                 "comma inside a number. Put such numbers in quotation marks, or separate the cells "
                 "with semicolons."
             )
+
+
+def _counts_up(cells: pd.Series) -> bool:
+    return bool((np.diff(pd.to_numeric(cells.iloc[:10].tolist(), errors="coerce")) == 1).all())

@@ -27,8 +27,9 @@ def by_expiry(fitted: Calibration) -> pd.DataFrame:
         used=("used", "sum"),
         square=("square", "mean"),
     )
+    names = pd.Series([_name(*row) for row in rows["expiry"].items()], rows.index)
     return rows.assign(
-        name=[_name(maturity, expiry) for maturity, expiry in rows["expiry"].items()],
+        name=names.mask(names.duplicated(keep="last"), names + " AM"),  # as SPX beside SPXW
         rmse=np.sqrt(rows["square"]),
     )
 

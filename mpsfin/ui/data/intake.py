@@ -9,9 +9,9 @@ import streamlit as st
 
 from mpsfin.base.checks import InputError
 from mpsfin.studies.uploads.file_kinds import kind_of
-from mpsfin.ui.data.upload import Upload
+from mpsfin.ui.data.upload import Upload, without_code
 from mpsfin.ui.jobs.task import Task
-from mpsfin.ui.jobs.waiting import Pending, in_page_words, need
+from mpsfin.ui.jobs.waiting import Pending, need
 from mpsfin.ui.settings import session
 from mpsfin.ui.widgets import navigation, text
 
@@ -117,5 +117,5 @@ def _refusal(new: Upload, kind: str, kinds: Mapping[str, FileKind]) -> str | Non
         if kind in _accepted():
             need(kinds[kind].first_reading(new), "Reading")
     except InputError as error:
-        return in_page_words(str(error))
+        return without_code(str(error))
     return None

@@ -17,7 +17,11 @@ def show(columns: Mapping[Any, Sequence[str]], roles: Mapping[Any, str], remark:
     cells = pd.DataFrame({str(k): pd.Series(map(_short, columns[c])) for k, c in enumerate(shown)})
     unused = [str(k) for k, c in enumerate(shown) if c not in roles]
     style = cells.fillna("").style.set_properties(unused, color="#858c96")
-    labels = {str(k): roles.get(c, "not used") for k, c in enumerate(shown)}
+    labels = {}
+    for k, c in enumerate(shown):
+        role = roles.get(c, "not used")
+        letters = max(len(role), *map(len, cells[str(k)].dropna()))
+        labels[str(k)] = st.column_config.Column(role, width=24 + round(7.5 * letters))
     with st.container(gap="xxsmall"):
         st.dataframe(style, column_config=labels, hide_index=True, row_height=26)
         st.caption(f"The start of the file, with the role of each column above it. {remark}")

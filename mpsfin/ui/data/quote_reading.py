@@ -10,9 +10,9 @@ from mpsfin.files.quotes.layouts.listing import Preview
 from mpsfin.files.quotes.options import ReadOptions
 from mpsfin.files.quotes.reader import QuoteFile, preview_quote_file, read_quote_file
 from mpsfin.ui.data import quote_columns, quote_options
-from mpsfin.ui.data.upload import Upload
+from mpsfin.ui.data.upload import Upload, without_code
 from mpsfin.ui.jobs.task import Task
-from mpsfin.ui.jobs.waiting import Pending, in_page_words, need
+from mpsfin.ui.jobs.waiting import Pending, need
 from mpsfin.ui.widgets import text
 
 _CORRECTIONS = "Correct the reading: columns, spot, date and units"
@@ -35,8 +35,9 @@ def show(upload: Upload) -> tuple[Task[QuoteFile], dict[str, Any]]:
     verdict, top_of_file = st.container(), st.container()
     is_open = f"asks-{upload.number}"
     with st.expander(_CORRECTIONS, st.session_state.get(is_open, False)):
-        given = quote_options.ask(upload)
         role_boxes = st.container()
+        st.markdown("**What the file leaves open**")
+        given = quote_options.ask(upload)
     if columns := quote_columns.chosen(upload, given.get("sheet")):
         given["columns"] = columns
     options, found, refusal = ReadOptions(), None, None
@@ -45,7 +46,7 @@ def show(upload: Upload) -> tuple[Task[QuoteFile], dict[str, Any]]:
             options = ReadOptions(**given)
             read = need(Task(_read, upload, options, seconds=2), "Reading the quotes")
         except InputError as error:
-            refusal = in_page_words(str(error))
+            refusal = without_code(str(error))
             if not st.session_state.get(is_open):  # open the controls that the message asks for
                 st.session_state[is_open] = True
                 st.rerun()
@@ -55,7 +56,7 @@ def show(upload: Upload) -> tuple[Task[QuoteFile], dict[str, Any]]:
         else:
             found = read.preview
             st.markdown(text.literal(_summary(read)))
-            text.warnings([in_page_words(str(doubt)) for doubt in read.doubts])
+            text.warnings([without_code(str(doubt)) for doubt in read.doubts])
     if found is not None:
         with top_of_file:
             quote_columns.show(found, _CORRECTIONS.partition(":")[0])

@@ -1,11 +1,16 @@
 """A visitor's file, and the controls that belong to it alone."""
 
 import itertools
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
 import streamlit as st
 
+from mpsfin.ui.jobs.waiting import in_page_words
+
+# The end of a sentence that shows a call in Python, for which the page has controls.
+_EXAMPLE = re.compile(r"(?:, as in|:) \w+=.*?(?=\.(?: [A-Z]|$))")
 _numbers = itertools.count()
 DATE_ORDERS = {
     "": "Detect",
@@ -23,6 +28,10 @@ class Upload:
     name: str
     data: bytes = field(repr=False)
     number: int = field(default_factory=lambda: next(_numbers))
+
+
+def without_code(message: str) -> str:
+    return in_page_words(_EXAMPLE.sub("", message))
 
 
 def kept(label: str, upload: Upload) -> dict[str, Any]:

@@ -1,5 +1,7 @@
 """The same market in the layouts of many vendors."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -376,3 +378,23 @@ def test_deltas_become_strikes():
 )
 def test_a_date_elsewhere_in_the_file_shows_the_order(lines):
     assert mf.read_quotes(text(*lines), 100, rate=0).maturity[0] == pytest.approx(59 / 365)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda data: b"Template dated 2019-01-04\n" + data,
+        lambda data: re.sub(
+            rb"-(\d\d) 19:59:01\+00:00", lambda m: b"-%d 01:29:01+05:30" % (int(m[1]) + 1), data
+        ),
+        lambda data: b"\n".join(b",".join(line.split(b",")[::-1]) for line in data.split(b"\n")),
+    ],
+    ids=["an old date in a title", "another time zone", "columns reversed"],
+)
+def test_a_chain_dated_by_its_last_trades_survives(change):
+    assert_is_the_market(mf.read_quotes(change(CHAINS["yfinance"])))
+
+
+def test_a_row_of_totals_below_a_grid_is_no_expiry():
+    data = text("Expiry,Forward,95,105", "3M,101,22,20", "1Y,104,21,20", "Total,205,43,40")
+    assert len(mf.read_quotes(data, strike_unit="price")) == 4

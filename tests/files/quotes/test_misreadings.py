@@ -83,7 +83,7 @@ def test_yesterdays_spot_gives_way_to_that_of_the_short_expiries():
     data = csv(flat_chain(), QUOTED, "Spot: 101.2\n")
     with pytest.warns(mf.AccuracyWarning, match="forwards imply, 100, was taken"):
         assert mf.read_quotes(data).spot.to_numpy() == pytest.approx(100)
-    with pytest.warns(mf.AccuracyWarning, match="s0=100"):
+    with pytest.warns(mf.AccuracyWarning, match="set s0 to about 100"):
         assert mf.read_quotes(data, 101.2).attrs["s0"] == 101.2
 
 
@@ -273,3 +273,9 @@ def test_threads_leave_the_warning_filters_as_they_were():
     finally:
         sys.setswitchinterval(interval)
     assert warnings.filters == before
+
+
+def test_the_basis_is_the_rate_also_beside_volatilities_on_coins():
+    headings = {"instrument_name": "name", "timestamp": "stamp", "mark_iv": "vol", **MARKET}
+    quotes = mf.read_quotes(csv(deribit(80_000, "BTC", (91, 365)).assign(vol=55), headings))
+    assert quotes.rate.to_numpy() == pytest.approx(0.08)

@@ -66,7 +66,7 @@ def test_a_reload_says_that_the_upload_is_gone(visit):
 def test_the_visitor_sees_the_roles_and_corrects_them(visit):
     headings = {"Days": "days", "Strike": "strike", "Type": "kind", "**We** pay": "price"}
     app = with_quotes(visit, csv(chain(), headings))
-    assert "columns=" in errors(app)[0]
+    assert "Give the columns their roles." in errors(app)[0]
     assert list(app.dataframe[0].value.iloc[0]) == list(headings)
     roles = [box for box in app.selectbox if box.label[0].isdigit()]
     assert [box.value for box in roles] == ["term", "strike", "kind", "ignore"]
@@ -75,4 +75,4 @@ def test_the_visitor_sees_the_roles_and_corrects_them(visit):
     fit = app.session_state["shown-fit"]
     assert fit.reading == {"columns": {"price": ["**We** pay"]}}
     assert_is_the_market(fit.fitted.quotes)
-    assert "columns=" in errors(press(app, "Detect the roles again"))[0]
+    assert "their roles" in errors(press(app, "Detect the roles again"))[0]

@@ -11,6 +11,7 @@ from mpsfin.files.quotes.layouts.header import Header, names_quotes
 from mpsfin.files.quotes.layouts.listing import (
     PREVIEW_ROWS,
     SEARCHED_ROWS,
+    SUMMARY,
     Listing,
     Preview,
     check_rows,
@@ -20,7 +21,6 @@ from mpsfin.files.quotes.layouts.symbols import parse_symbols
 from mpsfin.files.tables.dates import looks_like_date
 from mpsfin.files.tables.grid import Grid, check_overflow
 
-_SUMMARY = r"(?i)(?:grand |sub)?(?:totals?|sum|summe|gesamt|average|mean):?$"
 _NUMBER_LIKE = (
     r"[^A-Za-z0-9]*(?:[A-Z]{1,3}[^A-Za-z0-9]*)?[0-9][^A-Za-z/]*(?:[A-Za-z]{1,3}[-+]?[0-9.,]*)?"
 )
@@ -36,7 +36,7 @@ def read_chain(grid: Grid, header: Header) -> Listing:
             f"The table from line {below.index[0]} has strikes for only one of its sides. Add a "
             "column headed strike."
         )
-    below = below[~below.iloc[:, 0].str.match(_SUMMARY).to_numpy(bool)]
+    below = below[~below.iloc[:, 0].str.match(SUMMARY).to_numpy(bool)]
     named = {heading.field for heading in columns.values() if heading.rank == NAMED}
     parts = [_one_side(below, side, places, named) for side, places in sides.items()]
     quotes = pd.concat(parts).fillna("")

@@ -11,6 +11,7 @@ from mpsfin.files.tables.numbers import looks_like_number
 SEARCHED_ROWS = 200
 MAX_ROWS = 500_000
 PREVIEW_ROWS = 4
+SUMMARY = r"(?i)(?:grand |sub)?(?:totals?|sum|summe|gesamt|average|mean):?$"
 
 
 @dataclass(frozen=True, eq=False)

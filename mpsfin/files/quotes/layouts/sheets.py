@@ -78,6 +78,8 @@ def _check_named(named: Named, headings: list[pd.Series]) -> None:
 
 
 def _no_quotes(grid: Grid, named: Named) -> InputError:
+    if len(grid.cells) == 1:
+        return InputError("No option quotes were found: the file has only one line. Save it again.")
     header = find_header(grid.cells, named)
     _check_named(named, [header.texts])
     fields = {heading.field for heading in header.columns.values()}

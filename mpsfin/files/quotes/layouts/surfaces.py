@@ -18,6 +18,7 @@ from mpsfin.files.quotes.columns.roles import (
 )
 from mpsfin.files.quotes.layouts.listing import (
     PREVIEW_ROWS,
+    SUMMARY,
     Listing,
     Preview,
     check_rows,
@@ -92,6 +93,7 @@ def _listing(grid: Grid, row: int, across: list[int], options: ReadOptions) -> L
     title = " ".join(grid.cells.iloc[:row, :20].to_numpy().ravel())[:2000]
     down = [k for k in range(1, len(table)) if any(map(_axis_of, table[k, : across[0]]))]
     _check_labels(table[:, side], table[:, across], lines[:, 0], down)
+    down = [k for k in down if not re.match(SUMMARY, table[k, side])]
     used_lines = {*lines[down, 0], lines[0, 0]}
     corner, first_rows = table[0, side], grid.cells.iloc[[row + k for k in down[:PREVIEW_ROWS]]]
     about_strikes = f"{title} {' '.join(table[0, :first_values])}"

@@ -1,19 +1,53 @@
-"""Turn American prices into European ones, before parity and implied volatility are applied."""
+"""European prices and their forwards. American prices first lose their early-exercise premium."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from mpsfin.base.arrays import Floats
+from mpsfin.files.quotes import forwards, parity
 from mpsfin.files.quotes.early_exercise import black_vols, dividend_yields, premiums
+from mpsfin.files.quotes.exercise_style import find_style
 from mpsfin.files.quotes.forwards import Forwards
+from mpsfin.files.quotes.one_day import median
+from mpsfin.files.quotes.options import ReadOptions
 
 _ROUNDS = 7  # each leaves about a third of the error
 _NEAR_THE_MONEY = 40  # the quotes of an expiry that decide its forward
 
 
-def as_european(
+def with_forwards(
+    quotes: pd.DataFrame,
+    spot: float,
+    options: ReadOptions,
+    exercise: str | None,
+    asset_class: str | None,
+) -> tuple[pd.DataFrame, Forwards, str]:
+    """European quotes with their forwards and rates, and the style that the file's were of."""
+    rates = forwards.stated_rates(quotes, options.rate)
+    dividend = options.dividend or np.nan_to_num(median(quotes["dividend"]))
+    if asset_class in ("us index", "coin", "coin in dollars"):
+        exercise = exercise or "european"
+    parity.check_slopes(quotes)
+    style = find_style(quotes, rates, spot, dividend, exercise, asset_class == "us stock")
+    if style.is_american and style.rate is not None:
+        rates = rates.fillna(style.rate)
+    find = partial(forwards.find_forwards, spot=spot, rates=rates, options=options)
+    if style.is_american:
+        quotes, curve = _as_european(quotes, find, spot, dividend)
+    else:
+        curve = find(quotes)
+    curve = replace(curve, doubts=[*style.doubts, *curve.doubts])
+    by_expiry = {"forward": curve.forwards, "rate": curve.rates}
+    quotes = quotes.assign(**{name: quotes["maturity"].map(c) for name, c in by_expiry.items()})
+    quotes["strike"] = quotes["strike"].fillna(quotes["forward"] * quotes["forward_moneyness"])
+    return quotes, curve, "american" if style.is_american else "european"
+
+
+def _as_european(
     quotes: pd.DataFrame,
     find_forwards: Callable[[pd.DataFrame], Forwards],
     spot: float,

@@ -3,13 +3,30 @@
 import numpy as np
 from scipy.stats import binom
 
-from mpsfin.base.arrays import Floats
+from mpsfin.base.arrays import Floats, Ints
 from mpsfin.market.black import implied_deviation
 from mpsfin.market.calibration.curves import implied_spot
 
 _STEPS = 50
 _OPTIONS_AT_ONCE = 1000  # so that a tree stays in the processor's cache
-_SHORT_YEARS = 0.05  # over less time, noise in a forward would look like a huge yield
+_SHORT_YEARS = 0.05  # over less time, a slightly stale spot would look like a large dividend
+
+
+def forward_paths(
+    years: Floats, forwards: Floats, rates: Floats, spot: float, dividend: float
+) -> Floats:
+    """log F(t) / F(T) at the steps of each expiry's tree, as (expiry, step).
+
+    It is linear between the quoted expiries, so each dividend is spread only over the interval in
+    which the forwards show it. Today's price is that of the nearest forwards where there are any,
+    as a stated spot may be stale. `dividend` is the yield to assume if there is neither.
+    """
+    if len(years) > 1 and (np.isnan(spot) or years[0] < 0.1) and np.ptp(years) > 0.1 * years[-1]:
+        spot = implied_spot(years, forwards)
+    if np.isnan(spot) or years[-1] < _SHORT_YEARS:
+        spot = forwards[0] * np.exp((dividend - rates[0]) * years[0])
+    times = np.outer(years, np.linspace(0, 1, _STEPS + 1))
+    return np.interp(times, [0, *years], np.log([spot, *forwards])) - np.log(forwards)[:, None]
 
 
 def premiums(
@@ -17,48 +34,46 @@ def premiums(
     strike: Floats,
     years: Floats,
     forward: Floats,
-    rate: Floats | float,
-    dividend: Floats,
+    rate: Floats,
     vol: Floats,
+    paths: Floats,
+    row: Ints,
 ) -> Floats:
-    """Under Black-Scholes with a continuous yield. `sign` is 1 for a call and −1 for a put.
+    """Under Black-Scholes. `sign` is 1 for a call and −1 for a put.
 
-    The arguments broadcast. An option whose volatility is NaN has no premium.
+    `row` is each option's row of `paths`, from `forward_paths`; it broadcasts with the arguments
+    before them. An option whose volatility is NaN has no premium.
     """
-    terms = np.broadcast_arrays(sign, strike, years, forward, rate, dividend, vol)
+    *terms, row = np.broadcast_arrays(sign, strike, years, forward, rate, vol, row)
     table = np.reshape(terms, (len(terms), -1))
-    # Exercise earns a call the yield and costs it the rate; for a put it is the other way round.
-    gain, cost = np.where(sign > 0, dividend, rate), np.where(sign > 0, rate, dividend)
-    rows = np.flatnonzero(((gain > 0) | (cost < 0)) & np.isfinite(terms).all(axis=0))
-    found = np.zeros(table.shape[1])
-    for start in range(0, len(rows), _OPTIONS_AT_ONCE):
-        some = rows[start : start + _OPTIONS_AT_ONCE]
-        found[some] = _on_a_tree(*table[:, some])
-    return found.reshape(terms[0].shape)
+    known, found = np.flatnonzero(np.isfinite(table).all(axis=0)), np.zeros(row.size)
+    for start in range(0, len(known), _OPTIONS_AT_ONCE):
+        some = known[start : start + _OPTIONS_AT_ONCE]
+        found[some] = _on_a_tree(paths[row.ravel()[some]].T, *table[:, some])
+    return found.reshape(row.shape)
 
 
 def _on_a_tree(
+    paths: Floats,
     sign: Floats,
     strike: Floats,
     years: Floats,
     forward: Floats,
     rate: Floats,
-    dividend: Floats,
     vol: Floats,
 ) -> Floats:
     """Both options on one binomial tree, so that most of its error cancels.
 
-    Over a step dt the price is multiplied by e^{(r − q) dt ± σ√dt} / cosh(σ√dt), with equal
-    probabilities, which keeps the forward exact. Arrays are (node, option).
+    Over a step dt the price is multiplied by e^{±σ√dt} / cosh(σ√dt), with equal probabilities, and
+    by F(t + dt) / F(t), which keeps every forward exact. Arrays are (node or step, option).
     """
     dt = years / _STEPS
     move, ups = np.minimum(vol * np.sqrt(dt), 2), np.arange(_STEPS + 1)
     prices = sign * forward * np.exp(move * (2 * ups[:, None] - _STEPS)) / np.cosh(move) ** _STEPS
-    undo_down = np.cosh(move) * np.exp(move - (rate - dividend) * dt)
     strike, weight = sign * strike, np.exp(-rate * dt) / 2
     values = np.maximum(prices - strike, 0)
     european = np.exp(-rate * years) * (binom.pmf(ups, _STEPS, 0.5) @ values)
-    for _ in range(_STEPS):
+    for undo_down in np.cosh(move) * np.exp(move - np.diff(paths, axis=0)[::-1]):
         prices = prices[:-1] * undo_down
         values = np.maximum(weight * (values[1:] + values[:-1]), prices - strike)
     return np.maximum(values[0] - european, 0)
@@ -71,18 +86,3 @@ def black_vols(
     time_values = prices * np.exp(rate * years) - np.maximum(sign * (forward - strike), 0)
     resolved = np.where(time_values > 1e-12 * forward, time_values, np.nan)
     return implied_deviation(forward, strike, resolved) / np.sqrt(years)
-
-
-def dividend_yields(
-    years: Floats, forwards: Floats, rates: Floats | float, spot: float, dividend: float
-) -> Floats:
-    """The yield up to each expiry that the forwards imply, or `dividend` if they imply none.
-
-    The spot is that of the nearest forwards where there are any, as a stated one may be stale.
-    """
-    if len(years) > 1 and (np.isnan(spot) or years[0] < 0.1) and np.ptp(years) > 0.1 * years[-1]:
-        spot = implied_spot(years, forwards)
-    if np.isnan(spot) or not (long := years >= _SHORT_YEARS).any():
-        return np.full(len(years), dividend)
-    growth = np.interp(years, years[long], np.log(forwards[long] / spot) / years[long])
-    return np.clip(rates - growth, -0.05, 0.5)

@@ -7,15 +7,17 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from mpsfin.base.accuracy import AccuracyWarning
 from mpsfin.base.arrays import Floats
 from mpsfin.files.quotes import forwards, parity
-from mpsfin.files.quotes.early_exercise import black_vols, dividend_yields, premiums
+from mpsfin.files.quotes.early_exercise import black_vols, forward_paths, premiums
 from mpsfin.files.quotes.exercise_style import find_style
 from mpsfin.files.quotes.forwards import Forwards
 from mpsfin.files.quotes.one_day import median
 from mpsfin.files.quotes.options import ReadOptions
 
 _ROUNDS = 7  # each leaves about a third of the error
+_LARGE_DIVIDEND = 0.003  # a fall in the forward from one expiry to the next
 _NEAR_THE_MONEY = 40  # the quotes of an expiry that decide its forward
 
 
@@ -40,11 +42,25 @@ def with_forwards(
         quotes, curve = _as_european(quotes, find, spot, dividend)
     else:
         curve = find(quotes)
-    curve = replace(curve, doubts=[*style.doubts, *curve.doubts])
+    doubts = style.doubts or (_dividend_doubts(curve) if style.rate is not None else ())
+    curve = replace(curve, doubts=[*doubts, *curve.doubts])
     by_expiry = {"forward": curve.forwards, "rate": curve.rates}
     quotes = quotes.assign(**{name: quotes["maturity"].map(c) for name, c in by_expiry.items()})
     quotes["strike"] = quotes["strike"].fillna(quotes["forward"] * quotes["forward_moneyness"])
     return quotes, curve, "american" if style.is_american else "european"
+
+
+def _dividend_doubts(curve: Forwards) -> tuple[AccuracyWarning, ...]:
+    """The premium of a call depends on a large dividend's exact date, which quotes do not give."""
+    forwards = curve.forwards.dropna()
+    gaps, falls = np.diff(forwards.index), -np.diff(np.log(forwards))
+    if not ((falls > _LARGE_DIVIDEND) & (gaps < 0.2)).any():
+        return ()
+    message = (
+        f"These American quotes imply an interest rate of {curve.rates.iloc[-1]:.1%}, but a large "
+        "dividend makes that unreliable. Set the rate, as in rate=0.04."
+    )
+    return (AccuracyWarning(message),)
 
 
 def _as_european(
@@ -76,16 +92,15 @@ def _premiums(
 ) -> Floats:
     known = curve.forwards.dropna()
     rates = curve.rates[known.index].fillna(0)
-    yields = dividend_yields(
-        known.index.to_numpy(), known.to_numpy(), rates.to_numpy(), spot, dividend
-    )
-    # A future costs nothing to hold, as if it paid the interest rate.
-    yields = rates if curve.are_futures else pd.Series(yields, known.index)
+    paths = forward_paths(*(x.to_numpy() for x in (known.index, known, rates)), spot, dividend)
+    if curve.are_futures:  # each option is on its own future, which does not drift
+        paths = np.zeros_like(paths)
     years, strike = quotes["maturity"].to_numpy(), quotes["strike"].to_numpy()
-    forward, rate, paid = (series.reindex(years).to_numpy() for series in (known, rates, yields))
+    forward, rate = (series.reindex(years).to_numpy() for series in (known, rates))
     sign = quotes["sign"].fillna(pd.Series(np.sign(strike - forward), quotes.index)).to_numpy()
     vols = black_vols(quotes["mid"].to_numpy() - guess, sign, strike, years, forward, rate)
     # In the money, a price says little of the volatility, so that of the other kind is taken.
     outside = pd.Series(np.where(sign * (forward - strike) <= 0, vols, np.nan))
     twins = outside.groupby([years, strike]).transform("median").to_numpy()
-    return premiums(sign, strike, years, forward, rate, paid, np.where(twins > 0, twins, vols))
+    vols = np.where(twins > 0, twins, vols)
+    return premiums(sign, strike, years, forward, rate, vols, paths, known.index.get_indexer(years))

@@ -13,11 +13,12 @@ from scipy.stats import theilslopes
 
 from mpsfin.base.accuracy import AccuracyWarning
 from mpsfin.base.arrays import Floats
-from mpsfin.files.quotes.early_exercise import black_vols, dividend_yields, premiums
+from mpsfin.files.quotes.early_exercise import black_vols, forward_paths, premiums
 
 _EXPIRIES, _STRIKES, _BAND = 4, 13, 0.3  # the pairs that are tried; the band is in log strike
 _ROUNDS = 6  # each leaves about a third of the error in the premiums
-_CLEARLY, _EXACT = 0.8, 2e-7  # a ratio of two misfits; a misfit that is only rounding
+_CLEARLY, _BEYOND_DOUBT = 0.8, 0.3  # ratios of two misfits
+_EXACT = 2e-7  # a misfit that is only rounding
 _HIGHEST_RATE, _LOOSE_RATE = 0.16, 0.0075
 
 
@@ -39,7 +40,7 @@ def find_style(
     is_us_stock: bool,
 ) -> Style:
     """`rates` are by maturity, and NaN if none is given. A US stock's options are American unless
-    they clearly fit European parity better."""
+    they fit European parity far better."""
     if stated == "european" or quotes["mid"].isna().all():
         return Style(False)
     pairs, is_given = _Pairs.of(quotes), rates.notna().any()
@@ -61,7 +62,7 @@ def find_style(
     is_likely = is_us_stock or (slope_rate < -0.001 and (rate or 0) > 0.01)
     if stated or (fits_as_well and (is_likely or american < _CLEARLY * european)):
         return Style(True, rate, doubts)
-    if is_us_stock and _CLEARLY * american <= european:
+    if is_us_stock and _BEYOND_DOUBT * american <= european:
         return Style(True, rate, doubts)
     if rate is None or american > free or abs(rate - slope_rate) < _LOOSE_RATE:
         return Style(False)
@@ -151,13 +152,14 @@ class _Pairs:
         years, signs = self.years[self.expiry], np.array([1.0, -1.0])[:, None, None]
         quoted = np.array([self.calls, self.puts])[:, None]  # (kind, trial, pair)
         prices, rate = np.repeat(quoted, len(rates), axis=1), rates[:, self.expiry]
+        rows = np.arange(rates.size).reshape(rates.shape)[:, self.expiry]
         for _ in range(_ROUNDS):
             forwards = np.abs([self.forwards(*trial) for trial in zip(*prices, rates)])
-            yields = [dividend_yields(self.years, *t, spot, dividend) for t in zip(forwards, rates)]
+            paths = [forward_paths(self.years, *t, spot, dividend) for t in zip(forwards, rates)]
             terms = self.strikes, years, forwards[:, self.expiry], rate
             call_vols, put_vols = black_vols(prices, signs, *terms)
             vols = np.where(self.strikes > terms[2], call_vols, put_vols)
-            prices = quoted - premiums(signs, *terms, np.array(yields)[:, self.expiry], vols)
+            prices = quoted - premiums(signs, *terms, vols, np.concatenate(paths), rows)
         return [self.misfit(*trial) for trial in zip(*prices, rates)]
 
 

@@ -93,3 +93,31 @@ def test_a_stated_style_is_followed():
         assert mf.read_quotes(csv(rows, [*QUOTED, "style"])).attrs["exercise"] == "european"
     quotes = mf.read_quotes(csv(rows, [*QUOTED, "style"]), rate=0.045, exercise="american")
     assert_is_the_market(quotes, 0.045)
+
+
+def with_cash_dividends(amount, exercise):
+    """Quarterly ones, from day 30, at a rate of 4.5% and a volatility of 25%."""
+    today, count = ql.Settings.instance().evaluationDate, ql.Actual365Fixed()
+    curves = [ql.YieldTermStructureHandle(ql.FlatForward(today, r, count)) for r in (0, 0.045)]
+    vol = ql.BlackVolTermStructureHandle(ql.BlackConstantVol(today, ql.NullCalendar(), 0.25, count))
+    process = ql.BlackScholesMertonProcess(ql.QuoteHandle(ql.SimpleQuote(100)), *curves, vol)
+    rows = flat_chain(days=(14, 28, 35, 91, 182, 365)).query("step % 2 == 0").assign(ticker="XYZ")
+
+    def value(row):
+        paid = [ql.FixedDividend(amount, today + day) for day in range(30, row.days, 91)]
+        payoff = ql.PlainVanillaPayoff(1 if row.kind == "C" else -1, row.strike)
+        option = ql.VanillaOption(payoff, exercise(today, today + row.days))
+        option.setPricingEngine(ql.FdBlackScholesVanillaEngine(process, ql.DividendSchedule(paid)))
+        return option.NPV()
+
+    priced = rows.assign(price=list(map(value, rows.itertuples())))
+    return csv(priced, ["ticker", "days", "strike", "kind", "price"])
+
+
+def test_cash_dividends_are_placed_between_the_expiries_that_show_them():
+    european = with_cash_dividends(0.35, lambda _, expiry: ql.EuropeanExercise(expiry))
+    wanted = mf.read_quotes(european, rate=0.045, exercise="european")
+    found = mf.read_quotes(with_cash_dividends(0.35, ql.AmericanExercise), rate=0.045)
+    assert found.vol.to_numpy() == pytest.approx(wanted.vol, abs=0.002)
+    with pytest.warns(mf.AccuracyWarning, match="Set the rate"):
+        mf.read_quotes(with_cash_dividends(1, ql.AmericanExercise))

@@ -65,22 +65,22 @@ def _dividend_doubts(curve: Forwards) -> tuple[AccuracyWarning, ...]:
 
 def _as_european(
     quotes: pd.DataFrame,
-    find_forwards: Callable[[pd.DataFrame], Forwards],
+    find_forwards: Callable[..., Forwards],
     spot: float,
     dividend: float,
 ) -> tuple[pd.DataFrame, Forwards]:
     """The quotes less their early-exercise premiums, and the forwards that they then imply.
 
     A premium depends on the forward and the volatility, which depend on the prices without it, so
-    the three are found together by iteration.
+    the three are found together by iteration. Until its end, the strikes may disagree.
     """
-    quotes, curve = quotes.reset_index(drop=True), find_forwards(quotes)
+    quotes, curve = quotes.reset_index(drop=True), find_forwards(quotes, rough=True)
     distance = np.abs(quotes["strike"] - quotes["maturity"].map(curve.forwards))
     near = quotes[~(distance.groupby(quotes["maturity"]).rank("min") > _NEAR_THE_MONEY)]
     premium = np.zeros(len(near))
-    for _ in range(_ROUNDS):
+    for left in reversed(range(_ROUNDS)):
         premium = _premiums(near, premium, curve, spot, dividend)
-        curve = find_forwards(near.assign(mid=near["mid"] - premium))
+        curve = find_forwards(near.assign(mid=near["mid"] - premium), rough=left > 0)
     premium = pd.Series(premium, near.index).reindex(quotes.index, fill_value=0).to_numpy()
     for _ in range(3):
         premium = _premiums(quotes, premium, curve, spot, dividend)
@@ -92,7 +92,8 @@ def _premiums(
 ) -> Floats:
     known = curve.forwards.dropna()
     rates = curve.rates[known.index].fillna(0)
-    paths = forward_paths(*(x.to_numpy() for x in (known.index, known, rates)), spot, dividend)
+    expiries = known.index.to_numpy()
+    paths = forward_paths(expiries, known.to_numpy(), rates.to_numpy(), spot, dividend)
     if curve.are_futures:  # each option is on its own future, which does not drift
         paths = np.zeros_like(paths)
     years, strike = quotes["maturity"].to_numpy(), quotes["strike"].to_numpy()

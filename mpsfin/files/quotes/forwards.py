@@ -53,9 +53,9 @@ def stated_rates(quotes: pd.DataFrame, rate: float | None) -> pd.Series:
 
 
 def find_forwards(
-    quotes: pd.DataFrame, spot: float, rates: pd.Series, options: ReadOptions
+    quotes: pd.DataFrame, spot: float, rates: pd.Series, options: ReadOptions, rough: bool = False
 ) -> Forwards:
-    """If `rates` are unknown, they come from parity."""
+    """If `rates` are unknown, they come from parity. `rough` accepts strikes that disagree."""
     stated = quotes.groupby("maturity")[["forward", "dividend"]].median()
     times, pairs = stated.index.to_series(), parity.parity_pairs(quotes)
     if rate_is_implied := rates.isna().all():
@@ -65,7 +65,7 @@ def find_forwards(
         dividends[:] = options.dividend
 
     doubts: list[AccuracyWarning] = []
-    from_parity = parity.implied_forwards(pairs, rates.fillna(0)).reindex(times)
+    from_parity = parity.implied_forwards(pairs, rates.fillna(0), rough).reindex(times)
     forwards = stated["forward"].fillna(from_parity)
     if forwards.notna().any():
         source = "the file" if stated["forward"].notna().any() else "put-call parity"

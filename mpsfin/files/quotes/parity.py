@@ -61,8 +61,9 @@ def implied_rates(pairs: dict[float, pd.Series]) -> pd.Series:
     return -np.log(sharp["discount"]) / sharp.index
 
 
-def implied_forwards(pairs: dict[float, pd.Series], rates: pd.Series) -> pd.Series:
-    """By maturity. An expiry whose strikes disagree is left out, unless most are like that."""
+def implied_forwards(pairs: dict[float, pd.Series], rates: pd.Series, keep_all: bool) -> pd.Series:
+    """By maturity. An expiry whose strikes disagree is left out, unless most are like that or
+    `keep_all` is set."""
     rough, agreed = {}, {}
     for maturity, gap in pairs.items():
         forwards = (gap.index + gap * np.exp(rates[maturity] * maturity)).to_numpy()
@@ -76,5 +77,6 @@ def implied_forwards(pairs: dict[float, pd.Series], rates: pd.Series) -> pd.Seri
         alike = np.abs(forwards - forwards[:, None]) < _SCATTER / 3 * middle
         if len(cluster := forwards[alike[alike.sum(axis=1).argmax()]]) >= 3:
             agreed[maturity] = np.median(cluster)
-    found = pd.Series(agreed if len(agreed) > len(rough) / 2 else rough | agreed, dtype=float)
+    keep_all = keep_all or len(agreed) <= len(rough) / 2
+    found = pd.Series(rough | agreed if keep_all else agreed, dtype=float)
     return found[found > 0]

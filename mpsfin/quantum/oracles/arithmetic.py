@@ -8,8 +8,7 @@ the amplitude that is wanted. It needs no rotation, and it clips the payoff to t
 """
 
 import math
-from contextlib import ExitStack
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -24,15 +23,16 @@ from mpsfin.market.language.quantities import Return
 from mpsfin.quantum.loader.loader import Loader
 from mpsfin.quantum.oracles.gates.circuits import as_circuit
 from mpsfin.quantum.oracles.gates.classical_run import Bits
-from mpsfin.quantum.oracles.gates.fixed_point import Number, Ramp, Total
+from mpsfin.quantum.oracles.gates.fixed_point import Ramp, Total
 from mpsfin.quantum.oracles.gates.reversible import And, Builder, Gate, Register, inverse
 from mpsfin.quantum.oracles.interpreter import Interpreter
 from mpsfin.quantum.oracles.oracle import Oracle
+from mpsfin.quantum.oracles.payoff import discounted_payoff
 from mpsfin.quantum.oracles.prices.period_returns import PeriodReturns, period_returns_for
 from mpsfin.quantum.oracles.prices.ranges import price_ranges
 from mpsfin.quantum.oracles.prices.tables import word_register
 from mpsfin.quantum.oracles.prices.tracks import track_for
-from mpsfin.quantum.oracles.units import choose_units, dated_payments
+from mpsfin.quantum.oracles.units import choose_units
 
 MAX_BITS = 20
 
@@ -124,40 +124,18 @@ def arithmetic_oracle(
     returns = {q: _period_returns(builder, loader, form, q, units.of(q)) for q in form.find(Return)}
     machine = Interpreter(builder, form, units, track, returns)
 
-    # What is entered here is never uncomputed on its own: the oracle's second half undoes it all.
-    kept, conditions = ExitStack(), []
     step = scale / 2 ** len(threshold)  # the money that one value of the threshold stands for
-    total, payments = Total(builder, step / 2**units.guard_bits, units.digits), dated_payments(form)
-    is_sole = len(payments) == 1
-    for date, rules in enumerate(form.rules[: payments[-1][0] if payments else 0], 1):
-        machine.open_date(date, rules)
-        for payment in () if is_sole else rules.payments:
-            machine.pay(payment, market.discount(date), total)
-        if date < payments[-1][0]:
-            machine.close_date(rules)
-    payoff = total.number
-    if is_sole:
-        ((date, payment),) = payments
-        is_paid = kept.enter_context(machine.control(payment.when))
-        x, ramp = kept.enter_context(machine.term(market.discount(date) * payment.amount))
-        ramp = _without_needless_limits(ramp, shift, scale)
-        if is_paid is not None and shift == 0:  # an ancilla that is not marked stands for 0
-            conditions, is_paid = [is_paid], None
-        if is_paid is None and _needs_no_arithmetic(x, ramp, total.number.unit):
-            payoff = _as_payoff(builder, kept.enter_context(x.spelled_out(builder)), ramp)
-        else:
-            total.add(x, ramp, is_paid)
-            payoff = total.number
+    total = Total(builder, step / 2**units.guard_bits, units.digits)
+    payoff, conditions = discounted_payoff(machine, form, market, total, shift, scale)
 
     # Of the 2ᵀ values of t, those with payoff + t × step ≥ shift + scale − step / 2 are marked.
     least = math.ceil((shift + scale - step / 2 - payoff.floor) / payoff.unit)
     highest = payoff.highest + (2 ** len(threshold) - 1) * 2**units.guard_bits
-    accumulator = [
-        *payoff.register,
-        *builder.take(max(highest.bit_length() - len(payoff.register), 0)),
-    ]
+    top = builder.take(max(highest.bit_length() - len(payoff.register), 0))
+    accumulator = [*payoff.register, *top]
     builder.add(threshold, accumulator[units.guard_bits :], is_empty=payoff.highest == 0)
-    is_reached = kept.enter_context(builder.at_least(accumulator, least))
+    with builder.at_least(accumulator, least) as is_reached:
+        compute = list(builder.gates)  # the comparison too is undone only in the second half
     return ArithmeticOracle(
         qubits=builder.qubits,
         words=[word_register(loader, date) for date in range(1, model.dates + 1)],
@@ -167,7 +145,7 @@ def arithmetic_oracle(
         guard_bits=units.guard_bits,
         least=least,
         marked_by=[*conditions, is_reached],
-        compute=list(builder.gates),
+        compute=compute,
         scale=scale,
         shift=shift,
         rounded_points=points,
@@ -182,33 +160,6 @@ def described_form(option: Option, loader: Loader) -> NormalForm:
             "contract such as European, or call qae with oracle='table'."
         )
     return form
-
-
-def _without_needless_limits(ramp: Ramp, shift: float, scale: float) -> Ramp:
-    """The comparison with the threshold clips the payoff anyway."""
-    slack = 1e-9 * scale
-    floor = ramp.floor if ramp.floor > shift + slack else -math.inf
-    cap = ramp.cap if ramp.cap < shift + scale - slack else math.inf
-    return (
-        replace(ramp, floor=floor, cap=cap)
-        if ramp.floor < shift + scale and ramp.cap > shift
-        else ramp
-    )
-
-
-def _needs_no_arithmetic(x: Number, ramp: Ramp, unit: float) -> bool:
-    is_straight = math.isinf(ramp.floor) and math.isinf(ramp.cap)
-    return is_straight and math.isclose(abs(ramp.weight) * x.unit, unit)
-
-
-def _as_payoff(builder: Builder, x: Number, ramp: Ramp) -> Number:
-    """The register of x itself. Under a falling ramp, its complement rises with the payoff."""
-    unit = abs(ramp.weight) * x.unit
-    if ramp.weight > 0:
-        return Number(x.register, ramp(x.floor), unit, x.highest)
-    builder.flip(*x.register)
-    full = 2 ** len(x.register) - 1
-    return Number(x.register, ramp(x.floor + x.unit * full), unit, full)
 
 
 def _period_returns(

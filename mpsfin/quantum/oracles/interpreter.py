@@ -51,7 +51,7 @@ class Interpreter:
         track: Track | None,
         returns: Mapping[Return, PeriodReturns],
     ) -> None:
-        self._builder, self._units, self._track, self._returns = builder, units, track, returns
+        self.builder, self._units, self._track, self._returns = builder, units, track, returns
         self._sums: dict[Amount, Total] = {}
         self._extremes: dict[Amount, RunningExtreme] = {}
         for quantity in form.running:
@@ -76,7 +76,7 @@ class Interpreter:
         self._as_numbers = dict(self._as_read)
         for quantity, number in self._as_read.items():
             if uses[quantity] > 1:  # its exponential is then computed once, for all of them
-                held = number.spelled_out(self._builder)
+                held = number.spelled_out(self.builder)
                 self._as_numbers[quantity] = self._today.enter_context(held)
         for quantity in rules.updates:
             if quantity in self._extremes:
@@ -86,7 +86,7 @@ class Interpreter:
                     self._add(quantity.term, self._sums[quantity], applies)
 
     def pay(self, payment: Payment, discount: float, total: Total) -> None:
-        builder = self._builder
+        builder = self.builder
         with self.control(payment.when) as holds:
             needed = [qubit for qubit in (self._is_running, holds) if qubit is not None]
             if not payment.ends:
@@ -124,7 +124,7 @@ class Interpreter:
                 with ExitStack() as held:
                     terms = [held.enter_context(self.term(part)) for part in _split(amount)]
                     unit, digits = self._units.of(amount), self._units.digits
-                    yield held.enter_context(sum_of(self._builder, terms, unit, digits)), Ramp()
+                    yield held.enter_context(sum_of(self.builder, terms, unit, digits)), Ramp()
             case Clipped(inner, floor, cap):
                 with self.term(inner, to_compare) as (x, ramp):
                     yield x, ramp.clipped(floor, cap)
@@ -142,7 +142,7 @@ class Interpreter:
 
     @contextmanager
     def _holds(self, condition: Condition) -> Iterator[int]:
-        builder = self._builder
+        builder = self.builder
         with ExitStack() as held:
             match condition:
                 case AllOf(parts):
@@ -166,7 +166,7 @@ class Interpreter:
                 total.add(x, ramp, control)
 
     def _new_sum(self, quantity: Running, start: float) -> Total:
-        return Total(self._builder, self._units.of(quantity), self._units.digits, start)
+        return Total(self.builder, self._units.of(quantity), self._units.digits, start)
 
     def _extreme(self, quantity: Highest | Lowest) -> Term:
         """Past fixings may lie outside the track's range, so they are a limit of the ramp."""

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import mpsfin as mf
-from mpsfin.market.pricing import discounted_payoffs
 from mpsfin.quantum.oracles.arithmetic import arithmetic_oracle
 from tests.helpers import STRUCTURED
+from tests.quantum.oracles.test_language import gates_and_listing
 
 MARKETS = {
     "heston": mf.Heston(100, 0.04, 2, 0.04, 0.6, -0.7, rate=0.05),
@@ -31,23 +31,11 @@ def every_path(loader):
 @pytest.mark.parametrize("option", STRUCTURED, ids=repr)
 def test_the_gates_give_the_payoff_on_every_path_and_clean_up(loader, option):
     law, words = every_path(loader)
-    wanted = discounted_payoffs(option, law)
-    shift = min(wanted.min(), 0)
-    scale = max(wanted.max() - shift, 1)
-    oracle = arithmetic_oracle(option, loader, scale, 18, shift)
+    computed, wanted, scale = gates_and_listing(option, loader, 18)
     # A model gives a little weight to returns that follow absorption, which no price can show.
     is_revived = ((law.values[:, :-1] == 0) & (loader.code_of_word[words[1:].T] > 0)).any(axis=1)
-    computed, possible = oracle.payoffs(words), (law.probabilities > 1e-7) & ~is_revived
+    possible = (law.probabilities > 1e-7) & ~is_revived
     assert computed[possible] == pytest.approx(wanted[possible], abs=2e-4 * scale)
-
-    size = 2 ** len(oracle.threshold)
-    threshold, bits = np.random.default_rng(0).integers(size, size=256), oracle.loaded_with(words)
-    bits.write(oracle.threshold, threshold)
-    bits.run(oracle.gates)
-    marked = threshold >= np.rint((1 - (computed - shift) / scale) * size)
-    assert np.array_equal(bits.read([oracle.ancilla]), marked)
-    assert bits.are_zero(range(oracle.ancilla + 1 + len(oracle.threshold), oracle.qubits))
-    assert all(len(set(gate)) == len(gate) for gate in oracle.compute)
 
 
 @pytest.mark.parametrize("bits", [1, 3])

@@ -131,7 +131,7 @@ def _automatic_lattice(process: Process, times: tuple[float, ...]) -> Lattice:
 
 
 def _resolves_the_returns(model: Lattice, option: Option) -> bool:
-    """A return over a few steps has only a few values, and a narrow cap on it falls between them."""
+    """A return over a few steps has few values, and a narrow cap on it falls between them."""
     form = normal_form(option, model.market)
     fixings = max((len(x.on or model.times) for x in form.returns), default=0) if form else 0
     return model.step_count >= _STEPS_FOR_A_RETURN * fixings
@@ -179,11 +179,8 @@ def _cause(
     larger = "chi, m or D_max" if subject == "loader" else "m or D_max"
     if paths is None:
         return f"Use a larger {larger}, or price it on a lattice or on simulated paths."
-    codebook, error, trained_on = (
-        model.codebook,
-        found.value - check.price.value,
-        model.training_paths,
-    )
+    codebook, trained_on = model.codebook, model.training_paths
+    error = found.value - check.price.value
     if trained_on and abs(found.value - expected_payoff(option, trained_on).value) < abs(error) / 2:
         if model.process is None:
             return (

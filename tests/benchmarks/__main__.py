@@ -12,6 +12,7 @@ GROUPS = (
     "speed",
     "year",
     "lattice",
+    "silent_errors",
     "structured",
     "greeks",
     "calibration",

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 @dataclass(frozen=True)
 class Step:
-    """The state of a model after one update. Losses are negative log-likelihoods a path.
+    """The state of a model after one update. Losses are negative log-likelihoods per path.
 
     `phase` is "start", "sweep", "closing" or "matching", or "building" for one date of a build,
     whose two losses are both measured on fresh paths. In a sweep or a build, `singular_values` are

@@ -6,7 +6,9 @@ An MPS is a list of tensors, one a site, each with legs (left, code, right):
         │   │        │             probability(c) = amplitude(c)² / norm²
         c₀  c₁       cₙ
 
-It is *right canonical* when every tensor but the first has orthonormal rows as a matrix
+The middle leg is a date's *code*: the number of the bin that its return or price falls into.
+
+An MPS is *right canonical* when every tensor but the first has orthonormal rows as a matrix
 (left) × (code, right). The norm is then the first tensor's.
 """
 
@@ -91,17 +93,17 @@ def left_isometry(tensor: Floats) -> tuple[Floats, Floats]:
 
 
 def mirrored(tensors: Tensors) -> list[Floats]:
-    """The same chain, read from its other end."""
+    """The same MPS, read from its other end."""
     return [tensor.transpose(2, 1, 0) for tensor in reversed(tensors)]
 
 
 def left_canonical(tensors: Tensors) -> list[Floats]:
     """The same state with norm 1, all of it in the last tensor."""
-    chain = [normalised(tensors[0])]
+    mps = [normalised(tensors[0])]
     for tensor in tensors[1:]:
-        chain[-1], rest = left_isometry(chain[-1])
-        chain.append(normalised(merge(rest, tensor)))
-    return chain
+        mps[-1], rest = left_isometry(mps[-1])
+        mps.append(normalised(merge(rest, tensor)))
+    return mps
 
 
 def right_canonical(tensors: Tensors) -> list[Floats]:
@@ -113,14 +115,14 @@ def compress(
 ) -> tuple[list[Floats], list[Floats]]:
     """Truncate each bond to `keep(bond, singular values)`, from the first to the last.
 
-    Returns a right canonical chain, and each bond's singular values before its cut.
+    Returns a right canonical MPS, and each bond's singular values before its cut.
     """
-    chain, spectra = right_canonical(tensors), []
-    for bond in range(len(chain) - 1):
-        chain[bond], rest, spectrum = split(chain[bond], partial(keep, bond))
-        chain[bond + 1] = merge(rest, chain[bond + 1])
+    mps, spectra = right_canonical(tensors), []
+    for bond in range(len(mps) - 1):
+        mps[bond], rest, spectrum = split(mps[bond], partial(keep, bond))
+        mps[bond + 1] = merge(rest, mps[bond + 1])
         spectra.append(spectrum)
-    return right_canonical(chain), spectra
+    return right_canonical(mps), spectra
 
 
 def overlap(first: Tensors, second: Tensors) -> complex:

@@ -1,8 +1,8 @@
-"""Compare two laws of paths by their characteristic functions.
+"""Compare two distributions of paths by their characteristic functions.
 
 Likelihood and fidelity weigh a fine detail of a quiet day as highly as a crash, but prices depend
-on the broad law of the path. A *probe* is E exp(i Σ wⱼ log Sⱼ) for a random w on a few dates.
-Many probes make a kernel distance between laws (Rahimi and Recht, 2007), in which no contract or
+on the broad distribution of the path. A *probe* is E exp(i Σ wⱼ log Sⱼ) for a random w on a few dates.
+Many probes make a kernel distance between distributions (Rahimi and Recht, 2007), in which no contract or
 strike appears. Each is a product over the dates, so on an MPS it is an exact contraction.
 """
 
@@ -70,7 +70,7 @@ class Probes:
         self, lefts: network.Tensors, centres: network.Tensors, rights: network.Tensors
     ) -> Iterator[tuple[int, Floats]]:
         """For each date j, last first: the slopes of `of_state` with respect to the entries of
-        centres[j], in the chain lefts[:j], centres[j], rights[j + 1:]."""
+        centres[j], in the MPS lefts[:j], centres[j], rights[j + 1:]."""
         from_left, from_right = self._from_left(lefts), np.ones((_COUNT, 1, 1), complex)
         for date in reversed(range(len(centres))):
             half = self._absorb(from_left[date], centres[date], date)

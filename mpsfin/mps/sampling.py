@@ -42,7 +42,7 @@ def list_paths(tensors: network.Tensors) -> CodeSet:
 
 
 def affordable_paths(tensors: network.Tensors, most: int = 2**18) -> int:
-    """The sample size to use when none is given: `most`, less for long or wide chains."""
+    """The sample size to use when none is given: `most`, less for a long or wide MPS."""
     work = sum(2 * tensor.size + 500 for tensor in tensors)
     return int(np.clip(2 ** int(np.log2(_SAMPLING_FLOPS / work)), 2**13, most))
 
@@ -65,7 +65,7 @@ def draw(
 
 
 class _Site:
-    """One date's conditional law. With a left vector v, code c has weight ‖v A[c]‖²."""
+    """One date's conditional distribution. With a left vector v, code c has weight ‖v A[c]‖²."""
 
     def __init__(self, tensor: Floats) -> None:
         left, size, right = tensor.shape

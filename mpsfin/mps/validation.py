@@ -10,21 +10,18 @@ Simulated paths take the lattice's place for a contract on returns over very few
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 
 from mpsfin.base.accuracy import AccuracyWarning, how_far, unchecked
-from mpsfin.base.arrays import Floats
-from mpsfin.base.randomness import Stream, batch_bounds, child_seed
+from mpsfin.base.randomness import Stream, child_seed
 from mpsfin.market.bumps import closed_form_price, has_closed_form
 from mpsfin.market.closed_form import value_at_the_forward
 from mpsfin.market.contracts import (
-    Asian,
     European,
-    Lookback,
     Option,
     can_be_negative,
     describe,
@@ -36,7 +33,7 @@ from mpsfin.market.contracts import (
 from mpsfin.market.paths import Estimate, Paths, PathSource, paths_in
 from mpsfin.market.pricing import expected_payoff
 from mpsfin.market.processes.process import Process
-from mpsfin.market.simulation import lost_mean_warnings, simulate
+from mpsfin.market.simulation import simulate
 from mpsfin.mps import tolerances
 from mpsfin.mps.expectations import is_sampled, model_of, pricer, prices
 from mpsfin.mps.lattice.making import has_lattice, lattice
@@ -44,9 +41,7 @@ from mpsfin.mps.lattice.model import Lattice
 from mpsfin.mps.model import Model
 from mpsfin.mps.path_model import PathModel
 
-_KEPT_PRICES = 2**21
-_OWN_PATHS = "its training paths"
-_TOO_NOISY = 0.05
+OWN_PATHS = "its training paths"
 _LATTICE_SIZES = ("substeps", "levels", "m")
 _STEPS_FOR_A_RETURN, _SIMULATED_PATHS = 8, 2**14
 _TAIL_MATTERS = 0.015  # the bins next to it lose about twice as much again
@@ -80,7 +75,7 @@ def price_warnings(
     if reference is None and has_lattice(model.process):
         check = _check_on_the_process(option, model, found)
     elif paths is not None:
-        check = _check_on_paths(option, paths, "the reference paths" if reference else _OWN_PATHS)
+        check = check_on_paths(option, paths, "the reference paths" if reference else OWN_PATHS)
     error = check and _error(option, found, check, model.market.s0)
     is_vouched_for = check and 2 * check.price.stderr < tolerances.WINGS * abs(check.price.value)
     if not error and is_vouched_for and found.value:
@@ -93,7 +88,7 @@ def price_warnings(
             error or math.nan,
         )
     elif check and error:
-        cause = _cause(option, model, found, check, paths, subject)
+        cause = cause_of_error(option, model, found, check, paths, subject)
         yield AccuracyWarning(
             f"{stated} is {how_far(error)} against {check.source}. {cause}", error
         )
@@ -110,7 +105,7 @@ def _check_on_the_process(option: Option, model: PathModel, found: Estimate) -> 
     automatic = _automatic_lattice(process, market.times)
     better, name = automatic, "a lattice of the process"
     if not _resolves_the_returns(automatic, option):
-        return _check_on_paths(option, _simulated(process, market.times), "simulated paths")
+        return check_on_paths(option, _simulated(process, market.times), "simulated paths")
     if isinstance(model, Lattice):
         is_automatic = all(getattr(model, x) == getattr(automatic, x) for x in _LATTICE_SIZES)
         # A finer lattice costs several prices, and the automatic one errs only on cheap contracts.
@@ -143,7 +138,7 @@ def _simulated(process: Process, times: tuple[float, ...]) -> Paths:
     return simulate(process, times, n=_SIMULATED_PATHS, seed=child_seed(0, Stream.HELD_OUT))
 
 
-def _check_on_paths(option: Option, paths: Paths, name: str) -> Check:
+def check_on_paths(option: Option, paths: Paths, name: str) -> Check:
     call = expected_payoff(European(paths.values[:, -1].mean()), paths).value
     return Check(
         expected_payoff(option, paths), call * notional_of(option, paths.s0) / paths.s0, name
@@ -158,14 +153,14 @@ def _error(option: Option, found: Estimate, check: Check, s0: float) -> float | 
     if is_note(option):
         size = min(size, tolerances.OPTIONS_IN_A_NOTE * check.at_the_money)
     allowed = max(check.tolerance * size, tolerances.NEGLIGIBLE * notional_of(option, s0))
-    return _relative(found, wanted) if found.differs_from(wanted, allowed) else None
+    return relative_error(found, wanted) if found.differs_from(wanted, allowed) else None
 
 
-def _relative(found: Estimate, wanted: Estimate) -> float:
+def relative_error(found: Estimate, wanted: Estimate) -> float:
     return (found.value - wanted.value) / abs(wanted.value) if wanted.value else math.inf
 
 
-def _cause(
+def cause_of_error(
     option: Option,
     model: PathModel,
     found: Estimate,
@@ -223,81 +218,3 @@ def _is_beyond_the_bins(option: Option, model: Model, found: Estimate) -> bool:
     # An exponential tail's standard deviation is its mean distance from the edge.
     change = (price_at(1) + price_at(-1)) / 2 - price_at(0)
     return abs(change) > _TAIL_MATTERS * abs(found.value)
-
-
-def kept_for_validation(paths: Paths) -> Paths:
-    """The training paths, or an equal part of each batch if they would take much memory."""
-    if paths.values.size <= _KEPT_PRICES:
-        return paths
-    batches = paths.batches or 1
-    starts = batch_bounds(paths.n, batches)[:-1]
-    each = min(max(_KEPT_PRICES // (paths.dates * batches), 1), paths.n // batches)
-    rows = (starts[:, None] + np.arange(each)).ravel()
-    return paths_in(paths.market, np.asfortranarray(paths.values[rows]), paths.batches)
-
-
-def benchmark_options(means: Floats, s0: float) -> list[Option]:
-    """Contracts at the money that depend on different parts of the path, given each date's mean."""
-    forward, average = (float(f"{level:.4g}") for level in (means[-1], means.mean()))
-    return [European(forward), European(forward, "put"), Asian(average), Lookback(s0)]
-
-
-def worst_mispricing(
-    options: Sequence[Option], found: list[Estimate], wanted: list[Estimate], s0: float
-) -> tuple[Option, float] | None:
-    """Of contracts that nobody has asked for, and that only stand for a model's quality. The first
-    is at the money, and cheaper ones are allowed a larger error."""
-    errors = []
-    for option, price, true in zip(options, found, wanted, strict=True):
-        size = abs(true.value)
-        allowed = np.clip(
-            tolerances.PRICE * wanted[0].value, tolerances.PRICE * size, tolerances.WINGS * size
-        )
-        if price.differs_from(true, max(allowed, tolerances.NEGLIGIBLE * s0)):
-            errors.append((option, _relative(price, true)))
-    return max(errors, key=lambda pair: abs(pair[1]), default=None)
-
-
-def sample_warnings(paths: Paths) -> Iterator[AccuracyWarning]:
-    """Whether these paths can support a model at all."""
-    call = expected_payoff(European(paths.values[:, -1].mean()), paths)
-    if paths.origin is not None and (lost := list(lost_mean_warnings(paths))):
-        yield from lost
-    elif call.stderr > _TOO_NOISY * call.value > tolerances.NEGLIGIBLE * paths.s0:
-        noise = call.stderr / call.value
-        yield AccuracyWarning(
-            f"These {paths.n:,} paths cannot support a model: their own at-the-money call has a "
-            f"standard error of {noise:.0%}. The model inherits that error, although its prices "
-            "show none. Use more paths, or a shorter maturity.",
-            noise,
-        )
-
-
-def fit_warnings(model: Model, paths: Paths) -> Iterator[AccuracyWarning]:
-    """Judge a trained model on its own paths, at the money."""
-    options = benchmark_options(paths.values.mean(axis=0), paths.s0)
-    found = prices(options, model)
-    if worst := worst_mispricing(options, found, prices(options, paths), paths.s0):
-        option, error = worst
-        check = _check_on_paths(option, paths, _OWN_PATHS)
-        cause = _cause(option, model, found[options.index(option)], check, paths, "model")
-        stated = f"The model's price of the {describe(option)} is {how_far(error)}"
-        yield AccuracyWarning(f"{stated} against {_OWN_PATHS}. {cause}", error)
-
-
-def build_warnings(model: Model, process: Process) -> Iterator[AccuracyWarning]:
-    """Judge a built model at the forward, and one standard deviation to either side of it."""
-    forward = process.forward(model.maturity)
-    spread = 2.5 * value_at_the_forward(process, model.maturity) / forward
-    high, low = (float(f"{forward * math.exp(side * spread):.4g}") for side in (1, -1))
-    options = [European(forward), European(high), European(low, "put")]
-    exact = [Estimate(closed_form_price(option, process, model.maturity), 0) for option in options]
-    found = [Estimate(value, 0) for value in map(pricer(model), options)]
-    if worst := worst_mispricing(options, found, exact, process.s0):
-        option, error = worst
-        yield AccuracyWarning(
-            f"The model's price of the {describe(option)} is {how_far(error)} against the closed "
-            "form, so other contracts near that level are off too. Use a larger m or D_max, or "
-            "price them on a lattice.",
-            error,
-        )

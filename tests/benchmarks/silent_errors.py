@@ -29,8 +29,12 @@ def random_contracts(rng, spread, dates):
         mf.Digital(level(-1.5, 1.5), kind),
         mf.Asian(level(-0.8, 0.8), kind),
         mf.Lookback(level(-1, 1), kind),
-        mf.Barrier(level(-0.5, 0.3), level(0.7, 2), kind, str(rng.choice(["up-and-out", "up-and-in"]))),
-        mf.Phoenix(0.02, level(-1.5, -0.3) / 100, first_call=1, step_down=0, barrier=level(-2, -1) / 100),
+        mf.Barrier(
+            level(-0.5, 0.3), level(0.7, 2), kind, str(rng.choice(["up-and-out", "up-and-in"]))
+        ),
+        mf.Phoenix(
+            0.02, level(-1.5, -0.3) / 100, first_call=1, step_down=0, barrier=level(-2, -1) / 100
+        ),
         mf.Tarf(level(0, 0.2), level(-1.5, 0), 100 * spread * rng.uniform(0.3, 2)),
         mf.Cliquet(-cap, cap, global_floor=float(rng.choice([0, -1]))),
     )
@@ -62,7 +66,9 @@ def rows():
                 is_false = bool(caught) and gap + noise < HARMLESS * size
                 counts[name].update(prices=1, warned=bool(caught), silent=is_silent, false=is_false)
                 if is_silent or is_false:
-                    missed.append(f"{name} {option._label} on {dates} dates, {gap / size:.1%} of {true.value:.3g}{' (warned)' if caught else ''}")
+                    missed.append(
+                        f"{name} {option._label} on {dates} dates, {gap / size:.1%} of {true.value:.3g}{' (warned)' if caught else ''}"
+                    )
     for name, count in counts.items():
         yield (
             f"{count['prices']} random prices on {name} models",

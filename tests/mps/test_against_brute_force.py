@@ -8,7 +8,7 @@ from mpsfin.mps.probes import Probes
 from mpsfin.mps.training.batches import Batch, Environment, Groups
 from mpsfin.mps.training.descent import downhill
 from mpsfin.mps.training.schedule import pooled_sample
-from mpsfin.mps.training.sweeper import Sweeper
+from mpsfin.mps.training.trainer import Trainer
 from mpsfin.mps.training.truncation import Truncation
 from tests.helpers import EVERY_KIND, brute_amplitudes, model_of, random_tensors
 
@@ -36,12 +36,12 @@ def test_schmidt_values_are_those_of_the_full_tensor():
 def test_both_losses_at_every_bond():
     positive = [np.abs(tensor) for tensor in TENSORS]
     training, held_out = CODES[:, :200], CODES[:, 200:]
-    sweeper = Sweeper(positive, pooled_sample(training, held_out), Truncation(2, 0, 200), None)
+    trainer = Trainer(positive, pooled_sample(training, held_out), Truncation(2, 0, 200), None)
     for _ in range(7):
-        amplitudes = brute_amplitudes(sweeper.tensors)
+        amplitudes = brute_amplitudes(trainer.tensors)
         expected = [brute_loss(amplitudes, codes, 1e-6 / 256) for codes in (training, held_out)]
-        assert sweeper.losses() == pytest.approx(expected, abs=1e-4)
-        sweeper.update_two_sites()
+        assert trainer.losses() == pytest.approx(expected, abs=1e-4)
+        trainer.update_two_sites()
 
 
 def test_gradient_against_finite_differences():

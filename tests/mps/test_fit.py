@@ -4,7 +4,7 @@ import tensornetwork as tn
 
 import mpsfin as mf
 from mpsfin.mps import network
-from mpsfin.mps.training import sweeper
+from mpsfin.mps.training import trainer
 from tests.helpers import FOUR, brute_amplitudes, relative_errors
 
 ENCODINGS = ("returns", "levels", "paper")
@@ -116,7 +116,7 @@ def test_the_range_finder_learns_as_well_as_the_whole_matrix(few_paths, monkeypa
         )
 
     whole = loss()
-    monkeypatch.setattr(sweeper, "_DENSE_COLUMNS", 0)
+    monkeypatch.setattr(trainer, "_DENSE_COLUMNS", 0)
     assert loss() == pytest.approx(whole, abs=0.02)
 
 

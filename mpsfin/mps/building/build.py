@@ -25,8 +25,8 @@ from mpsfin.mps.building.variance_chain import variance_chain
 from mpsfin.mps.encodings import Encoding, returns_encoding
 from mpsfin.mps.history import Step
 from mpsfin.mps.model import Model
+from mpsfin.mps.quality import build_warnings
 from mpsfin.mps.recipe import Recipe
-from mpsfin.mps.validation import build_warnings
 
 MAX_BUILT_D = 64
 VALIDATION_PATHS = 2**11
@@ -126,7 +126,7 @@ def build_seconds(dates: int, recipe: Recipe) -> float:
 
 
 def _cutoff_scale(dates: int) -> float:
-    """What each bond loses adds up, so a long chain may lose less at each."""
+    """What each bond loses adds up, so a long MPS may lose less at each."""
     return min(1, math.sqrt(100 / dates))
 
 

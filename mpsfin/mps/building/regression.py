@@ -38,7 +38,7 @@ def sites_backwards(sample: BeliefSample, dates: int, d_max: int, cutoff: float)
     for date in reversed(range(dates)):
         branches = sample.later(date) if date else sample.first
         after = branches.features @ coefficients
-        # Without this, a tiny surplus of norm in one corner grows exponentially along the chain.
+        # Without this, a tiny surplus of norm in one corner grows exponentially along the MPS.
         norms = np.sqrt(np.einsum("ij,ij->i", after, after)) + np.float32(1e-20)
         after *= (branches.amplitudes.ravel() / norms)[:, None]
         matrix = after.reshape(len(branches.amplitudes), -1)

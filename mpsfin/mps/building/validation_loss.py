@@ -1,4 +1,4 @@
-"""The loss on fresh paths of a chain that is built from its last date back."""
+"""The loss on fresh paths of an MPS that is built from its last date back."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ _LEAST_PROBABILITY = 1e-12  # of one code
 
 
 class ValidationLoss:
-    """Dates that are not yet built count as independent, so the loss falls as the chain grows."""
+    """Dates that are not yet built count as independent, so the loss falls as the MPS grows."""
 
     def __init__(self, codes: Ints, marginals: Floats) -> None:
         self._codes, self._built = codes, 0.0

@@ -1,6 +1,8 @@
 """Carry density matrices through a right canonical MPS: on code c, ρ → A[c]ᵀ ρ A[c].
 
 A *state* is a vector that stands for one ρ. Its first entry is the trace, which is a probability.
+`branch` takes states forward through a date. `gather` is its transpose, which takes observables O
+back through it, O → Σ_c A[c] O_c A[c]ᵀ, so that tr(ρ O) is the same on both sides of the date.
 """
 
 import hashlib
@@ -140,8 +142,12 @@ def bin_probabilities(tensors: network.Tensors) -> Floats:
 
 
 def reduced_transfer(tensors: network.Tensors) -> ReducedTransfer:
-    """From the last date back. A price is smooth in each return, so what matters at a bond is the
-    mean of low powers of the next code times what matters at the next bond."""
+    """Choose each bond's observables, from the last date back.
+
+    A price is smooth in each return. So if the observables O matter after a date, those that
+    matter before it are Σ_c p(c) A[c] O A[c]ᵀ, for polynomials p of low degree. Their principal
+    components are kept, in a basis in which the mean density matrix is nearer to the identity.
+    """
     observables, importance = np.ones((1, 1, 1)), np.ones(1)
     matrices = []
     for tensor, density in zip(tensors[::-1], densities(tensors)[::-1], strict=True):

@@ -87,7 +87,7 @@ class Environment:
 
 
 class Batch:
-    """The paths as one tensor (left, key, right) of the chain sees them."""
+    """The paths as one tensor (left, key, right) of the MPS sees them."""
 
     def __init__(self, groups: Groups, left: Floats, right: Floats, weights: Floats) -> None:
         self._groups = groups

@@ -1,4 +1,4 @@
-"""Improve one tensor of a chain in mixed canonical form.
+"""Improve one tensor of an MPS in mixed canonical form.
 
 The state's norm is then the tensor's own, and with ‖θ‖ = 1 the loss is −Σ w log(ψ² + ε). The
 damping ε keeps a path whose amplitude ψ is near zero from throwing the step far off.
@@ -25,9 +25,9 @@ def path_gradients(amplitudes: Floats, weights: Floats, damping: float) -> Float
 def downhill(
     tensor: Floats, batch: Batch | SmoothBatch, amplitudes: Floats, damping: float
 ) -> Floats:
-    """Minus half the loss's gradient, for a tensor of norm 1."""
-    drawn = batch.adjoint(path_gradients(amplitudes, batch.weights, damping))
-    return drawn - np.vdot(drawn, tensor) * tensor
+    """Minus half the loss's gradient, g − ⟨g, θ⟩ θ with g = Σ (w / ψ) ∂ψ/∂θ, for ‖θ‖ = 1."""
+    pull = batch.adjoint(path_gradients(amplitudes, batch.weights, damping))
+    return pull - np.vdot(pull, tensor) * tensor
 
 
 def descend(
@@ -66,6 +66,11 @@ def _step_length(
     damping: float,
     rate: float | None,
 ) -> float:
+    """The step t along a direction d ⊥ θ, which turns ψ into (ψ + t × change) / √(1 + t² ‖d‖²).
+
+    It is halved until the loss falls, or else doubled for as long as the loss keeps falling.
+    """
+
     def loss(step: float) -> float:
         squares = (amplitudes + step * change) ** 2 / (1 + (step * length) ** 2)
         return -float((weights * np.log(squares + np.float32(damping))).sum())

@@ -18,6 +18,7 @@ from mpsfin.mps.encodings import Encoding, make_encoding
 from mpsfin.mps.history import Step
 from mpsfin.mps.model import Model
 from mpsfin.mps.probes import Probes
+from mpsfin.mps.quality import fit_warnings, kept_for_validation, sample_warnings
 from mpsfin.mps.recipe import Recipe
 from mpsfin.mps.training.schedule import pooled_sample, train
 from mpsfin.mps.training.smoothing import code_bases
@@ -27,9 +28,8 @@ from mpsfin.mps.training.starts import (
     uniform_start,
     without_weak_links,
 )
-from mpsfin.mps.training.sweeper import Sample, Sweeper
+from mpsfin.mps.training.trainer import Sample, Trainer
 from mpsfin.mps.training.truncation import Truncation, effective_moves
-from mpsfin.mps.validation import fit_warnings, kept_for_validation, sample_warnings
 
 _HELD_OUT_ONE_IN = 8
 
@@ -49,14 +49,26 @@ def fit(
     learning_rate: float | None = None,
     held_out: Paths | None = None,
 ) -> Model:
-    """Train an MPS with 2**m bins per date and a bond dimension of at most `d_max`.
+    """Train an MPS on price paths, by two-site sweeps on the negative log-likelihood.
 
-    `epochs=None` stops when the validation loss no longer falls. `cutoff=None` discards the
-    singular values that lie within the sampling noise. A number keeps those above that share of
-    the largest, so 0 always reaches `d_max`. An eighth of the paths is set aside for validation,
-    unless `held_out` gives others. `on_step` is called with each entry of the history as it is
-    made, and may return True to stop the training. With a `learning_rate`, each update is one
-    gradient step of that size, instead of two conjugate-gradient steps with a line search.
+    Args:
+        paths: From `simulate`, `windows` or `read_paths`, or your own `Paths`.
+        m: Qubits per date, so that each date has 2**m bins.
+        d_max: The maximum bond dimension.
+        encoding: What a bin stands for: "returns", "levels", or "paper" for the published grid.
+        seed: The same seed gives the same model.
+        epochs: The number of sweeps there and back. None stops when the validation loss does.
+        cutoff: None discards the singular values that lie within the sampling noise. A number keeps
+            those above that share of the largest, so 0 always reaches `d_max`.
+        on_step: Called with each entry of the history. It may return True to stop the training.
+        start: "data" starts from the paths' Markov chain, and "uniform" from random tensors.
+        closing_sweeps: Sweeps at fixed bond dimensions at the end, which restore the tails.
+        learning_rate: With a number, each update is one gradient step of that size, instead of two
+            conjugate-gradient steps with a line search.
+        held_out: The paths for the validation loss. By default an eighth of `paths` is set aside.
+
+    >>> mf.fit(mf.simulate(mf.Heston(), dates=3, n=4096), m=2).dates
+    3
     """
     recipe = Recipe(m, d_max, encoding, seed, epochs, cutoff, start, closing_sweeps, learning_rate)
     checks.callback("on_step", on_step, "one step")
@@ -104,13 +116,13 @@ def checkpoints(
     codebook = make_encoding(recipe.encoding, paths.values, paths.s0, recipe.m)
     sample = pooled_sample(*split_codes(codebook, paths, held_out, rng))
     moments = date_moments(paths.values)
-    sweeper = make_sweeper(sample, recipe, rng)
+    trainer = make_trainer(sample, recipe, rng)
     probes = Probes.draw(codebook, moments, rng) if recipe.smooths else None
     history: tuple[Step, ...] = ()
-    for step in train(sweeper, recipe.epochs, recipe.closing_sweeps, probes):
+    for step in train(trainer, recipe.epochs, recipe.closing_sweeps, probes):
         history += (step,)
         yield Checkpoint(
-            sweeper.tensors, history, codebook, moments, paths.market, recipe, paths.origin
+            trainer.tensors, history, codebook, moments, paths.market, recipe, paths.origin
         )
 
 
@@ -129,7 +141,7 @@ def split_codes(
     return codes[:, :count], codes[:, count:]
 
 
-def make_sweeper(sample: Sample, recipe: Recipe, rng: np.random.Generator) -> Sweeper:
+def make_trainer(sample: Sample, recipe: Recipe, rng: np.random.Generator) -> Trainer:
     size = 2**recipe.m
     truncation = Truncation(recipe.d_max, recipe.cutoff, sample.training_paths)
     if recipe.encoding != "returns":
@@ -145,4 +157,4 @@ def make_sweeper(sample: Sample, recipe: Recipe, rng: np.random.Generator) -> Sw
         )
         tensors = markov_start(marginals, without_weak_links(links) if recipe.smooths else links)
         bases = code_bases(marginals, links) if recipe.smooths else None
-    return Sweeper(tensors, sample, truncation, rng, bases, recipe.learning_rate)
+    return Trainer(tensors, sample, truncation, rng, bases, recipe.learning_rate)

@@ -1,7 +1,8 @@
 """The last step of training: a small move that brings the model's probes to the data's.
 
 At a few bond dimensions, the most likely MPS is a little short of skew, and on long paths that
-costs a barrier price two percent. Thousandths of a nat buy it back.
+costs a barrier price two percent. A few thousandths of log-likelihood per path buy it back. With p(A) the
+model's probes and J their Jacobian, the move x minimises ‖p_data − p(A) − J x‖² + λ ‖x‖².
 """
 
 from functools import reduce
@@ -12,7 +13,7 @@ from mpsfin.base.arrays import Floats
 from mpsfin.mps import network
 from mpsfin.mps.probes import Probes, multipliers
 
-# The price of lost fidelity, in squared misfit of the probes. Each is tried until one step pays.
+# λ, the price of lost fidelity in squared misfit of the probes. Each is tried until one step pays.
 _STIFFNESSES = (1e-4, 1e-3, 1e-2)
 
 

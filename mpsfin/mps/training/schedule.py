@@ -12,7 +12,7 @@ from mpsfin.mps.history import Step
 from mpsfin.mps.probes import Probes
 from mpsfin.mps.training.batches import merge_duplicates
 from mpsfin.mps.training.matching import match_probes
-from mpsfin.mps.training.sweeper import Cut, Sample, Sweeper
+from mpsfin.mps.training.trainer import Cut, Sample, Trainer
 
 MOST_AUTOMATIC_EPOCHS = 30
 _LEAST_GAIN_A_DATE = 2e-4  # nats a path, over one epoch
@@ -31,25 +31,25 @@ def pooled_sample(training: Ints, held_out: Ints) -> Sample:
 
 
 def train(
-    sweeper: Sweeper, epochs: int | None, closing_sweeps: int, probes: Probes | None = None
+    trainer: Trainer, epochs: int | None, closing_sweeps: int, probes: Probes | None = None
 ) -> Iterator[Step]:
     """Run the schedule, one step at a time. An epoch goes along the chain and back."""
-    dates = len(sweeper.tensors)
+    dates = len(trainer.tensors)
     indices = itertools.count()
 
     def record(epoch: int, phase: str, bond: int | None, cut: Cut | None = None) -> Step:
-        dims = network.bond_dims(sweeper.tensors)
+        dims = network.bond_dims(trainer.tensors)
         seen = (
             () if cut is None else (tuple(cut.singular_values.tolist()), cut.threshold, cut.limit)
         )
-        return Step(next(indices), epoch, phase, bond, *sweeper.losses(), dims, *seen)
+        return Step(next(indices), epoch, phase, bond, *trainer.losses(), dims, *seen)
 
     step = record(0, "start", None)
     yield step
     best = math.inf  # the first epoch may lose ground while the bonds find their size
     for epoch in range(1, (epochs or MOST_AUTOMATIC_EPOCHS) + 1):
         for _ in range(2 * (dates - 1)):
-            step = record(epoch, "sweep", sweeper.next_bond, sweeper.update_two_sites())
+            step = record(epoch, "sweep", trainer.next_bond, trainer.update_two_sites())
             yield step
         if epochs is None and best - step.held_out_loss < _LEAST_GAIN_A_DATE * dates:
             break
@@ -57,11 +57,11 @@ def train(
 
     # A single date has no bond, so one-site updates are all of its training.
     for _ in range(closing_sweeps * (dates - 1) if dates > 1 else 10):
-        bond = sweeper.next_bond if dates > 1 else None
-        sweeper.update_one_site()
+        bond = trainer.next_bond if dates > 1 else None
+        trainer.update_one_site()
         yield record(step.epoch, "closing", bond)
 
     if probes is not None and dates > 1:
-        target = probes.of_codes(sweeper.sample.codes, sweeper.sample.training)
-        sweeper.restart(match_probes(sweeper.tensors, probes, target))
+        target = probes.of_codes(trainer.sample.codes, trainer.sample.training)
+        trainer.restart(match_probes(trainer.tensors, probes, target))
         yield record(step.epoch, "matching", None)

@@ -11,7 +11,7 @@ from mpsfin.market.contracts import Barrier, European, Option, describe
 from mpsfin.market.paths import Estimate
 from mpsfin.mps.expectations import is_sampled, prices
 from mpsfin.mps.model import Model
-from mpsfin.mps.validation import benchmark_options, worst_mispricing
+from mpsfin.mps.quality import benchmark_options, worst_mispricing
 from mpsfin.quantum.loader.loader import Loader
 from mpsfin.quantum.loader.truncation import log_fidelity
 

@@ -13,8 +13,8 @@ from mpsfin.mps import sampling
 from mpsfin.mps.expectations import is_sampled
 from mpsfin.mps.model import Model
 from mpsfin.mps.path_model import Law
+from mpsfin.mps.quality import kept_for_validation
 from mpsfin.mps.quantisers import midpoints
-from mpsfin.mps.validation import kept_for_validation
 from mpsfin.studies.setup.training import Run
 
 FAN_QUANTILES = (0.01, 0.1, 0.5, 0.9, 0.99)

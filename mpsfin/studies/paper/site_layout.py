@@ -10,7 +10,7 @@ from mpsfin.base.randomness import Stream, generator
 from mpsfin.base.threads import one_blas_thread
 from mpsfin.mps.encodings import make_encoding
 from mpsfin.mps.recipe import STARTS, Recipe
-from mpsfin.mps.training.fitting import make_sweeper
+from mpsfin.mps.training.fitting import make_trainer
 from mpsfin.mps.training.schedule import pooled_sample, train
 from mpsfin.studies.paper.reproduction import paper_paths
 from mpsfin.studies.setup.training import parameter_count
@@ -51,8 +51,8 @@ def compare_layouts(
             ends = {}
             for start in STARTS:
                 recipe = Recipe(m, d_max, "paper", cutoff=0, start=start)
-                sweeper = make_sweeper(sample, recipe, generator(0, Stream.TRAINING))
-                for step in train(sweeper, _EPOCHS, recipe.closing_sweeps):
+                trainer = make_trainer(sample, recipe, generator(0, Stream.TRAINING))
+                for step in train(trainer, _EPOCHS, recipe.closing_sweeps):
                     ends[start] = step
                     report(len(points) / sum(map(len, BONDS.values())))
             best = min(ends.values(), key=lambda step: step.held_out_loss)

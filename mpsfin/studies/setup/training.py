@@ -15,8 +15,8 @@ from mpsfin.mps.building.build import build
 from mpsfin.mps.encodings import Encoding
 from mpsfin.mps.history import Step
 from mpsfin.mps.model import Model
+from mpsfin.mps.quality import build_warnings, fit_warnings, sample_warnings
 from mpsfin.mps.training.fitting import Checkpoint, checkpoints, fit
-from mpsfin.mps.validation import build_warnings, fit_warnings, sample_warnings
 from mpsfin.studies.setup.settings import Settings, Simulation
 
 _PATHS_A_CELL = 8  # fewer than this for each pair of codes, and the grid is finer than the data

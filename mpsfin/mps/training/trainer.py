@@ -1,7 +1,15 @@
 """Updates of an MPS, one bond at a time (appendix C of the paper).
 
-The code only ever moves to the right: at the end of the chain, `turn` mirrors everything.
-Tensors left of `site` are left isometries and those right of it are right isometries.
+A path c has the amplitude ψ(c) = A₁[c₁] … Aₙ[cₙ], and the loss is −Σ w(c) log ψ(c)² over the
+training paths with their shares w. One update merges two neighbouring tensors into θ, so that
+
+    ψ(c) = L(c) θ[c_j, c_(j+1)] R(c),
+
+where the environments L and R are the products of the path's other matrices. It lowers the loss in
+θ, and splits θ again by an SVD. The singular values that are kept set the new bond dimension.
+
+The code only ever moves to the right: at the end of the MPS, `_turn` mirrors everything. Tensors
+left of `_site` are left isometries and those right of it are right isometries, so ‖ψ‖ = ‖θ‖.
 """
 
 import math
@@ -16,13 +24,13 @@ from mpsfin.mps.training.descent import descend, path_gradients
 from mpsfin.mps.training.smoothing import SmoothBatch, reduced
 from mpsfin.mps.training.truncation import Truncation
 
-# In paths: a cell that should hold c paths is weighted towards c minus this.
+# The ε of descent.py, in paths: a cell with k paths is fitted as if it had k less this.
 _DAMPING = 0.1
 _CLOSING_DAMPING = 0.01
 _DENSE_COLUMNS = 256  # a merged matrix up to this wide is cheaper to treat whole
 _NEW_DIRECTIONS = 24
-# Losses are those of the MPS mixed with this share of the uniform law, so that a held-out path
-# through a code that training never saw costs a large but finite amount.
+# Losses are those of the MPS mixed with this share of the uniform distribution, so that a
+# validation path through a bin that training never saw costs a large but finite amount.
 _UNIFORM_SHARE = 1e-6
 
 
@@ -45,7 +53,9 @@ class Cut:
     limit: str
 
 
-class Sweeper:
+class Trainer:
+    """The MPS in training, and each path's environments on both sides of the current site."""
+
     def __init__(
         self,
         tensors: network.Tensors,

@@ -8,7 +8,6 @@ from qiskit_algorithms import EstimationProblem, IterativeAmplitudeEstimation
 
 import mpsfin as mf
 from mpsfin.market.contracts import describe
-from mpsfin.quantum.estimation.grover import block_circuit
 from mpsfin.quantum.estimation.planning import METHODS, payoff_table
 from tests.benchmarks.markets import MARKETS
 from tests.benchmarks.measuring import in_new_process, papers_model, timed
@@ -33,7 +32,7 @@ def peer_run(loader, seed):
     payoffs, weights = payoff_table(OPTION, loader)
     shares, ancilla = payoffs / payoffs.max(), loader.qubits
     angles, everything = np.arcsin(np.sqrt(shares)), range(ancilla + 1)
-    prepare = QuantumCircuit(ancilla + 1).compose(block_circuit(loader))
+    prepare = QuantumCircuit(ancilla + 1).compose(loader.fused_circuit())
     prepare.h(ancilla)
     prepare.append(
         DiagonalGate(np.exp(1j * np.concatenate([-angles, angles]))),

@@ -5,6 +5,8 @@ updates 2^q amplitudes. The work decides which engine runs. Seconds follow from 
 speed, and serve only to tell the user and to honour `max_seconds`.
 """
 
+from collections.abc import Callable
+
 from mpsfin.base import checks
 
 MAX_QUBITS = 22  # with a table of payoffs
@@ -21,19 +23,18 @@ _READOUTS = 6  # the rounds of a usual run. Each costs about a step
 _SAMPLER_SECONDS_PER_GATE, _SAMPLER_SECONDS_PER_SHOT = 1e-5, 1e-6  # to build it; to return it
 
 
-def check_width(dates: int, m: int, extra_qubits: int) -> None:
-    qubits, room = dates * m + extra_qubits, MAX_QUBITS - extra_qubits
-    if qubits > MAX_QUBITS:
+def check_width(loader_qubits: int, extra_qubits: int, narrower: Callable[[int], str]) -> None:
+    """`narrower` advises on how to bring the loader down to a number of qubits."""
+    if (qubits := loader_qubits + extra_qubits) > MAX_QUBITS:
         memory = checks.size_text(_BYTES_PER_AMPLITUDE * 2.0 ** min(qubits, 1000))
-        remedy = f"m = {room // dates}, or " if room >= dates else ""
         raise checks.InputError(
-            f"{dates} dates at m = {m} make a circuit of {qubits} qubits, whose Grover steps need "
-            f"about {memory} of memory; the limit is {MAX_QUBITS} qubits. Use the contraction "
-            f"engine, or fit the model with {remedy}at most {max(room // m, 1)} dates."
+            f"This loader makes a circuit of {qubits} qubits, whose Grover steps need about "
+            f"{memory} of memory; the limit is {MAX_QUBITS} qubits. Use the contraction engine, or "
+            f"{narrower(MAX_QUBITS - extra_qubits)}."
         )
 
 
-def table_updates(width: int, blocks: int, steps: int, evaluation_qubits: int) -> float:
+def table_updates(width: int, blocks: float, steps: int, evaluation_qubits: int) -> float:
     """The work of a run whose oracle is a table over `width` qubits."""
 
     def step(qubits: int, tables: int) -> float:

@@ -9,8 +9,7 @@ from qiskit.transpiler import CouplingMap
 from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePluginManager
 
 from mpsfin.base import checks
-from mpsfin.quantum.loader.blocks import staircase
-from mpsfin.quantum.loader.loader import Loader
+from mpsfin.quantum.loader.path_loader import PathLoader, joined
 
 TOPOLOGIES = ("line", "heavy-hex", "all-to-all")
 NATIVE_GATES = ("cz", "ecr")
@@ -91,13 +90,14 @@ def transpile_for(
     )
 
 
-def transpile_loader(loader: Loader, topology: str, native: str, level: int) -> Transpiled:
+def transpile_loader(loader: PathLoader, topology: str, native: str, level: int) -> Transpiled:
     device = device_for(topology, loader.qubits)
-    by_date = np.cumsum([block.cx_count for block in loader.blocks]).reshape(-1, loader.loaded.m)
+    cx_counts = [piece.gates.count_ops().get("cx", 0) for piece in loader.pieces]
+    by_date = np.bincount([piece.date - 1 for piece in loader.pieces], cx_counts).cumsum()
     enough = _MOST_CX if loader.cx_count <= _MOST_CX else _MOST_CX // 4
-    dates = min(int(np.count_nonzero(by_date[:, -1] <= enough)) + 1, len(by_date))
-    start = staircase(loader.blocks[: dates * loader.loaded.m])
-    scale = loader.cx_count / by_date[dates - 1, -1] if dates < len(by_date) else 1
+    dates = min(int(np.count_nonzero(by_date <= enough)) + 1, len(by_date))
+    start = joined([piece for piece in loader.pieces if piece.date <= dates])
+    scale = loader.cx_count / by_date[dates - 1] if dates < len(by_date) else 1
     circuit = transpile_for(start.measure_all(inplace=False), device, native, level)
     busy = {qubit for gate in circuit.data for qubit in gate.qubits}
     used = {circuit.find_bit(qubit).index for qubit in busy}

@@ -1,19 +1,23 @@
 """The logical qubits and T gates of a whole run of amplitude estimation."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from mpsfin.base import accuracy, checks
+from mpsfin.base.accuracy import AccuracyWarning, how_far
 from mpsfin.base.threads import one_blas_thread
 from mpsfin.market.contracts import Option, check_option
+from mpsfin.market.paths import Estimate
+from mpsfin.mps.path_model import PathModel
 from mpsfin.quantum.costs.gate_counts import Cost, GroverCosts, grover_costs
 from mpsfin.quantum.costs.surface_code import Footprint, SurfaceCode
 from mpsfin.quantum.estimation.binomial import BinomialShots
 from mpsfin.quantum.estimation.iterative import iterative
-from mpsfin.quantum.estimation.planning import MAX_POWER, Request
+from mpsfin.quantum.estimation.phase_gradient import checked_angle_bits, gradient_for
+from mpsfin.quantum.estimation.planning import MAX_POWER, Plan, Request
 from mpsfin.quantum.estimation.rounds import MOST_SHOTS, Goal, Round
-from mpsfin.quantum.loader.loader import Loader, check_loader
+from mpsfin.quantum.loader.path_loader import PathLoader, check_loader
 from mpsfin.quantum.oracles.arithmetic import described_form
 from mpsfin.quantum.oracles.payoff_scale import PayoffScale
 from mpsfin.quantum.oracles.precision import FINEST_TARGET, Rounding
@@ -42,6 +46,11 @@ class ResourceEstimate:
     the `rounding_error`, unless the `bits` were given. Rotation synthesis spoils the run with
     probability `fault_budget` at most, and the machine may do the same; `confidence` allows for
     both. `circuits` has the gates of one Grover step.
+
+    A lattice is loaded through a phase-gradient register of `angle_bits` qubits, which rounds its
+    angles. `loaded` is then the lattice that the rounded angles define, and `price` is on that. It
+    is `angle_error` above the price on the given lattice, and unless `angle_bits` were given,
+    `error` holds for both prices.
     """
 
     qubits: int
@@ -67,6 +76,9 @@ class ResourceEstimate:
     rounding: Rounding = field(repr=False)
     circuits: GroverCosts = field(repr=False)
     rounds: tuple[Round, ...] = field(repr=False)
+    angle_bits: int | None = None
+    angle_error: float = 0.0
+    loaded: PathModel | None = field(default=None, repr=False)
 
     def physical(self, error_rate: float = 1e-3, cycle_seconds: float = 4e-7) -> Footprint:
         """Physical qubits and hours on a surface code with this error rate and cycle time."""
@@ -77,12 +89,13 @@ class ResourceEstimate:
 @one_blas_thread()
 def resources(
     option: Option,
-    loader: Loader,
+    loader: PathLoader,
     rel_error: float = 0.01,
     confidence: float = 0.95,
     *,
     abs_error: float = 0.0,
     bits: int | None = None,
+    angle_bits: int | None = None,
     max_power: int = MAX_POWER,
 ) -> ResourceEstimate:
     """What iterative amplitude estimation of the option would take on a fault-tolerant machine.
@@ -95,6 +108,8 @@ def resources(
         confidence: The probability that the interval holds the price, faults included.
         bits: The precision of the oracle's arithmetic. By default it is the least whose rounding
             is within a fifth of the error.
+        angle_bits: For a lattice, the qubits of the phase-gradient register. By default they are
+            as many as keep the price within a fiftieth of the error.
         max_power: The most Grover steps in one shot.
 
     Returns:
@@ -117,13 +132,40 @@ def resources(
         oracle="arithmetic",
         bits=bits,
     )
+    angle_bits = checked_angle_bits(angle_bits, loader)
     plan = request.plan(option, loader, max_seconds=1)  # the limit is only for Aer
-    assert plan.arithmetic and plan.rounding
-    circuits = grover_costs(loader, plan.arithmetic)
-    found = whole_run(circuits, plan.rounding, plan.scaling, plan.goal)
+    found = plan_resources(plan, angle_bits)
     accuracy.check(iter(loader.warnings))
-    accuracy.check(plan.rounding.warnings())
+    accuracy.check(found.rounding.warnings())
+    accuracy.check(_angle_warnings(found))
     return found
+
+
+def plan_resources(plan: Plan, angle_bits: int | None = None) -> ResourceEstimate:
+    """What `resources` gives, for a plan that has the arithmetic oracle."""
+    assert plan.arithmetic and plan.rounding
+    gradient, change = gradient_for(plan, angle_bits)
+    goal, scaling = plan.goal, plan.scaling.moved_to(Estimate(plan.price + change, 0))
+    if angle_bits is None:  # the interval then holds the price on either lattice
+        share = change / scaling.scale
+        goal = replace(goal, bias=goal.bias + max(-share, 0), surplus=goal.surplus + max(share, 0))
+    circuits = grover_costs(plan.loader, plan.arithmetic, gradient)
+    return replace(
+        whole_run(circuits, plan.rounding, scaling, goal),
+        angle_bits=gradient.bits if gradient else None,
+        angle_error=change,
+        loaded=(gradient or plan.loader).loaded,
+    )
+
+
+def _angle_warnings(found: ResourceEstimate) -> Iterator[AccuracyWarning]:
+    if abs(found.angle_error) > found.error:
+        error = found.angle_error / max(abs(found.price - found.angle_error), found.error)
+        yield AccuracyWarning(
+            f"With angle_bits = {found.angle_bits} the loader's rounded angles make the price "
+            f"{how_far(error)}, which is more than the target error. Use more, or leave them out.",
+            error,
+        )
 
 
 def whole_run(
@@ -139,7 +181,7 @@ def whole_run(
     calls, shots = _calls(rounds), sum(done.shots for done in rounds)
     steps, power = (calls - shots) // 2, max(done.power for done in rounds)
     costs = (
-        circuits.loader * calls,
+        circuits.loader * calls + circuits.setup * shots,
         circuits.oracle * steps + circuits.readout * shots,
         circuits.reflection * steps,
     )

@@ -2,9 +2,10 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from mpsfin.quantum.loader.loader import Loader
+from mpsfin.quantum.estimation.phase_gradient import GradientLoader
+from mpsfin.quantum.loader.path_loader import PathLoader
 from mpsfin.quantum.oracles.arithmetic import ArithmeticOracle
 from mpsfin.quantum.oracles.gates.reflection import reflection_about_zero
 from mpsfin.quantum.oracles.gates.reversible import And, Gate, inverse
@@ -39,7 +40,8 @@ class Cost:
 class GroverCosts:
     """`oracle` computes, marks and uncomputes. `readout` ends a shot, so it need not uncompute.
 
-    `widths` are the qubits that the loader, the oracle and the reflection each add.
+    `widths` are the qubits that the loader, the oracle and the reflection each add. `setup` begins
+    a shot: it prepares the phase-gradient state, if the loader uses one.
     """
 
     widths: tuple[int, int, int]
@@ -47,6 +49,7 @@ class GroverCosts:
     oracle: Cost
     reflection: Cost
     readout: Cost
+    setup: Cost = field(default_factory=Cost)
 
     @property
     def qubits(self) -> int:
@@ -57,7 +60,7 @@ class GroverCosts:
         return self.oracle + self.loader * 2 + self.reflection
 
     def shot(self, power: int) -> Cost:
-        return self.loader + self.step * power + self.readout
+        return self.setup + self.loader + self.step * power + self.readout
 
 
 def reversible_cost(gates: Sequence[Gate], qubits: int) -> Cost:
@@ -79,7 +82,7 @@ def oracle_cost(oracle: ArithmeticOracle) -> Cost:
     return _there_and_back([*oracle.compute, oracle.mark], oracle.qubits)[1]
 
 
-def loader_cost(loader: Loader, spare_qubits: int) -> Cost:
+def loader_cost(loader: PathLoader, spare_qubits: int) -> Cost:
     """Each rotation borrows a spare qubit, so only that many run at once. By Brent's bound, n
     rotations in d layers then take at most d + (n − d) / spare_qubits. A U gate is three."""
     counts, turns = loader.count_ops(), {"ry": 1, "u": 3}
@@ -89,18 +92,38 @@ def loader_cost(loader: Loader, spare_qubits: int) -> Cost:
     return Cost(cx=counts.get("cx", 0), rotations=rotations, rotation_depth=depth)
 
 
-def grover_costs(loader: Loader, oracle: ArithmeticOracle) -> GroverCosts:
-    """The oracle's work qubits are clean between its calls, and the other parts borrow them."""
+def gradient_loader_cost(gradient: GradientLoader) -> Cost:
+    """Each step waits for the last, as they share the level and the gradient. Every AND is undone
+    within its step, so the inverse takes as many."""
+    uses = Counter(gradient.loader.steps)
+    costs = (reversible_cost(g.gates, g.qubits) * uses[step] for step, g in gradient.steps.items())
+    return sum(costs, Cost())
+
+
+def grover_costs(
+    loader: PathLoader, oracle: ArithmeticOracle, gradient: GradientLoader | None = None
+) -> GroverCosts:
+    """With the loader's own rotations, or with its `gradient` form in their place.
+
+    The oracle's work qubits are clean between its calls, and the other parts borrow them.
+    """
     reflected = loader.qubits + 1 + len(oracle.threshold)
     reflection = reflection_about_zero(reflected)
     qubits = max(oracle.qubits, reflection.qubits)
     readout, marking = _there_and_back([*oracle.compute, oracle.mark], oracle.qubits)
+    if gradient is None:
+        added, loading, setup = 0, loader_cost(loader, qubits - reflected), Cost()
+    else:
+        added = gradient.bits + max(reflected + gradient.work_qubits - qubits, 0)
+        loading = gradient_loader_cost(gradient)
+        setup = Cost(rotations=gradient.gradient_rotations, rotation_depth=1)
     return GroverCosts(
-        (loader.qubits, oracle.qubits - loader.qubits, qubits - oracle.qubits),
-        loader_cost(loader, qubits - reflected),
+        (loader.qubits + added, oracle.qubits - loader.qubits, qubits - oracle.qubits),
+        loading,
         marking,
         _there_and_back(reflection.compute, reflection.qubits)[1],
         readout,
+        setup,
     )
 
 

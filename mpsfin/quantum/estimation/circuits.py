@@ -8,7 +8,7 @@ from mpsfin.base import accuracy, checks
 from mpsfin.market.contracts import Option, check_option
 from mpsfin.quantum.estimation.grover import Grover, phase_readout
 from mpsfin.quantum.estimation.planning import MAX_POWER, Plan, Request
-from mpsfin.quantum.loader.loader import Loader, check_loader
+from mpsfin.quantum.loader.path_loader import PathLoader, check_loader
 
 MAX_GATES = 20_000_000
 REGISTER = "outcome"
@@ -17,7 +17,7 @@ _GATES_A_TOFFOLI = 15
 
 def qae_circuit(
     option: Option,
-    loader: Loader,
+    loader: PathLoader,
     power: int = 0,
     rel_error: float = 0.01,
     *,

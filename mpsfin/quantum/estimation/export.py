@@ -7,6 +7,7 @@ import zipfile
 from mpsfin.market.contracts import describe
 from mpsfin.quantum.estimation import clifford_t
 from mpsfin.quantum.estimation.circuits import ShotCircuits
+from mpsfin.quantum.estimation.phase_gradient import gradient_for
 from mpsfin.quantum.estimation.planning import Plan
 from mpsfin.quantum.loader.export import circuit_qasm, circuit_qpy, codebook_json
 
@@ -17,7 +18,7 @@ probability sin^2((2k + 1) theta), and the price is shift + scale * sin^2(theta)
 
 With the arithmetic oracle, grover_step and readout are the circuits that are costed, which
 uncompute by measurement. Aer would run those shot by shot, so this script takes their
-unitary forms.
+unitary forms. For a lattice, the costed circuits follow prepare_with_gradient.
 """
 
 import json
@@ -63,10 +64,13 @@ def as_zip(plan: Plan) -> bytes:
     circuits, buffer = ShotCircuits(plan), io.BytesIO()
     parts = {"prepare": circuits.prepare, "grover_step": circuits.step, "readout": circuits.readout}
     if plan.arithmetic and plan.oracle == "arithmetic":
+        gradient = gradient_for(plan)[0]
+        if gradient:
+            parts["prepare_with_gradient"] = clifford_t.prepare(plan.arithmetic, gradient)
         parts |= {
             "grover_step_unitary": circuits.step,
             "readout_unitary": circuits.readout,
-            "grover_step": clifford_t.grover_step(plan.loader, plan.arithmetic),
+            "grover_step": clifford_t.grover_step(plan.loader, plan.arithmetic, gradient),
             "readout": clifford_t.readout(plan.arithmetic),
         }
     problem = {

@@ -17,7 +17,6 @@ from mpsfin.base.arrays import Complexes, Ints
 from mpsfin.base.progress import Report, part, silent
 from mpsfin.base.randomness import Stream, generator
 from mpsfin.quantum.aer.statevector import Program, zero_state
-from mpsfin.quantum.loader.loader import Loader
 from mpsfin.quantum.oracles.oracle import Oracle
 
 
@@ -54,15 +53,6 @@ def phase_readout(count: int, shift: float) -> QuantumCircuit:
     for bit in range(count):
         circuit.p(2 * np.pi * shift * 2 ** (bit - count), bit)
     return circuit.compose(synth_qft_full(count).inverse())
-
-
-def block_circuit(loader: Loader) -> QuantumCircuit:
-    """The loader with each block's gates multiplied out, which Aer runs faster."""
-    circuit = QuantumCircuit(loader.qubits)
-    for block in loader.blocks:
-        if block.layout:
-            circuit.unitary(block.matrix, range(block.first, block.first + block.width)[::-1])
-    return circuit
 
 
 class AerShots:

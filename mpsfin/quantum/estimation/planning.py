@@ -4,22 +4,18 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from mpsfin.base import checks
 from mpsfin.base.arrays import Floats
 from mpsfin.base.threads import one_blas_thread
 from mpsfin.market.contracts import Option, is_described, notional_of
-from mpsfin.market.paths import PathLaw
 from mpsfin.market.pricing import discounted_payoffs
-from mpsfin.mps import sampling
 from mpsfin.quantum.aer import run_cost
 from mpsfin.quantum.estimation.canonical import canonical
 from mpsfin.quantum.estimation.decay import likelihood_with_decay
 from mpsfin.quantum.estimation.iterative import iterative
 from mpsfin.quantum.estimation.likelihood import likelihood
 from mpsfin.quantum.estimation.rounds import Goal, Round, Shots
-from mpsfin.quantum.loader.loader import Loader
+from mpsfin.quantum.loader.path_loader import PathLoader
 from mpsfin.quantum.oracles.arithmetic import ArithmeticOracle
 from mpsfin.quantum.oracles.oracle import Oracle
 from mpsfin.quantum.oracles.payoff_scale import (
@@ -92,11 +88,11 @@ class Request:
         return Goal(self.rel_error, self.confidence, max_power=self.max_power, **shares)
 
     @one_blas_thread()
-    def plan(self, option: Option, loader: Loader, max_seconds: float) -> "Plan":
+    def plan(self, option: Option, loader: PathLoader, max_seconds: float) -> "Plan":
         """Choose the engine, or refuse a run on Aer that cannot finish."""
-        limit, model = checks.positive("max_seconds", max_seconds), loader.loaded
+        limit = checks.positive("max_seconds", max_seconds)
         if self.engine == "aer":
-            run_cost.check_width(model.dates, model.m, self.extra_qubits)
+            run_cost.check_width(loader.qubits, self.extra_qubits, loader.narrower)
         plan = _with_oracle(_first_plan(self, option, loader))
         on_aer = replace(plan, engine="aer")
         if self.engine == "aer" and on_aer.aer_seconds > limit:
@@ -117,7 +113,7 @@ class Plan:
 
     request: Request
     option: Option
-    loader: Loader
+    loader: PathLoader
     engine: str
     oracle: str
     scaling: PayoffScale
@@ -177,7 +173,7 @@ class Plan:
             return run_cost.arithmetic_updates(self.qubits, gates, self.steps)
         if self.qubits > run_cost.MAX_QUBITS:
             return math.inf
-        blocks = len(self.loader.blocks)
+        blocks = self.loader.fused_work
         return run_cost.table_updates(self.width, blocks, self.steps, self.evaluation_qubits)
 
     @property
@@ -206,19 +202,13 @@ class Plan:
         return (likelihood_with_decay if decay else likelihood)(source, self.goal)
 
 
-def payoff_table(option: Option, loader: Loader) -> tuple[Floats, Floats]:
+def payoff_table(option: Option, loader: PathLoader) -> tuple[Floats, Floats]:
     """The discounted payoff and the probability of every basis state, qubit 0 highest."""
-    model, listed = loader.loaded, _basis_states(loader)
-    codes = loader.code_of_word.astype(np.uint8)[listed.codes]
-    law = PathLaw(model.codebook.decode(codes), listed.weights, model.market)
-    return discounted_payoffs(option, law), listed.weights
+    law = loader.basis_states()[1]
+    return discounted_payoffs(option, law), law.probabilities
 
 
-def _basis_states(loader: Loader) -> sampling.CodeSet:
-    return sampling.list_paths([tensor[:, loader.code_of_word] for tensor in loader.loaded.tensors])
-
-
-def _first_plan(request: Request, option: Option, loader: Loader) -> Plan:
+def _first_plan(request: Request, option: Option, loader: PathLoader) -> Plan:
     s0, payoffs, oracle = loader.loaded.market.s0, None, request.oracle
     errors = request.rel_error, request.abs_error
     if loader.qubits < run_cost.MAX_QUBITS:
@@ -245,9 +235,9 @@ def _with_oracle(plan: Plan) -> Plan:
     )
     amplitude = plan.amplitude + rounding.change.value / scale
     if plan.payoffs is not None:
-        listed = _basis_states(plan.loader)
-        payoffs = arithmetic.payoffs(listed.codes)
-        amplitude = float(listed.weights @ plan.scaling.shares(payoffs))
+        words, law = plan.loader.basis_states()
+        payoffs = arithmetic.payoffs(words)
+        amplitude = float(law.probabilities @ plan.scaling.shares(payoffs))
     if request.bits is None and rounding.is_small:  # the interval can then allow for it
         change, doubt = amplitude - plan.amplitude, 2 * rounding.change.stderr / scale
         goal = replace(

@@ -15,11 +15,11 @@ from mpsfin.market.contracts import Option, check_option
 from mpsfin.market.paths import Estimate
 from mpsfin.mps.validation import price_warnings
 from mpsfin.quantum.estimation.binomial import BinomialShots
-from mpsfin.quantum.estimation.grover import AerShots, Grover, block_circuit
+from mpsfin.quantum.estimation.grover import AerShots, Grover
 from mpsfin.quantum.estimation.planning import ENGINES, Plan, Request
 from mpsfin.quantum.estimation.rounds import Round, Shots
 from mpsfin.quantum.estimation.sampler import SamplerShots, check_sampler
-from mpsfin.quantum.loader.loader import Loader, check_loader
+from mpsfin.quantum.loader.path_loader import PathLoader, check_loader
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ class QaeResult:
 @one_blas_thread()
 def qae(
     option: Option,
-    loader: Loader,
+    loader: PathLoader,
     rel_error: float = 0.01,
     confidence: float = 0.95,
     seed: int = 0,
@@ -146,7 +146,7 @@ def run_plan(
         on_progress(min(steps / plan.steps, 0.99))
 
     if plan.engine == "aer":
-        source = AerShots(Grover(block_circuit(plan.loader), plan.oracle_circuits()), seed, report)
+        source = AerShots(Grover(plan.loader.fused_circuit(), plan.oracle_circuits()), seed, report)
     rounds = []
     for last in plan.estimate(
         source or BinomialShots(plan.amplitude, seed), plan.engine == "sampler"

@@ -12,7 +12,7 @@ still free, so the blocks form a staircase and need no ancilla. With bonds of di
 import math
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -149,15 +149,6 @@ def site_tensor(isometry: Floats) -> Floats:
     """(…, qubit and right bond, left bond) → (…, left, qubit, right)."""
     *stack, rows, columns = isometry.shape
     return np.swapaxes(isometry, -1, -2).reshape(*stack, columns, 2, rows // 2)
-
-
-def staircase(blocks: Sequence[Block]) -> QuantumCircuit:
-    """The circuit of a loader's blocks, or of its first ones."""
-    circuit = QuantumCircuit(max(block.first + block.width for block in blocks), name="loader")
-    for block in blocks:
-        qubits = range(block.first, block.first + block.width)
-        circuit.compose(block.circuit, qubits, inplace=True, copy=False)
-    return circuit
 
 
 def synthesise(

@@ -1,4 +1,4 @@
-"""From a model to its loader.
+"""From a model to its loader. A lattice's is in `lattice`. For a trained or built model:
 
 1. `truncation` splits each date into m qubits, and cuts the bonds between qubits to χ.
 2. `blocks` finds the gates of each qubit's tensor.
@@ -11,7 +11,7 @@ With chi="auto", `price_check` judges each χ in turn, before it has any gates.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, TypedDict, Unpack, overload
 
 from mpsfin.base import accuracy, checks, progress
 from mpsfin.base.accuracy import AccuracyWarning
@@ -21,15 +21,21 @@ from mpsfin.base.randomness import Stream, generator
 from mpsfin.base.threads import one_blas_thread
 from mpsfin.mps import network
 from mpsfin.mps.bin_adjustment import calibrate_to_state
-from mpsfin.mps.model import Model, check_model
+from mpsfin.mps.lattice.model import Lattice
+from mpsfin.mps.model import Model
+from mpsfin.mps.path_model import PathModel
 from mpsfin.mps.probes import Probes
 from mpsfin.quantum.loader import compile_cost
 from mpsfin.quantum.loader.blocks import synthesise
+from mpsfin.quantum.loader.lattice.loader import LatticeLoader
 from mpsfin.quantum.loader.loader import Loader
+from mpsfin.quantum.loader.path_loader import PathLoader
 from mpsfin.quantum.loader.price_check import Miss, PriceCheck, loader_warnings, truncation_warning
 from mpsfin.quantum.loader.qubit_chain import join_dates
 from mpsfin.quantum.loader.truncation import log_fidelity, truncate
 from mpsfin.quantum.loader.tuning import tune
+
+Chi = int | Literal["auto"] | None
 
 SYNTHESES = ("auto", "ladder", "cosine-sine", "qiskit")
 MAX_CHI = 2**16
@@ -38,21 +44,34 @@ _HOPELESS = 0.3  # a relative error that one doubling of chi seldom mends
 _TUNING_GAIN = 6  # tuning the angles divides a price error by less than this
 
 
+class _Options(TypedDict, total=False):
+    tolerance: float
+    tuned: bool
+    synthesis: str
+    seed: int
+    on_progress: Report
+
+
+@overload
+def to_circuit(model: Model, chi: Chi = ..., **options: Unpack[_Options]) -> Loader: ...
+@overload
+def to_circuit(model: Lattice, chi: Chi = ..., **options: Unpack[_Options]) -> LatticeLoader: ...
 @one_blas_thread()
 def to_circuit(
-    model: Model,
-    chi: int | Literal["auto"] | None = "auto",
+    model: Model | Lattice,
+    chi: Chi = "auto",
     *,
     tolerance: float = 0.0,
     tuned: bool = True,
     synthesis: str = "auto",
     seed: int = 0,
     on_progress: Report = silent,
-) -> Loader:
+) -> PathLoader:
     """Compile the state preparation circuit, or loader, whose measurements are the model's paths.
 
     Args:
-        model: The MPS to load.
+        model: The MPS to load. A lattice is loaded exactly, by multiplexed RY gates, so it takes no
+            chi or tolerance, and `tuned`, `synthesis` and `seed` do not matter.
         chi: The largest bond dimension between qubits. None is exact, and "auto" takes the
             smallest power of two that keeps the model's prices.
         tolerance: The infidelity that each cut and each block of gates may add, to save gates.
@@ -65,22 +84,20 @@ def to_circuit(
         on_progress: Called with the share of the work done.
 
     Returns:
-        A `Loader`, whose `circuit` has RY gates and CX gates between neighbours.
+        A loader, whose `circuit` has RY and CX gates. For a trained or built model, the CX gates
+        are between neighbours.
 
     Example:
         >>> loader = mf.to_circuit(mf.build(mf.Heston(), dates=3, m=3))
         >>> loader.chi, loader.cx_count, loader.fidelity
     """
-    check_model(model)
+    checks.instance("model", model, PathModel, "a model from fit, build or lattice")
     on_progress = progress.checked(on_progress)
-    compiler = _Compiler(
-        model,
-        checks.real("tolerance", tolerance, 0, 0.1),
-        checks.flag("tuned", tuned),
-        checks.choice("synthesis", synthesis, SYNTHESES),
-        checks.seed(seed),
-        PriceCheck(model),
-    )
+    tolerance, tuned = checks.real("tolerance", tolerance, 0, 0.1), checks.flag("tuned", tuned)
+    synthesis, seed = checks.choice("synthesis", synthesis, SYNTHESES), checks.seed(seed)
+    if isinstance(model, Lattice):
+        return _exact_loader(model, chi, tolerance)
+    compiler = _Compiler(model, tolerance, tuned, synthesis, seed, PriceCheck(model))
     if isinstance(chi, str):
         if chi != "auto":
             raise checks.refusal("chi", chi, f"'auto', None or a whole number from 1 to {MAX_CHI}")
@@ -92,6 +109,16 @@ def to_circuit(
     if loader.fidelity < math.exp(_UNTRUNCATED):
         return _with_warnings(loader, loader_warnings(loader, model))
     return loader
+
+
+def _exact_loader(model: Lattice, chi: Chi, tolerance: float) -> LatticeLoader:
+    if tolerance or not (chi is None or (isinstance(chi, str) and chi == "auto")):
+        given = f"tolerance = {tolerance:g}" if tolerance else f"chi = {chi!r}"
+        raise checks.InputError(
+            f"A lattice is loaded exactly, so {given} does not apply. Leave it out. For fewer "
+            "gates, make the lattice with a smaller d_max, m or substeps."
+        )
+    return LatticeLoader.of(model)
 
 
 def _with_warnings(loader: Loader, found: Iterator[AccuracyWarning]) -> Loader:

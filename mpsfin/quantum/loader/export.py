@@ -7,7 +7,7 @@ import zipfile
 
 from qiskit import QuantumCircuit, qasm3, qpy
 
-from mpsfin.quantum.loader.loader import Loader
+from mpsfin.quantum.loader.path_loader import PathLoader
 
 SCRIPT = '''"""Price an Asian call from shots of the loader. Needs qiskit and qiskit-aer.
 
@@ -18,6 +18,7 @@ it cannot serve amplitude estimation. Aer runs it shot by shot, so start with fe
 """
 
 import json
+import math
 import sys
 from pathlib import Path
 
@@ -26,8 +27,10 @@ from qiskit_aer import AerSimulator
 
 here = Path(__file__).parent
 book = json.loads((here / "codebook.json").read_text(encoding="utf-8"))
-dates = len(book["tables"])
-default = "loader.qpy" if dates * book["qubits_a_date"] <= 120 else "loader_reuse.qpy"
+dates = len(book["times"])
+is_lattice = "steps" in book
+is_narrow = book["qubits"] <= (24 if is_lattice else 120)
+default = "loader.qpy" if is_narrow else "loader_reuse.qpy"
 with (here / (sys.argv[1] if sys.argv[1:] else default)).open("rb") as file:
     circuit = qpy.load(file)[0]
 reuses = circuit.num_clbits > 0
@@ -35,7 +38,20 @@ usual = min(20_000, 1 + 10**8 // circuit.size()) if reuses else 20_000
 shots = int(sys.argv[2]) if sys.argv[2:] else usual
 
 
+def lattice_prices(key):
+    bits, level, log_return, path = key[::-1], 0, 0, []  # qubit 0 first
+    for step in book["steps"]:
+        symbol = bits[step["first_qubit"] :][: step["qubits"]]
+        change, level = book["tables"][step["table"]][str(level)][symbol]
+        log_return += change
+        if step["ends_a_date"]:
+            path.append(book["forwards"][len(path)] * math.exp(log_return))
+    return path
+
+
 def prices(key):
+    if is_lattice:
+        return lattice_prices(key)
     bits, m, path = key[::-1], book["qubits_a_date"], [book["s0"]]  # qubit 0 first
     for date, table in enumerate(book["tables"]):
         entry = table[bits[date * m : (date + 1) * m]]
@@ -55,12 +71,12 @@ print(f"Asian call, from {shots:,} shots:", discount * total / shots)
 '''
 
 
-def as_qasm(loader: Loader, reuse: bool = False) -> str:
+def as_qasm(loader: PathLoader, reuse: bool = False) -> str:
     """OpenQASM 3 of the loader, or of its form that reuses qubits."""
     return _loader_qasm(loader.with_qubit_reuse() if reuse else loader.circuit)
 
 
-def as_qpy(loader: Loader, reuse: bool = False) -> bytes:
+def as_qpy(loader: PathLoader, reuse: bool = False) -> bytes:
     return circuit_qpy(loader.with_qubit_reuse() if reuse else loader.circuit)
 
 
@@ -97,18 +113,13 @@ def circuit_qpy(circuit: QuantumCircuit) -> bytes:
     return buffer.getvalue()
 
 
-def codebook_json(loader: Loader) -> str:
+def codebook_json(loader: PathLoader) -> str:
     """`dt`, `rate` and `dividend` are means over the schedule. The lists give each date's own."""
-    model, market = loader.loaded, loader.loaded.market
+    market = loader.loaded.market
     rate = -math.log(market.discounts[-1]) / market.maturity
     carry = math.log(market.forwards[-1] / market.s0) / market.maturity
-    words = [format(word, f"0{model.m}b") for word in range(2**model.m)]
-    tables = model.codebook.points[:, loader.code_of_word].tolist()
     book = {
-        "about": "Table j is for date j + 1. Its keys are the bits of qubits j*m to j*m + m - 1."
-        " With qubit reuse, read the classical bits of those numbers.",
-        "entries": "gross returns" if model.codebook.compounds else "prices",
-        "qubits_a_date": model.m,
+        "qubits": loader.qubits,
         "s0": market.s0,
         "dt": market.dt,
         "rate": round(rate, 12),
@@ -116,12 +127,11 @@ def codebook_json(loader: Loader) -> str:
         "times": market.times,
         "forwards": market.forwards.tolist(),
         "discounts": market.discounts.tolist(),
-        "tables": [dict(zip(words, table, strict=True)) for table in tables],
     }
-    return json.dumps(book, indent=1)
+    return json.dumps(book | loader.codebook(), indent=1)
 
 
-def as_zip(loader: Loader) -> bytes:
+def as_zip(loader: PathLoader) -> bytes:
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for name, circuit in (

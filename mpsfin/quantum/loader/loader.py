@@ -1,24 +1,28 @@
-"""A circuit that prepares a model's distribution of paths, and decodes its bits into prices."""
+"""The dense loader: a staircase of blocks that prepares a trained or built model."""
 
-from collections import Counter
-from collections.abc import Container, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 from qiskit import QuantumCircuit
 
-from mpsfin.base import checks
 from mpsfin.base.accuracy import AccuracyWarning
 from mpsfin.base.arrays import Floats, Ints
-from mpsfin.market.paths import Scenarios
+from mpsfin.base.randomness import Stream
+from mpsfin.market.paths import PathLaw, Paths, paths_in
+from mpsfin.mps import sampling
 from mpsfin.mps.model import Model
-from mpsfin.quantum.loader.blocks import Block, staircase
+from mpsfin.quantum.loader.blocks import Block
+from mpsfin.quantum.loader.path_loader import PathLoader, Piece, quick_paths
+
+# A quick sample reads this many entries of the tensors, and each date counts for so many more.
+_QUICK_ENTRIES, _ENTRIES_A_DATE = 2**33, 8000
 
 
 @dataclass(frozen=True, eq=False)
-class Loader:
-    """A state preparation circuit, as `to_circuit` returns it.
+class Loader(PathLoader):
+    """A state preparation circuit, as `to_circuit` returns it for a trained or built model.
 
     Date j is on qubits j·m … j·m + m − 1; see `qubit_chain` for the order of the bits.
 
@@ -40,18 +44,19 @@ class Loader:
     blocks: tuple[Block, ...] = field(repr=False)
     warnings: tuple[AccuracyWarning, ...] = field(default=(), repr=False)
 
+    @property
+    def word_widths(self) -> tuple[int, ...]:
+        return (self.loaded.m,) * self.loaded.dates
+
     @cached_property
-    def circuit(self) -> QuantumCircuit:
-        """The Qiskit circuit. It is built on first use, as a daily year has millions of gates."""
-        return staircase(self.blocks)
+    def pieces(self) -> tuple[Piece, ...]:
+        return tuple(
+            Piece(block, range(block.first, block.first + block.width), k // self.loaded.m + 1)
+            for k, block in enumerate(self.blocks)
+        )
 
     def with_qubit_reuse(self) -> QuantumCircuit:
-        """The same gates on a ring of at most log₂ chi + 1 qubits, for any number of dates.
-
-        Each qubit is measured as soon as its block is done, then reset and used again. `decode`
-        reads the count keys. This samples paths, but it cannot serve amplitude estimation, which
-        must undo the loader.
-        """
+        """The same gates on a ring of at most log₂ chi + 1 qubits, for any number of dates."""
         ring = max(block.width for block in self.blocks)
         circuit = QuantumCircuit(ring, self.qubits, name="loader_with_qubit_reuse")
         for block in self.blocks:
@@ -62,50 +67,50 @@ class Loader:
                 circuit.reset(qubits[0])
         return circuit
 
+    def fused_circuit(self) -> QuantumCircuit:
+        circuit = QuantumCircuit(self.qubits)
+        for block, piece in zip(self.blocks, self.pieces, strict=True):
+            if block.layout:
+                circuit.unitary(block.matrix, piece.qubits[::-1])
+        return circuit
+
     @property
-    def qubits(self) -> int:
+    def fused_work(self) -> float:
         return len(self.blocks)
-
-    @property
-    def cx_count(self) -> int:
-        return sum(block.cx_count for block in self.blocks)
-
-    def count_ops(self) -> dict[str, int]:
-        """As `circuit.count_ops()`, without building the circuit."""
-        counts = sum((Counter(block.count_ops()) for block in self.blocks), Counter[str]())
-        return dict(counts.most_common())
-
-    def depth(self, names: Container[str] | None = None) -> int:
-        """As `circuit.depth()`, without building the circuit. Only gates of these `names` count."""
-        layers = [0] * self.qubits
-        for block in self.blocks:
-            own = layers[block.first : block.first + block.width]
-            for name, qubits in block.layout:
-                a, b = qubits[0], qubits[-1]
-                own[a] = own[b] = max(own[a], own[b]) + (names is None or name in names)
-            layers[block.first : block.first + block.width] = own
-        return max(layers)
 
     def codes(self, bitstrings: Iterable[str]) -> Ints:
         """Turn Qiskit's count keys into bin numbers, with shape (n, dates)."""
-        if isinstance(bitstrings, str):
-            bitstrings = [bitstrings]
-        checks.instance("bitstrings", bitstrings, Iterable, "the keys of Qiskit's counts")
-        keys = [key.replace(" ", "") if isinstance(key, str) else key for key in bitstrings]
-        for key in keys:
-            if not isinstance(key, str) or len(key) != self.qubits or key.strip("01"):
-                raise checks.refusal("a bit string", key, f"{self.qubits} zeros and ones")
-        bits = np.frombuffer("".join(keys).encode(), np.uint8).reshape(-1, self.qubits) - ord("0")
-        by_date = bits[:, ::-1].reshape(len(bits), self.loaded.dates, self.loaded.m)
-        return self.code_of_word[by_date @ 2 ** np.arange(self.loaded.m)[::-1]]
+        return self.code_of_word[self.words(bitstrings).T]
 
-    def decode(self, bitstrings: Iterable[str]) -> Floats:
-        """Turn Qiskit's count keys into price paths, with shape (n, dates)."""
-        return self.loaded.codebook.decode(self.codes(bitstrings).T)
+    def prices(self, words: Ints) -> Floats:
+        return self.loaded.codebook.decode(self.code_of_word.astype(np.uint8)[words])
 
-    def scenarios(self, n: int | None = None, seed: int = 0) -> Scenarios:
-        return self.loaded.scenarios(n, seed)
+    def basis_states(self) -> tuple[Ints, PathLaw]:
+        by_word = [tensor[:, self.code_of_word] for tensor in self.loaded.tensors]
+        listed = sampling.list_paths(by_word)
+        return listed.codes, PathLaw(self.prices(listed.codes), listed.weights, self.loaded.market)
 
+    def draw(self, effort: int = 1) -> tuple[Ints, Paths]:
+        model = self.loaded
+        work = sum(tensor.size + _ENTRIES_A_DATE for tensor in model.tensors)
+        count = effort * quick_paths(_QUICK_ENTRIES / work)
+        codes = sampling.draw(model.tensors, count, 0, Stream.SAMPLING, "random").codes
+        words = np.argsort(self.code_of_word).astype(np.uint8)[codes]
+        return words, paths_in(model.market, model.codebook.decode(codes))
 
-def check_loader(loader: object) -> None:
-    checks.instance("loader", loader, Loader, "a loader from to_circuit")
+    def codebook(self) -> dict[str, object]:
+        model = self.loaded
+        words = [format(word, f"0{model.m}b") for word in range(2**model.m)]
+        tables = model.codebook.points[:, self.code_of_word].tolist()
+        return {
+            "about": "Table j is for date j + 1. Its keys are the bits of qubits j*m to "
+            "j*m + m - 1. With qubit reuse, read the classical bits of those numbers.",
+            "entries": "gross returns" if model.codebook.compounds else "prices",
+            "qubits_a_date": model.m,
+            "tables": [dict(zip(words, table, strict=True)) for table in tables],
+        }
+
+    def narrower(self, qubits: int) -> str:
+        dates, m = self.loaded.dates, self.loaded.m
+        smaller = f"m = {qubits // dates}, or " if qubits >= dates else ""
+        return f"fit the model with {smaller}at most {max(qubits // m, 1)} dates"

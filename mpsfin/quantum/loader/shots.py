@@ -9,24 +9,24 @@ from mpsfin.base.progress import Report, silent
 from mpsfin.base.randomness import Stream, generator
 from mpsfin.market.paths import Paths, paths_in
 from mpsfin.quantum.aer import simulators
-from mpsfin.quantum.loader.loader import Loader
+from mpsfin.quantum.loader.path_loader import PathLoader
 
 MAX_QUBITS = 120
 _QUBIT_SHOTS_PER_JOB = 100_000
 _SECONDS_PER_QUBIT_SHOT = 2.5e-6
 
 
-def shot_seconds(loader: Loader, shots: int) -> float:
-    bond = 2 ** (max(block.width for block in loader.blocks) - 1)
+def shot_seconds(loader: PathLoader, shots: int) -> float:
+    bond = 2 ** (max(len(piece.qubits) for piece in loader.pieces) - 1)
     return loader.qubits * shots * _SECONDS_PER_QUBIT_SHOT * max(bond / 4, 1) ** 1.5
 
 
-def measure(loader: Loader, shots: int, seed: int = 0, report: Report = silent) -> Paths:
+def measure(loader: PathLoader, shots: int, seed: int = 0, report: Report = silent) -> Paths:
     """One path for each shot."""
     if loader.qubits > MAX_QUBITS:
         raise checks.InputError(
             f"This loader has {loader.qubits} qubits, and shots are simulated for up to "
-            f"{MAX_QUBITS}. Use at most {MAX_QUBITS // loader.loaded.m} dates, or a smaller m."
+            f"{MAX_QUBITS}. To measure it, {loader.narrower(MAX_QUBITS)}."
         )
     circuit, rng = loader.circuit.measure_all(inplace=False), generator(seed, Stream.SHOTS)
     keys: list[str] = []

@@ -20,7 +20,7 @@ from mpsfin.market.contracts import Option, normal_form
 from mpsfin.market.language.expressions import Clipped, Comparison
 from mpsfin.market.language.normal_form import NormalForm
 from mpsfin.market.language.quantities import Return
-from mpsfin.quantum.loader.loader import Loader
+from mpsfin.quantum.loader.path_loader import PathLoader
 from mpsfin.quantum.oracles.gates.circuits import as_circuit
 from mpsfin.quantum.oracles.gates.classical_run import Bits
 from mpsfin.quantum.oracles.gates.fixed_point import Ramp, Total
@@ -30,7 +30,6 @@ from mpsfin.quantum.oracles.oracle import Oracle
 from mpsfin.quantum.oracles.payoff import discounted_payoff
 from mpsfin.quantum.oracles.prices.period_returns import PeriodReturns, period_returns_for
 from mpsfin.quantum.oracles.prices.ranges import price_ranges
-from mpsfin.quantum.oracles.prices.tables import word_register
 from mpsfin.quantum.oracles.prices.tracks import track_for
 from mpsfin.quantum.oracles.units import choose_units
 
@@ -85,7 +84,7 @@ class ArithmeticOracle:
         )
 
     def loaded_with(self, words: Ints) -> Bits:
-        """Classical inputs, from words of shape (dates, paths)."""
+        """Classical inputs, from the loader's words, with legs (word, path)."""
         bits = Bits(self.qubits, words.shape[1])
         for register, values in zip(self.words, words, strict=True):
             bits.write(register, values)
@@ -111,7 +110,7 @@ class ArithmeticOracle:
 
 
 def arithmetic_oracle(
-    option: Option, loader: Loader, scale: float, bits: int, shift: float = 0.0
+    option: Option, loader: PathLoader, scale: float, bits: int, shift: float = 0.0
 ) -> ArithmeticOracle:
     """The discounted payoff is `shift` at amplitude 0, and `scale` more at amplitude 1. The range
     of likely prices is resolved to about one part in 2**bits."""
@@ -138,7 +137,7 @@ def arithmetic_oracle(
         compute = list(builder.gates)  # the comparison too is undone only in the second half
     return ArithmeticOracle(
         qubits=builder.qubits,
-        words=[word_register(loader, date) for date in range(1, model.dates + 1)],
+        words=loader.registers,
         ancilla=loader.qubits,
         threshold=threshold,
         accumulator=accumulator,
@@ -152,7 +151,7 @@ def arithmetic_oracle(
     )
 
 
-def described_form(option: Option, loader: Loader) -> NormalForm:
+def described_form(option: Option, loader: PathLoader) -> NormalForm:
     if (form := normal_form(option, loader.loaded.market)) is None:
         raise checks.InputError(
             f"{type(option).__name__} has a payoff of its own, from which no arithmetic circuit "
@@ -163,7 +162,7 @@ def described_form(option: Option, loader: Loader) -> NormalForm:
 
 
 def _period_returns(
-    builder: Builder, loader: Loader, form: NormalForm, quantity: Return, unit: float
+    builder: Builder, loader: PathLoader, form: NormalForm, quantity: Return, unit: float
 ) -> PeriodReturns:
     starts, last_fixing = {}, 0
     for date, rules in enumerate(form.rules, 1):

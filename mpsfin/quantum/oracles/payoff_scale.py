@@ -21,7 +21,7 @@ from mpsfin.market.language.quantities import Payment
 from mpsfin.market.paths import Estimate
 from mpsfin.market.pricing import discounted_payoffs, least_size_of
 from mpsfin.mps.expectations import contracted, is_sampled, prices
-from mpsfin.mps.model import Model
+from mpsfin.mps.path_model import PathModel
 from mpsfin.quantum.oracles.units import dated_payments
 
 CAP_SHARE = 0.1
@@ -68,7 +68,7 @@ class PayoffScale:
         return replace(self, amplitude=min(max(amplitude, 0), 1), stderr=found.stderr)
 
 
-def scale_for(option: Option, model: Model, rel_error: float, abs_error: float) -> PayoffScale:
+def scale_for(option: Option, model: PathModel, rel_error: float, abs_error: float) -> PayoffScale:
     """The scale for a model of any length."""
     notional = notional_of(option, model.market.s0)
     found = None if model.can_list or is_sampled(option, model) else prices([option], model)[0]
@@ -83,7 +83,7 @@ def scale_for(option: Option, model: Model, rel_error: float, abs_error: float) 
     return scaling.moved_to(found or paths.mean(payoffs))
 
 
-def _excess_over(form: NormalForm, model: Model) -> Callable[[float], NormalForm] | None:
+def _excess_over(form: NormalForm, model: PathModel) -> Callable[[float], NormalForm] | None:
     """For one payment of max(x, 0), the form that pays its excess over a discounted cap c. That is
     the same payment struck further, max(x − c / discount, 0), so it can be contracted too. It
     serves where x is fixed or follows one quantity. Other caps are read from a sample."""
@@ -105,7 +105,11 @@ def _excess_over(form: NormalForm, model: Model) -> Callable[[float], NormalForm
 
 
 def _contracted_cap(
-    excess: Callable[[float], NormalForm], model: Model, price: float, error: float, notional: float
+    excess: Callable[[float], NormalForm],
+    model: PathModel,
+    price: float,
+    error: float,
+    notional: float,
 ) -> tuple[float, float]:
     """The lowest cap on the ladder that loses no more than its share, and what it loses."""
     lowest = max(1.05 * price, _LEAST_SCALE * notional)

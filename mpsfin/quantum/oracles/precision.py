@@ -3,7 +3,8 @@
 With g the payoff that the gates compute and f the true one, the change is E[g − f]. Where the paths
 can be listed, the gates run on all of them. Elsewhere they run on a sample. For a contract of one
 payment, most of the rounding is in the tables of the prices. So with h the true payoff on those
-rounded prices, only E[g − h] is sampled, and E[h] − E[f] is contracted.
+rounded prices, only E[g − h] is sampled, and E[h] − E[f] is contracted. A lattice's tables
+have so many more bits that it needs no such control variate.
 """
 
 import math
@@ -16,16 +17,16 @@ import numpy as np
 from mpsfin.base import checks
 from mpsfin.base.accuracy import AccuracyWarning, how_far
 from mpsfin.base.arrays import Floats
-from mpsfin.base.randomness import Stream
 from mpsfin.base.threads import one_blas_thread
 from mpsfin.market.contracts import Option, notional_of
 from mpsfin.market.language.expressions import Comparison
 from mpsfin.market.language.settlement import present_values
-from mpsfin.market.paths import Estimate, PathLaw, Scenarios, paths_in
+from mpsfin.market.paths import Estimate, Scenarios
 from mpsfin.mps import sampling
 from mpsfin.mps.expectations import contracted, is_sampled
-from mpsfin.mps.model import Model
+from mpsfin.mps.path_model import PathModel
 from mpsfin.quantum.loader.loader import Loader
+from mpsfin.quantum.loader.path_loader import PathLoader
 from mpsfin.quantum.oracles.arithmetic import (
     MAX_BITS,
     ArithmeticOracle,
@@ -40,9 +41,6 @@ FINEST_TARGET = 1e-6  # of the notional
 ROUNDING_SHARE = 0.2  # of the target error
 _NOISE_SHARE = 0.03  # of the target error: the standard error that the measured change may have
 _BLURRED = 0.25  # of a barrier's contracted change; measured against finer grids
-# A sample reads this many entries of the tensors, and each date counts for so many more.
-_SAMPLED_ENTRIES, _ENTRIES_A_DATE = 2**33, 8000
-_FEWEST_PATHS, _MOST_PATHS = 2**10, 2**16
 _MORE_PATHS_WITHOUT_CONTROL = 4
 
 
@@ -86,7 +84,7 @@ def _is_small(change: Estimate, target: float) -> bool:
 @one_blas_thread()
 def oracle_for_target(
     option: Option,
-    loader: Loader,
+    loader: PathLoader,
     scale: float,
     target: float,
     bits: int | None = None,
@@ -114,32 +112,26 @@ class _RoundingMeter:
     """Measures the oracles of one contract, all on the same paths."""
 
     def __init__(
-        self, option: Option, loader: Loader, scale: float, shift: float, target: float
+        self, option: Option, loader: PathLoader, scale: float, shift: float, target: float
     ) -> None:
+        self._loader = loader
         model = self._model = loader.loaded
         form = self._form = described_form(option, loader)
         self._scale, self._weight = scale, price_weight(form, model.market.s0)
         self._can_jump = bool(form.find(Comparison))
         self.is_listed = 2**loader.qubits <= sampling.MAX_LISTED_PATHS
         self._has_control = (
-            bool(self._weight)
+            isinstance(loader, Loader)
+            and bool(self._weight)
             and form.reads_the_price
             and not (self.is_listed or is_sampled(option, model))
         )
         self._paths: Scenarios
         if self.is_listed:
-            drawn = sampling.list_paths(model.tensors)
-            self._paths = PathLaw(model.codebook.decode(drawn.codes), drawn.weights, model.market)
-        else:
-            work = sum(tensor.size + _ENTRIES_A_DATE for tensor in model.tensors)
-            count = 2 ** round(math.log2(_SAMPLED_ENTRIES / work))
-            count = min(max(count, _FEWEST_PATHS), _MOST_PATHS)
-            count *= 1 if self._has_control else _MORE_PATHS_WITHOUT_CONTROL
-            # Independent paths give the standard error more reliably than a few scrambles.
-            drawn = sampling.draw(model.tensors, count, 0, Stream.SAMPLING, "random")
-            self._paths = paths_in(model.market, model.codebook.decode(drawn.codes))
-        self._codes = drawn.codes
-        self._words = np.argsort(loader.code_of_word).astype(np.uint8)[drawn.codes]
+            self._words, self._paths = loader.basis_states()
+        else:  # independent paths give the standard error more reliably than a few scrambles
+            effort = 1 if self._has_control else _MORE_PATHS_WITHOUT_CONTROL
+            self._words, self._paths = loader.draw(effort)
         self._uncapped = present_values(form, self._paths.values, model.market)
         self.exact = np.clip(self._uncapped, shift, shift + scale)
         self.price = self._paths.mean(self.exact).value
@@ -169,14 +161,15 @@ class _RoundingMeter:
         # A barrier's rounding changes few paths by a lot, and a sample may have none of them.
         if not self._has_control or (plain.stderr <= self._allowed_noise and not self._can_jump):
             return plain
-        assert oracle.rounded_points is not None
-        codebook = replace(self._model.codebook, points=oracle.rounded_points)
-        values = codebook.decode(self._codes)
+        assert oracle.rounded_points is not None and isinstance(self._loader, Loader)
+        codebook = replace(self._loader.loaded.codebook, points=oracle.rounded_points)
+        rounded = replace(self._loader.loaded, codebook=codebook)
+        values = replace(self._loader, loaded=rounded).prices(self._words)
         control = present_values(self._form, values, self._model.market) - self._uncapped
         rest = self._paths.mean(changes - control)
         if may_give_up and not _is_small(rest, self.target):
             return rest
-        fine, rough = self._prices(replace(self._model, codebook=codebook)) - self._unrounded_prices
+        fine, rough = self._prices(rounded) - self._unrounded_prices
         # Both grids blur the track's whole numbers, which at a barrier hides a part of the change.
         error = abs(fine - rough) + (_BLURRED * abs(fine) if self._can_jump else 0)
         return Estimate(rest.value + float(fine), math.hypot(rest.stderr, error))
@@ -185,5 +178,5 @@ class _RoundingMeter:
     def _unrounded_prices(self) -> Floats:
         return self._prices(self._model)
 
-    def _prices(self, model: Model) -> Floats:
+    def _prices(self, model: PathModel) -> Floats:
         return np.array([contracted(self._form, model, rough) for rough in (False, True)])

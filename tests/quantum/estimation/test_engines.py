@@ -22,7 +22,7 @@ from mpsfin.quantum.aer.simulators import gate_noise
 from mpsfin.quantum.aer.statevector import Program, zero_state
 from mpsfin.quantum.estimation import export
 from mpsfin.quantum.estimation.circuits import ShotCircuits, gates_a_step
-from mpsfin.quantum.estimation.grover import Grover, block_circuit
+from mpsfin.quantum.estimation.grover import Grover
 from mpsfin.quantum.estimation.planning import METHODS, Request
 from mpsfin.quantum.estimation.sampler import SamplerShots
 from tests.helpers import EVERY_KIND, FOUR
@@ -46,7 +46,7 @@ def monthly():
 
 
 def chances_on_aer(plan, highest_power):
-    grover = Grover(block_circuit(plan.loader), plan.oracle_circuits())
+    grover = Grover(plan.loader.fused_circuit(), plan.oracle_circuits())
     state = Program(grover.prepare).evolve(zero_state(grover.qubits))
     for _ in range(highest_power + 1):
         measured = Statevector(Program(grover.readout).evolve(state))

@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import brentq
 
 import mpsfin as mf
-from mpsfin.quantum.estimation.grover import AerShots, Grover, block_circuit
+from mpsfin.quantum.estimation.grover import AerShots, Grover
 from mpsfin.quantum.estimation.planning import METHODS, Request
 from tests.helpers import STRUCTURED
 
@@ -26,7 +26,7 @@ def wide():
 def test_aer_shows_the_frequencies_that_the_contraction_draws_from(narrow, option):
     plan = Request(0.01, engine="aer", oracle="rounded").plan(option, narrow, 60)
     assert plan.price == pytest.approx(mf.price(option, narrow).value, rel=1e-6)
-    shots = AerShots(Grover(block_circuit(narrow), plan.oracle_circuits()), 0, lambda _: None)
+    shots = AerShots(Grover(narrow.fused_circuit(), plan.oracle_circuits()), 0, lambda _: None)
     angle = np.arcsin(np.sqrt(plan.amplitude))
     for power in (0, 1, 3):
         wanted = np.sin((2 * power + 1) * angle) ** 2

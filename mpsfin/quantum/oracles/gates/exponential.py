@@ -7,7 +7,7 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from mpsfin.quantum.oracles.gates.reversible import Builder, Gate, Register, runs_of
+from mpsfin.quantum.oracles.gates.reversible import Builder, Register, runs_of
 
 
 @dataclass(frozen=True)
@@ -47,20 +47,13 @@ class Exponential:
         self._builder, self.axis, self.unit, self.floor = builder, axis, unit, floor
         self._split_bits(*window, terms)
         self._tabulate(*window)
-        self._built: dict[tuple[int, ...], tuple[list[Gate], set[int]]] = {}
 
     def add(
         self, logarithm: Register, total: Register, sign: int = 1, is_empty: bool = False
     ) -> None:
-        """As `Builder.add`. Every date can repeat the same gates, if their work qubits are free."""
-        gates, key = self._builder.gates, (*logarithm, *total, sign, is_empty)
-        if key in self._built and self._builder.are_free(self._built[key][1]):
-            gates += self._built[key][0]
-        else:
-            start = len(gates)
-            self._build(logarithm, total, sign, is_empty)
-            work = {qubit for gate in gates[start:] for qubit in gate} - {*logarithm, *total}
-            self._built[key] = gates[start:], work
+        """As `Builder.add`."""
+        build = partial(self._build, logarithm, total, sign, is_empty)
+        self._builder.repeat((self, sign, is_empty), [*logarithm, *total], build)
 
     def _build(self, logarithm: Register, total: Register, sign: int, is_empty: bool) -> None:
         builder, split = self._builder, self._ignored + self._fine

@@ -5,7 +5,7 @@ Every Toffoli gate here either writes to a qubit in |0⟩ or returns one to |0�
 four T gates and the second none (Gidney, 2018); `circuits` builds both.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
 
@@ -34,6 +34,7 @@ class Builder:
         self.qubits = qubits
         self.gates: list[Gate] = []
         self._free: list[int] = []
+        self._built: dict[Hashable, tuple[list[Gate], set[int]]] = {}
 
     def take(self, width: int) -> Register:
         """Qubits in |0⟩, reusing any that were given back."""
@@ -45,8 +46,17 @@ class Builder:
         self.qubits += width
         return list(range(self.qubits - width, self.qubits))
 
-    def are_free(self, qubits: set[int]) -> bool:
-        return qubits.issubset(self._free)
+    def repeat(self, key: Hashable, operands: Register, build: Callable[[], None]) -> None:
+        """Add the gates that `build` adds on these operands. Those of an earlier call with this key
+        serve again if their work qubits are free, which saves time and memory over many dates."""
+        known = self._built.get((key, *operands))
+        if known and known[1].issubset(self._free):
+            self.gates += known[0]
+            return
+        start = len(self.gates)
+        build()
+        work = {qubit for gate in self.gates[start:] for qubit in gate}.difference(operands)
+        self._built[key, *operands] = self.gates[start:], work
 
     @contextmanager
     def scratch(self, width: int) -> Iterator[Register]:
@@ -142,34 +152,6 @@ class Builder:
             self.conjunction([reached] if control is None else [reached, control]) as flag,
         ):
             yield flag
-
-    @contextmanager
-    def looked_up(self, address: Register, table: Sequence[int], width: int) -> Iterator[Register]:
-        """A register that holds table[address], for a small table.
-
-        Each bit of an entry is an exclusive-or of products of address bits. Those products take
-        2^m − m − 1 ANDs and as many qubits. While they are held, CX gates alone write the entry and
-        erase it, whereas `look_up` pays 2^m − 2 ANDs for each of the two.
-        """
-        masks = [mask for mask in range(len(table)) if mask.bit_count() > 1]
-        products = {1 << k: qubit for k, qubit in enumerate(address)}
-        coefficients = list(table)
-        for k in range(len(address)):  # the Möbius transform
-            for mask in (mask for mask in range(len(table)) if mask >> k & 1):
-                coefficients[mask] ^= coefficients[mask ^ 1 << k]
-
-        def multiply(qubits: Register) -> None:
-            products.update(zip(masks, qubits, strict=True))
-            for mask in masks:
-                factors = products[mask & -mask], products[mask & (mask - 1)]
-                self.gates.append(And((*factors, products[mask])))
-
-        def write(entry: Register) -> None:
-            for mask, coefficient in enumerate(coefficients):
-                self.write(entry, coefficient, products.get(mask))
-
-        with self.holding(len(masks), multiply), self.holding(width, write) as entry:
-            yield entry
 
     def look_up(
         self, address: Register, runs: Runs, target: Register, control: int | None = None

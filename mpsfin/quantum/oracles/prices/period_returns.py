@@ -8,13 +8,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from mpsfin.quantum.loader.loader import Loader
+from mpsfin.quantum.loader.path_loader import PathLoader
 from mpsfin.quantum.oracles.gates.exponential import Exponential, LogAxis
 from mpsfin.quantum.oracles.gates.fixed_point import Number
 from mpsfin.quantum.oracles.gates.reversible import Builder
 from mpsfin.quantum.oracles.prices.ranges import CLIPPING_LOSS, price_ranges
-from mpsfin.quantum.oracles.prices.tables import ABSORBED, Moves, Tables, log_returns
-from mpsfin.quantum.oracles.prices.tracks import COARSEST_STEP
+from mpsfin.quantum.oracles.prices.tables import ABSORBED, Moves, Tables
+from mpsfin.quantum.oracles.prices.tracks import COARSEST_STEP, has_price_bins, log_returns
 
 Entries = list[tuple[Moves, int]]  # each with its date
 
@@ -54,7 +54,7 @@ class PeriodReturns:
 
 def period_returns_for(
     builder: Builder,
-    loader: Loader,
+    loader: PathLoader,
     starts: Mapping[int, int],
     unit: float,
     window: tuple[float, float],
@@ -63,14 +63,14 @@ def period_returns_for(
     returns outside the `window` need not be told apart."""
     model, s0, step = loader.loaded, loader.loaded.market.s0, min(unit, COARSEST_STEP)
     entries: dict[int, Entries] = {}
-    if model.codebook.compounds:
+    if not has_price_bins(loader):
         moves = log_returns(builder, loader, step)
         for end, start in starts.items():
             entries[end] = [(moves, date) for date in range(start + 1, end + 1)]
     else:
 
         def logarithms(zero: float, sign: int) -> Tables:
-            logs = np.log(np.maximum(model.codebook.points / s0, zero))
+            logs = np.log(np.maximum(loader.loaded.codebook.points / s0, zero))
             return Tables(builder, loader, sign * np.rint(logs / step).astype(int))
 
         # A path that stays at zero has a gross return of zero, so the numerator's zero is lower.

@@ -1,6 +1,7 @@
 """Where a model's prices lie, which sets an oracle's tables. It is contracted, not sampled."""
 
 from dataclasses import dataclass
+from itertools import islice
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from mpsfin.base.arrays import Floats
 from mpsfin.mps.contraction.transfer import bin_probabilities
 from mpsfin.mps.model import Model
+from mpsfin.mps.path_model import PathModel
 
 CLIPPING_LOSS = 1e-3  # of a unit: what clipping the rarest prices may take from their mean
 _UNLIKELY = 2.0**-15
@@ -16,10 +18,8 @@ _POOLED_DATES = 8
 
 @dataclass(frozen=True, eq=False)
 class PriceRanges:
-    """`code_probabilities` has shape (dates, codes). The rising `prices` and their `masses` pool
-    the distributions of several dates, and the spot."""
+    """The rising `prices` and their `masses` pool the laws of several dates, and the spot."""
 
-    code_probabilities: Floats
     prices: Floats
     masses: Floats
 
@@ -40,19 +40,22 @@ class PriceRanges:
         return min(ends), max(ends)
 
 
-_known: WeakKeyDictionary[Model, PriceRanges] = WeakKeyDictionary()
+_known: WeakKeyDictionary[PathModel, PriceRanges] = WeakKeyDictionary()
 
 
-def price_ranges(model: Model) -> PriceRanges:
+def price_ranges(model: PathModel) -> PriceRanges:
     if model not in _known:
         _known[model] = _contracted(model)
     return _known[model]
 
 
-def _contracted(model: Model) -> PriceRanges:
-    chances, codebook = bin_probabilities(model.tensors), model.codebook
-    laws = list(model.laws() if codebook.compounds else zip(codebook.points, chances))
-    pooled = [*laws[:: -max(model.dates // _POOLED_DATES, 1)], ([model.market.s0], [1.0])]
+def _contracted(model: PathModel) -> PriceRanges:
+    laws = model.laws()
+    if isinstance(model, Model) and not model.codebook.compounds:
+        laws = zip(model.codebook.points, bin_probabilities(model.tensors))
+    stride = max(model.dates // _POOLED_DATES, 1)
+    chosen = islice(laws, (model.dates - 1) % stride, None, stride)
+    pooled = [*chosen, ([model.market.s0], [1.0])]
     prices, masses = (np.concatenate(part) for part in zip(*pooled, strict=True))
     order = np.argsort(prices)
-    return PriceRanges(chances, prices[order], np.abs(masses[order]))
+    return PriceRanges(prices[order], np.abs(masses[order]))

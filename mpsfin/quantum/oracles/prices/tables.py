@@ -1,22 +1,21 @@
 """Whole numbers that are looked up from each date's qubits. Dates count from 1.
 
-This is all that the oracle knows of how a loader lays out its qubits.
+These are the dense loader's. `lattice_returns` has the lattice's.
 """
 
 import math
 from contextlib import AbstractContextManager
-from functools import partial
 from typing import Protocol
 
 import numpy as np
 
 from mpsfin.base.arrays import Floats, Ints
+from mpsfin.mps.contraction.transfer import bin_probabilities
 from mpsfin.quantum.loader.loader import Loader
-from mpsfin.quantum.oracles.gates.reversible import Builder, Register, runs_of
-from mpsfin.quantum.oracles.prices.ranges import price_ranges
+from mpsfin.quantum.oracles.gates.look_up import entry_of
+from mpsfin.quantum.oracles.gates.reversible import Builder, Register
 
 ABSORBED = 0.25  # of a step: a gross return of zero is read as this, which has a logarithm
-_WIDEST_SMALL_TABLE = 6  # qubits of address, whose products take 57 more
 
 
 class Moves(Protocol):
@@ -38,23 +37,15 @@ class Tables:
         self.lowest, self.highest = entries.min(axis=1), entries.max(axis=1)
 
     def entry(self, date: int, width: int) -> AbstractContextManager[Register]:
-        builder, word = self._builder, word_register(self._loader, date)
         by_word = self.entries[date - 1, self._loader.code_of_word].tolist()
-        if len(word) <= _WIDEST_SMALL_TABLE:
-            return builder.looked_up(word, by_word, width)
-        return builder.holding(width, partial(builder.look_up, word, runs_of(by_word)))
+        return entry_of(self._builder, self._loader.registers[date - 1], by_word, width)
 
     def add(self, date: int, total: Register, sign: int = 1) -> None:
         with self.entry(date, len(total)) as entry:
             self._builder.add(entry, total, sign)
 
 
-def word_register(loader: Loader, date: int) -> Register:
-    m = loader.loaded.m
-    return list(range((date - 1) * m, date * m))[::-1]
-
-
-def log_returns(builder: Builder, loader: Loader, step: float) -> Tables:
+def return_tables(builder: Builder, loader: Loader, step: float) -> Tables:
     """Each date's log returns in whole steps, for the returns encoding.
 
     Plain rounding would make the same error on every date, and so bias the drift and the
@@ -63,7 +54,7 @@ def log_returns(builder: Builder, loader: Loader, step: float) -> Tables:
     """
     returns: Floats = np.maximum(loader.loaded.codebook.points, ABSORBED * step)
     entries, owed, drift = [], np.zeros(returns.shape[1]), 0.0
-    for gross, chances in zip(returns, price_ranges(loader.loaded).code_probabilities, strict=True):
+    for gross, chances in zip(returns, bin_probabilities(loader.loaded.tensors), strict=True):
         exact = np.log(gross) / step
         # Rounding in this way adds 1/6 to the variance v, so the spread is first scaled by
         # √(1 − 1/(6v)).

@@ -9,16 +9,20 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, replace
+from typing import TypeGuard
 
 import numpy as np
 
 from mpsfin.base.arrays import Floats
+from mpsfin.quantum.loader.lattice.loader import LatticeLoader
 from mpsfin.quantum.loader.loader import Loader
+from mpsfin.quantum.loader.path_loader import PathLoader
 from mpsfin.quantum.oracles.gates.exponential import Exponential, LogAxis
 from mpsfin.quantum.oracles.gates.fixed_point import Number
 from mpsfin.quantum.oracles.gates.reversible import Builder, Register
+from mpsfin.quantum.oracles.prices.lattice_returns import LatticeReturns
 from mpsfin.quantum.oracles.prices.ranges import CLIPPING_LOSS, price_ranges
-from mpsfin.quantum.oracles.prices.tables import ABSORBED, Moves, Tables, log_returns
+from mpsfin.quantum.oracles.prices.tables import ABSORBED, Moves, Tables, return_tables
 
 COARSEST_STEP = 0.25  # of a logarithm
 
@@ -96,15 +100,29 @@ class ReturnTrack(Track):
         return nullcontext(self._price)
 
 
-def track_for(builder: Builder, loader: Loader, grid: PriceGrid) -> tuple[Track, Floats]:
-    """The track, and the points of the loader's bins as its tables have rounded them."""
+def track_for(builder: Builder, loader: PathLoader, grid: PriceGrid) -> tuple[Track, Floats | None]:
+    """The track and, if the loader has bins, their points as the tables have rounded them."""
     model, s0 = loader.loaded, loader.loaded.market.s0
-    if not model.codebook.compounds:
+    if has_price_bins(loader):
         track = LevelTrack(builder, loader, grid)
         return track, np.maximum(track.range.floor + grid.unit * track.tables.entries, 0)
     step, window = grid.log_step(s0), price_ranges(model).window(CLIPPING_LOSS * grid.unit)
     moves = log_returns(builder, loader, step)
-    return ReturnTrack(builder, moves, s0, step, grid, window), np.exp(moves.entries * step)
+    points = np.exp(moves.entries * step) if isinstance(moves, Tables) else None
+    return ReturnTrack(builder, moves, s0, step, grid, window), points
+
+
+def has_price_bins(loader: PathLoader) -> TypeGuard[Loader]:
+    """Whether its words stand for prices, under a level encoding, and not for returns."""
+    return isinstance(loader, Loader) and not loader.loaded.codebook.compounds
+
+
+def log_returns(builder: Builder, loader: PathLoader, step: float) -> Moves:
+    """Each date's log return in whole steps, for any other loader."""
+    if isinstance(loader, LatticeLoader):
+        return LatticeReturns(builder, loader, step)
+    assert isinstance(loader, Loader)
+    return return_tables(builder, loader, step)
 
 
 class RunningExtreme:

@@ -1,0 +1,1 @@
+"""Internal: the loader of a lattice, which keeps the variance level in one register."""

@@ -1,6 +1,7 @@
 """The lattice: its errors, its Greeks, and its time beside Monte Carlo and finite differences."""
 
 import math
+from functools import partial
 
 import numpy as np
 import QuantLib as ql
@@ -16,6 +17,14 @@ from tests.mps.lattice import test_prices as cases
 ASIAN, BARRIER = OPTIONS[1], OPTIONS[3]
 EUROPEANS = tuple(option for option in OPTIONS if isinstance(option, mf.European))
 RANDOM_MARKETS = 100
+# On a notional of 100, from the same simulation as `cases.ON_QUARTERS`.
+phoenix = partial(mf.Phoenix, period_coupon=0.02, coupon_barrier=0.7, trigger=1, barrier=0.6)
+watched = partial(phoenix, step_down=0, first_call=1, watch="dates")
+NOTES = {
+    phoenix(memory=True, step_down=0.025, first_call=4, watch="maturity"): 102.372,
+    watched(memory=False): 100.016,
+    watched(memory=True, initial=135, missed=2, touched=True): 90.5362,
+}
 MAKE_AND_PRICE = """
 from tests.benchmarks.measuring import best_time
 process = mf.{process!r}
@@ -46,6 +55,8 @@ def errors():
     model = mf.lattice(cases.ON_A_CURVE, cases.QUARTERS)
     worst = max(abs(mf.price(o, model).value / true - 1) for o, true in cases.ON_QUARTERS.items())
     yield "Three years of uneven quarters on a curve: worst option", f"{worst:.2%}", "0.5%"
+    worst = max(abs(mf.price(note, model).value - true) for note, true in NOTES.items())
+    yield "The same dates: worst of three Phoenix notes", f"{100 * worst:.1f} bp", "5 bp"
 
 
 def random_markets():

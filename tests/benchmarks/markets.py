@@ -30,7 +30,8 @@ SIMULATED = {
     ("Black-Scholes", 12): (6.81846, 18.2984, 3.10944, 0.601877, 3.61513),
     ("Black-Scholes", 52): (6.49701, 20.481, 2.64484, 0.41868, 3.99084),
     ("Black-Scholes", 250): (6.4202, 21.6903, 2.39488, 0.334874, 4.20916),
-    ("Currency", 12): (3.1219, 7.99432, 4.18873, 2.06671, 0.137431),
+    # Its put is so rarely knocked in that it took samples=128, with substeps=4.
+    ("Currency", 12): (3.12147, 7.99479, 4.18684, 2.06757, 0.13622),
     ("Currency", 52): (2.9716, 8.93817, 4.06673, 1.87256, 0.157209),
     ("Currency", 250): (2.93601, 9.47958, 3.99883, 1.76419, 0.170267),
     ("Stressed", 12): (6.02775, 11.1132, 7.33275, 2.96, 6.08512),
@@ -45,14 +46,14 @@ SIMULATED = {
 }
 
 
-def simulated_prices(name, dates):
-    """Of the path-dependent options, from 2²⁰ Sobol paths on at least 200 steps."""
+def simulated_prices(name, dates, samples=16, substeps=None):
+    """Of the path-dependent options, from samples of 2¹⁶ Sobol paths on, by default, at least 200 steps."""
     process = ALL_MARKETS[name]
-    substeps = -(-max(200, 3 * int(process.accurate_steps(1))) // dates)
-    samples = (
-        mf.simulate(process, dates, 1 / dates, 2**16, s, substeps=substeps) for s in range(16)
+    substeps = substeps or -(-max(200, 3 * int(process.accurate_steps(1))) // dates)
+    drawn = (
+        mf.simulate(process, dates, 1 / dates, 2**16, s, substeps=substeps) for s in range(samples)
     )
-    return np.mean([[mf.price(o, paths).value for o in PATH_DEPENDENT] for paths in samples], 0)
+    return np.mean([[mf.price(o, paths).value for o in PATH_DEPENDENT] for paths in drawn], 0)
 
 
 @cache

@@ -1,4 +1,4 @@
-"""Whether a model is trained on paths or built from its process, and why."""
+"""Whether a model is trained on paths, built from its process or is its lattice, and why."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ SHORT_SCHEDULE = 10  # dates
 
 @dataclass(frozen=True)
 class Method:
-    """`name` is "train" or "build", and `reason` is a sentence for the visitor."""
+    """`name` is "train", "build" or "lattice", and `reason` is a sentence for the visitor."""
 
     name: str
     reason: str
@@ -27,10 +27,12 @@ def choose_method(
     if not can_build(process):
         return Method(
             "train",
-            f"The MPS is trained: a build cannot follow {type(process).__name__}, whose returns "
-            "depend on the price.",
+            f"The MPS is trained: a build or a lattice cannot follow {type(process).__name__}, "
+            "whose returns depend on the price.",
         )
     is_short = dates <= SHORT_SCHEDULE
+    if asked == "lattice":
+        return Method(asked, "The MPS is a lattice of variance levels, as you chose.")
     if asked == "build":
         return Method(asked, "The MPS is built, as you chose, so it needs no training paths.")
     if asked == "train":

@@ -1,8 +1,9 @@
-"""A schedule of equally spaced dates, in a contract's terms: maturity and monitoring."""
+"""A schedule of dates, in a contract's terms: maturity and monitoring."""
 
 from mpsfin.base import checks
 
-MOST_DATES = 520
+MOST_DATES = 520  # for training and building
+MOST_LATTICE_DATES = 1_500
 DATES_A_YEAR = {"daily": 252, "weekly": 52, "monthly": 12, "quarterly": 4}
 BY_COUNT = "dates"  # the monitoring of a schedule that is given by its number of dates
 _CLOSE_ENOUGH = 0.02  # the paper's day is 1/250 of a year
@@ -18,21 +19,23 @@ def monitoring_of(dt: float) -> str:
     return next(usual, BY_COUNT)
 
 
-def describe_schedule(dates: int, dt: float) -> str:
-    """Such as "252 daily dates over 1 year"."""
+def describe_schedule(dates: int, dt: float, is_even: bool = True) -> str:
+    """Such as "252 daily dates over 1 year". `dt` is the mean step."""
     maturity, monitoring = dates * dt, monitoring_of(dt)
     years = f"{maturity:.4g}"
     span = "1 year" if years == "1" else f"{years} years"
     if dates == 1:
         return f"one date, after {span}"
-    return (
-        f"{dates:,} {'equally spaced' if monitoring == BY_COUNT else monitoring} dates over {span}"
-    )
+    if not is_even:
+        return f"{dates:,} dates over {span}"
+    spacing = "equally spaced" if monitoring == BY_COUNT else monitoring
+    return f"{dates:,} {spacing} dates over {span}"
 
 
-def check_dates(dates: int, dt: float) -> None:
-    if dates > MOST_DATES:
+def check_dates(dates: int, dt: float, is_even: bool = True, on_lattice: bool = False) -> None:
+    if dates > (MOST_LATTICE_DATES if on_lattice else MOST_DATES):
         raise checks.InputError(
-            f"This schedule has {describe_schedule(dates, dt)}; the dashboard takes up to "
-            f"{MOST_DATES} dates. Shorten the maturity, or monitor less often."
+            f"This schedule has {describe_schedule(dates, dt, is_even)}; the dashboard trains or "
+            f"builds up to {MOST_DATES} dates, and takes {MOST_LATTICE_DATES:,} on the lattice of "
+            "a Heston or Black-Scholes process. Shorten the maturity, or monitor less often."
         )

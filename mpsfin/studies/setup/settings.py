@@ -1,9 +1,9 @@
-"""Everything that decides a model: its paths or its process, and how it is trained or built."""
+"""Everything that decides a model: its paths or its process, and the method that makes it."""
 
 import math
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from typing import Protocol
+from typing import Any, Protocol
 
 from mpsfin.base import checks
 from mpsfin.base.progress import Report, silent
@@ -17,10 +17,12 @@ from mpsfin.market.processes.heston import Heston
 from mpsfin.market.processes.process import Process
 from mpsfin.market.simulation import automatic_substeps, simulate
 from mpsfin.mps.building.build import build_recipe, build_seconds
+from mpsfin.mps.lattice.design import design
 from mpsfin.mps.recipe import Recipe
-from mpsfin.studies.setup.schedule import MOST_DATES, check_dates
+from mpsfin.studies.setup.schedule import MOST_DATES, MOST_LATTICE_DATES, check_dates
 
 _SECONDS_A_STEP = 8e-8
+_LATTICE_SECONDS = 0.3
 _REFERENCE_STEPS = 2**23
 _USUAL_PATHS, _USUAL_PRICES = 2**17, 2**15 * MOST_DATES
 _COPIES_OF_TENSORS = 4  # while a built model is calibrated and priced
@@ -56,7 +58,7 @@ class Source(Protocol):
 
 @dataclass(frozen=True)
 class Simulation:
-    """The arguments of `simulate`."""
+    """The arguments of `simulate`. With `times`, `dates` is their number and `dt` the mean step."""
 
     process: Process = field(default_factory=Heston)
     dates: int = 5
@@ -66,22 +68,41 @@ class Simulation:
     scheme: str = "qe"
     substeps: int | None = None
     sampler: str = "sobol"
+    times: tuple[float, ...] | None = None
+
+    @classmethod
+    def over(cls, process: Process, market: Market, **more: Any) -> "Simulation":
+        """A simulation on the dates of this market."""
+        times = None if market.is_even else market.times
+        return cls(process, market.dates, market.dt, times=times, **more)
+
+    @property
+    def schedule(self) -> tuple[int | tuple[float, ...], float]:
+        """The arguments `dates` and `dt` of the library's functions."""
+        return self.times or self.dates, self.dt
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """All that `simulate` takes beside the process."""
+        schedule = {"dates": self.times} if self.times else {"dates": self.dates, "dt": self.dt}
+        names = "n", "seed", "scheme", "substeps", "sampler"
+        return schedule | {name: getattr(self, name) for name in names}
 
     @property
     def market(self) -> Market:
         if self.dates > MAX_DATES:  # the refusal should give the dashboard's limit, which is lower
             check_dates(self.dates, self.dt)
-        return self.process.market(self.dates, self.dt)
+        return self.process.market(*self.schedule)
 
     @property
     def maturity(self) -> float:
-        return self.dates * self.dt
+        return self.times[-1] if self.times else self.dates * self.dt
 
     @property
     def steps_a_date(self) -> int:
         """The substeps that `simulate` will take."""
         process, dt, scheme = self.process, self.dt, self.scheme
-        substeps = self.substeps or _automatic_substeps(process, self.dates, dt, self.n, scheme)
+        substeps = self.substeps or _automatic_substeps(process, *self.schedule, self.n, scheme)
         return max(substeps, process.fewest_substeps(scheme, dt))
 
     @property
@@ -96,16 +117,17 @@ class Simulation:
         return 0.0 if math.isnan(vol) else vol * math.sqrt(self.maturity)
 
     def training(self, report: Report = silent) -> Paths:
-        return simulate(**vars(self), on_progress=report)
+        return simulate(self.process, **self.arguments, on_progress=report)
 
     def held_out(self) -> None:
         return None
 
     def fresh(self, index: int = 0) -> "Simulation":
         """The same law from independent Sobol points, as many as take about a second."""
-        n = 2 ** min(
-            max((_REFERENCE_STEPS // (self.dates * self.steps_a_date)).bit_length(), 14), 19
-        )
+        affordable = 2 ** (_REFERENCE_STEPS // (self.dates * self.steps_a_date)).bit_length()
+        n = min(max(affordable, 2**14), 2**19)
+        if self.dates > MOST_DATES:
+            n = min(n, usual_paths(self.dates))
         seed = child_seed(self.seed, Stream.REFERENCE, index)
         return replace(self, n=n, seed=seed, sampler="sobol")
 
@@ -127,9 +149,30 @@ class BuildSize:
 
 
 @dataclass(frozen=True)
+class LatticeSize(BuildSize):
+    """The sizes that `lattice` is given: qubits per step, and variance levels."""
+
+
+@lru_cache(maxsize=256)
+def _lattice_recipe(source: Simulation, size: LatticeSize) -> Recipe:
+    """The sizes that the lattice will have."""
+    if source.dates > MOST_LATTICE_DATES:  # `check_cost` refuses it
+        source = Simulation(source.process, MOST_LATTICE_DATES)
+    chosen = design(source.process, source.market, size.m, size.d_max, None)
+    levels = 1 if chosen.levels is None else len(chosen.levels)
+    return Recipe(chosen.move_qubits + chosen.shock_qubits, size.d_max or levels, seed=source.seed)
+
+
+def _as_reference(source: Source) -> Simulation:
+    """The source without the choices that concern only training paths."""
+    assert isinstance(source, Simulation)
+    return Simulation(source.process, source.dates, source.dt, seed=source.seed, times=source.times)
+
+
+@dataclass(frozen=True)
 class Settings:
-    """With a `build`, the model is built from the source's process and the source's paths serve
-    only as the reference. Of the recipe, only m, d_max and the seed then count."""
+    """With a `build`, the model is built from the source's process, or is its lattice, and the
+    source's paths serve only as the reference. Of the recipe, only m, d_max and the seed count."""
 
     source: Source = field(default_factory=Simulation)
     recipe: Recipe = field(default_factory=Recipe)
@@ -142,18 +185,34 @@ class Settings:
         process, dates, seed = source.process, source.dates, source.seed
         usual = build_recipe(process, min(dates, MOST_DATES), Simulation.dt, None, None)
         recipe = Recipe(m or usual.m, d_max or usual.d_max, seed=seed)
-        return cls(Simulation(process, dates, source.dt, seed=seed), recipe, BuildSize(m, d_max))
+        return cls(_as_reference(source), recipe, BuildSize(m, d_max))
 
-    def resized(self, **sizes: int) -> "Settings":
+    @classmethod
+    def lattice(cls, source: Source, m: int | None = None, d_max: int | None = None) -> "Settings":
+        reference, size = _as_reference(source), LatticeSize(m, d_max)
+        return cls(reference, _lattice_recipe(reference, size), size)
+
+    @property
+    def is_lattice(self) -> bool:
+        return isinstance(self.build, LatticeSize)
+
+    @property
+    def method(self) -> str:
+        return "lattice" if self.is_lattice else "build" if self.build else "train"
+
+    def resized(self, **sizes: int | None) -> "Settings":
         """The same with another m or d_max."""
         if self.build:
-            return self.built(self.source, **(vars(self.build) | sizes))
+            make = self.lattice if self.is_lattice else self.built
+            return make(self.source, **(vars(self.build) | sizes))
         return replace(self, recipe=replace(self.recipe, **sizes))  # type: ignore[arg-type]
 
     @property
     def seconds(self) -> float:
         """About how long the build takes, or simulation and training."""
         source, recipe = self.source, self.recipe
+        if self.is_lattice:
+            return _LATTICE_SECONDS
         if self.build:
             return build_seconds(source.dates, replace(recipe, d_max=self._widest_built_bond))
         epochs = (recipe.epochs or 3) + recipe.closing_sweeps / 2
@@ -169,7 +228,9 @@ class Settings:
     def check_cost(self, max_seconds: float, max_bytes: float) -> None:
         source, recipe = self.source, self.recipe
         if isinstance(source, Simulation):
-            check_dates(source.dates, source.dt)
+            check_dates(source.dates, source.dt, source.times is None, self.is_lattice)
+        if self.is_lattice:
+            return
         size = f"{source.dates} dates at m = {recipe.m} and D_max = {recipe.d_max}"
         if self.build:
             work, remedy = f"Building {size}", "Use fewer dates, or a smaller m or D_max."

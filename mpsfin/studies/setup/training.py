@@ -1,11 +1,13 @@
-"""Train or build a model from settings, and say what its history shows."""
+"""Make a model from settings, and say what its history shows."""
 
 import math
 import time
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from mpsfin.base import accuracy
 from mpsfin.base.accuracy import AccuracyWarning
 from mpsfin.base.progress import Publish, Report, part, silent, steady
 from mpsfin.base.threads import one_blas_thread
@@ -14,6 +16,8 @@ from mpsfin.market.simulation import stepping_warnings
 from mpsfin.mps.building.build import build
 from mpsfin.mps.encodings import Encoding
 from mpsfin.mps.history import Step
+from mpsfin.mps.lattice.making import closed_form_warnings, lattice
+from mpsfin.mps.lattice.model import Lattice
 from mpsfin.mps.model import Model
 from mpsfin.mps.quality import build_warnings, fit_warnings, sample_warnings
 from mpsfin.mps.training.fitting import Checkpoint, checkpoints, fit
@@ -23,6 +27,7 @@ _PATHS_A_CELL = 8  # fewer than this for each pair of codes, and the grid is fin
 _OVERFIT_A_DATE = 0.04  # nats
 
 History = tuple[Step, ...]
+AnyModel = Any  # a Model or a Lattice
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +40,7 @@ class Run:
     """
 
     settings: Settings
-    model: Model
+    model: AnyModel
     seconds: float | None
     bins: Encoding | None = None
     path_warnings: tuple[AccuracyWarning, ...] = ()
@@ -57,21 +62,22 @@ def make_run(
     return (_build if settings.build else _train)(settings, report, publish)
 
 
-def bare_model(settings: Settings, training: Paths | None, report: Report = silent) -> Model:
-    """The model alone, for a study that makes many. `training` is None for a build."""
+def bare_model(settings: Settings, training: Paths | None, silent) -> AnyModel:
+    """The model alone, for a study that makes many. `training` is None unless it is trained."""
     if training is None:
         return _built_model(settings, report, silent)
     held_out = settings.source.held_out()
     return fit(training, **vars(settings.recipe), held_out=held_out, on_step=steady(report, 0))
 
 
-def _built_model(settings: Settings, report: Report, on_step: Publish[Step]) -> Model:
+def _built_model(settings: Settings, report: Report, on_step: Publish[Step]) -> Model | Lattice:
     source, size = settings.source, settings.build
     assert isinstance(source, Simulation) and size
-    schedule = source.dates, source.dt
-    return build(
-        source.process, *schedule, size.m, size.d_max, source.seed, on_step, on_progress=report
-    )
+    arguments = source.process, *source.schedule, size.m, size.d_max
+    if settings.is_lattice:
+        with accuracy.unchecked():  # the run carries the warnings
+            return lattice(*arguments)
+    return build(*arguments, source.seed, on_step, on_progress=report)
 
 
 def _build(settings: Settings, report: Report, publish: Publish[PartialBuild]) -> Run:
@@ -86,7 +92,9 @@ def _build(settings: Settings, report: Report, publish: Publish[PartialBuild]) -
     return built_run(settings, model, time.perf_counter() - started)
 
 
-def built_run(settings: Settings, model: Model, seconds: float | None) -> Run:
+def built_run(settings: Settings, model: Model | Lattice, seconds: float | None) -> Run:
+    if isinstance(model, Lattice):
+        return Run(settings, model, seconds, fit_warnings=tuple(closed_form_warnings(model)))
     assert model.built_from
     found = tuple(build_warnings(model, model.built_from))
     return Run(settings, model, seconds, fit_warnings=found)
@@ -146,7 +154,7 @@ def run_warnings(run: Run) -> list[AccuracyWarning]:
 
 def warnings_about(run: Run) -> list[str]:
     """Say where the settings ask more than the paths can give."""
-    if run.settings.build:
+    if run.settings.build or isinstance(run.model, Lattice):
         return []
     m, n, last = run.model.m, run.settings.source.n, run.model.history[-1]
     found = []

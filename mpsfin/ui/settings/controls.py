@@ -26,7 +26,7 @@ def control(name: str, automatic: Any = None, handler: Handler | None = None, **
     `automatic` is what the setting comes to while the visitor has not set it, if that is known.
     """
     values, handler = session.values(), handler or partial(_store, name)
-    field, value = values.field(name), values[name]
+    field, value = session.field(name), values[name]
     if field.kind is bool:
         st.toggle(field.label, value, help=field.help, **bind(name, value, handler), **look)
     elif field.options:
@@ -93,7 +93,7 @@ def slider(
 ) -> Any:
     """Draw a slider, whose range grows to hold a value from a preset or a link."""
     values = session.values()
-    field, value = values.field(name), automatic if values[name] is None else values[name]
+    field, value = session.field(name), automatic if values[name] is None else values[name]
     binding = bind(f"{name}-slider", value, handler or partial(_store, name))
     if field.stops:
         stops = sorted({*field.stops, value})

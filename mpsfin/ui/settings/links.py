@@ -10,6 +10,7 @@ from typing import Any
 from mpsfin.base import checks
 from mpsfin.market.processes.process import Process
 from mpsfin.mps.building.build import MAX_BUILT_D
+from mpsfin.mps.lattice.design import MAX_LEVELS
 from mpsfin.mps.recipe import Recipe
 from mpsfin.studies.setup import schedule
 from mpsfin.studies.setup.method import Method, choose_method
@@ -17,7 +18,7 @@ from mpsfin.studies.setup.presets import PRESETS, PROCESSES, Preset
 from mpsfin.studies.setup.settings import Settings, Simulation, usual_paths
 from mpsfin.ui.settings.catalogue.all_fields import FIELDS, PAGE_SETTINGS
 from mpsfin.ui.settings.catalogue.contract import CONTRACT
-from mpsfin.ui.settings.catalogue.market import MATURITY, PARAMETERS
+from mpsfin.ui.settings.catalogue.market import MATURITY, PARAMETERS, SIMULATION
 from mpsfin.ui.settings.catalogue.model import TRAINING_ONLY
 from mpsfin.ui.settings.field import Field, spell
 
@@ -125,7 +126,11 @@ class Values:
 
     @cached_property  # each run of a page asks dozens of times
     def _settings(self) -> Settings:
-        if self.method().name == "build":
+        method = self.method().name
+        if method == "lattice":
+            d_max = self["d_max"] and min(self["d_max"], MAX_LEVELS)
+            return Settings.lattice(self.simulation(), self["m"], d_max)
+        if method == "build":
             d_max = self["d_max"] and min(self["d_max"], MAX_BUILT_D)
             return Settings.built(self.simulation(), self["m"], d_max)
         return Settings(self.simulation(), self.recipe())
@@ -133,7 +138,8 @@ class Values:
     def simulation(self) -> Simulation:
         names = ("s0", "rate", "dividend", *self.process_type.ranges)
         process = self.process_type(**{name: self[name] for name in names})
-        given = {f.name: self[f.name] for f in fields(Simulation)[1:]}
+        given = {f.name: self[f.name] for f in fields(Simulation) if f.name in SIMULATION}
+        del given["process"]
         given["n"] = given["n"] or usual_paths(self["dates"])
         return Simulation(process, **given)
 
@@ -233,6 +239,7 @@ def _flattened(preset: Preset) -> dict[str, Any]:
     simulation, process = preset.simulation, preset.simulation.process
     name = next(name for name, kind in PROCESSES.items() if type(process) is kind)
     values = {**vars(simulation), "process": name, **vars(process), **vars(preset.recipe)}
+    del values["times"]
     usual = {"m": Recipe.m, "d_max": Recipe.d_max, "n": usual_paths(simulation.dates)}
     return values | {name: None for name, size in usual.items() if values[name] == size}
 

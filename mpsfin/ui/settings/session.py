@@ -18,6 +18,8 @@ from mpsfin.studies.setup.terms import Terms, at_the_money
 from mpsfin.studies.setup.training import Run
 from mpsfin.studies.uploads.datasets import Dataset
 from mpsfin.ui.settings.catalogue.all_fields import FIELDS
+from mpsfin.ui.settings.catalogue.model import LATTICE_SIZES
+from mpsfin.ui.settings.field import Field
 from mpsfin.ui.settings.links import Values
 
 
@@ -43,6 +45,13 @@ def values() -> Values:
     return st.session_state.chosen
 
 
+def field(name: str) -> Field:
+    """A setting as its control shows it. The two sizes mean something else on a lattice."""
+    if name in LATTICE_SIZES and settings().is_lattice:
+        return LATTICE_SIZES[name]
+    return values().field(name)
+
+
 def replace_all(new: Values) -> None:
     st.session_state.update(chosen=new, link_errors=[], refused={})
 
@@ -60,12 +69,15 @@ def settings() -> Settings:
 def schedule() -> str:
     source = settings().source
     # A simulation's schedule may be one that no market accepts, and is described all the same.
-    dt = source.dt if isinstance(source, Simulation) else source.market.dt
-    return describe_schedule(source.dates, dt)
+    if isinstance(source, Simulation):
+        return describe_schedule(source.dates, source.dt, source.times is None)
+    return describe_schedule(source.dates, source.market.dt, source.market.is_even)
 
 
 def method() -> Method:
     if isinstance(own := upload(), UploadedModel):
+        if own.run.settings.is_lattice:
+            return Method("lattice", "Your saved model is the lattice of its process.")
         if own.run.settings.build:
             return Method("build", "Your saved model was built from its process.")
         return Method("train", "Your saved model was trained on paths.")

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from mpsfin.market.processes.heston import Heston
-from mpsfin.mps.building.build import MAX_BUILT_D, can_build
+from mpsfin.mps.building.build import can_build
 from mpsfin.mps.recipe import Recipe
 from mpsfin.studies.setup.presets import PAPER_RECIPE, PRESETS
 from mpsfin.studies.setup.settings import Settings, usual_paths
@@ -128,7 +128,7 @@ def _feller_note(process: Heston) -> str:
 
 def _sizes(settings: Settings) -> None:
     values = session.values()
-    usual = Settings.built(settings.source).recipe if settings.build else Recipe()
+    usual = settings.resized(m=None, d_max=None).recipe if settings.build else Recipe()
     for column, name in zip(st.columns(2, vertical_alignment="bottom"), ("m", "d_max")):
         with column:
             _number(name, getattr(usual, name))
@@ -138,8 +138,8 @@ def _sizes(settings: Settings) -> None:
             controls.make_automatic(f"Make automatic: {', '.join(typed.values())}", *typed)
         else:
             st.caption("m, D_max and the method are automatic.")
-        if settings.build and (values["d_max"] or 0) > MAX_BUILT_D:
-            st.caption(f"A build's bond dimension is at most {MAX_BUILT_D}.")
+        if settings.build and (values["d_max"] or 0) > (most := settings.recipe.d_max):
+            st.caption(f"A {settings.method}'s bond dimension is at most {most}.")
 
 
 def _truncation() -> None:

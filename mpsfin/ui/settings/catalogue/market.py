@@ -162,7 +162,7 @@ DERIVED = {
         "The MPS",
         "Training learns from simulated paths, as in the paper. Building computes the tensors "
         f"from a Heston or Black-Scholes process, by default beyond {SHORT_SCHEDULE} dates.",
-        {"train": "Train on paths", "build": "Build from process"},
+        {"train": "Train", "build": "Build", "lattice": "Lattice"},
         None,
     ),
 }

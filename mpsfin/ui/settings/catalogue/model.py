@@ -1,5 +1,7 @@
 """The settings of the MPS and its training."""
 
+from dataclasses import replace
+
 from mpsfin.mps.recipe import MAX_D, MAX_M
 from mpsfin.ui.settings.field import Field, choice, whole
 
@@ -60,7 +62,21 @@ RECIPE = {
     ),
 }
 
-# The settings that a build ignores, with their names in a sentence.
+LATTICE_SIZES = {
+    "m": replace(
+        RECIPE["m"],
+        label="Qubits per step m",
+        help="Each time step of the lattice has 2ᵐ outcomes: a move of the variance, and a shock.",
+    ),
+    "d_max": replace(
+        RECIPE["d_max"],
+        label="Variance levels D_max",
+        help="The most levels that the variance can take. They are the lattice's bond dimension.",
+        slider=(1, 64, 1),
+    ),
+}
+
+# The settings that a build and a lattice ignore, with their names in a sentence.
 TRAINING_ONLY = {
     "encoding": "encoding",
     "scheme": "scheme",

@@ -80,11 +80,24 @@ def _as_european(
     premium = np.zeros(len(near))
     for left in reversed(range(_ROUNDS)):
         premium = _premiums(near, premium, curve, spot, dividend)
-        curve = find_forwards(near.assign(mid=near["mid"] - premium), rough=left > 0)
+        mids = (near["mid"] - premium).where(_tell_the_forward(near, premium))
+        curve = find_forwards(near.assign(mid=mids), rough=left > 0)
     premium = pd.Series(premium, near.index).reindex(quotes.index, fill_value=0).to_numpy()
     for _ in range(3):
         premium = _premiums(quotes, premium, curve, spot, dividend)
     return quotes.assign(**{name: quotes[name] - premium for name in ("mid", "bid", "ask")}), curve
+
+
+def _tell_the_forward(quotes: pd.DataFrame, premium: Floats) -> pd.Series:
+    """An option that is about to be exercised is worth its intrinsic value, whatever the forward.
+
+    So a strike counts only if its premiums are small beside the price of its cheaper option, or if
+    it is the best pair of its expiry.
+    """
+    strikes = quotes.assign(premium=premium).groupby(["maturity", "strike"])
+    shares = strikes["premium"].transform("max") / strikes["mid"].transform("min")
+    shares = shares.where(strikes["sign"].transform("nunique") > 1)
+    return (shares < 0.5) | (shares == shares.groupby(quotes["maturity"]).transform("min"))
 
 
 def _premiums(

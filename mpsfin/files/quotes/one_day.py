@@ -41,7 +41,7 @@ def todays_quotes(
         "of other days": ~expiries.is_today,
         "with no expiry": quotes["maturity"].isna(),
         "expired": quotes["maturity"] <= 0,
-        "with no strike": quotes["strike"] <= 0,
+        "with no strike": (quotes[list(STRIKES[:3])] == 0).any(axis=1) | (quotes["strike"] < 0),
     }
     quotes = without(quotes, reasons, dropped)
     if quotes["moment"].nunique() > 1:

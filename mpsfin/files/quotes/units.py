@@ -18,6 +18,7 @@ LEAST_VOL = 0.002  # vendors write 0, 0.001 or 0.00001 where they have no volati
 _SIGNS = {"call": 1.0, "put": -1.0, "1": 1.0, "+1": 1.0, "-1": -1.0}
 _RATES = ["rate", "dividend"]
 _HIGHEST_RATE = 0.2
+_IMPOSSIBLE_RATE = 5  # vendors' implied rates can exceed 100% just before an expiry
 
 
 def _fields(cells: pd.DataFrame) -> list[str]:
@@ -107,7 +108,10 @@ def _rates(
     if 0 < largest < 1 and in_percent != bool(vols_in_percent):
         reading = largest / 100 if in_percent else largest
         notes.append(f"The rate {largest:g} was read as {reading:.2%}.")
-    return rates / [100 if in_percent or name in marked else 1 for name in _RATES]
+    rates = rates / [100 if in_percent or name in marked else 1 for name in _RATES]
+    if (highest := rates.abs().max(axis=None)) > _IMPOSSIBLE_RATE:
+        raise InputError(f"The file has an interest rate or yield of {highest:,.0%}. Correct it.")
+    return rates
 
 
 def _spot_by_moneyness(strikes: pd.Series, cells: pd.Series, decimal: str) -> float:

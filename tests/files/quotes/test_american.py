@@ -64,6 +64,11 @@ def test_the_rate_is_implied_from_the_prices_without_their_premiums(rate, divide
     assert_is_the_market(quotes, rate - dividend)
 
 
+def test_puts_that_are_worth_exercising_do_not_move_the_forward():
+    rows = american_chain(0.07, 0).query("days != 91 or strike in (100, 110, 112, 115)")
+    assert_is_the_market(mf.read_quotes(csv(rows, QUOTED), 100, rate=0.07), 0.07)
+
+
 def test_a_noisy_chain_on_a_tick_is_still_recognised():
     rows = american_chain(0.045, 0.01)
     mids = rows.price + np.random.default_rng(0).uniform(-0.02, 0.02, len(rows))

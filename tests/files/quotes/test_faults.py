@@ -115,6 +115,7 @@ def test_an_ambiguity_is_named(lines, answer, column, value):
         (["T,Strike,IV", "1,100,0.2", "soon,105,0.2"], "Line 3 has 'soon'"),
         (["T,Strike,IV", "1,100,0.2", "1,1,050,0.2"], "Line 3 has more cells"),
         (["T,Strike,IV", "1,100,0.2", "T,IV,Strike", "2,0.2,100"], "two tables"),
+        (["T,Strike,IV,Rate", "1,100,0.2,4000"], "rate or yield of 4,000%"),
         (["T,Strike,IV", "1,9000,0.2"], "not in the same unit"),
         (["T,Strike,Bid,Ask", "1,100,0,0.5"], "1 with no bid"),
         (["Tenor,ATM,25RR,25BF", "1M,10,1,0.3"], "risk reversals"),

@@ -86,3 +86,11 @@ BY_DATE = pd.DataFrame(PATHS.values.T[:, :50], pd.date_range("2025-01-01", perio
 )
 def test_the_kind_of_a_file_is_told_or_left_open(make, kinds):
     assert kind_of(make()) in kinds
+
+
+@pytest.mark.parametrize(("later_vol", "differs"), [(0.01, False), (0.02, True)])
+def test_two_periods_that_differ_are_named(later_vol, differs):
+    moves = np.random.default_rng(0).normal(0, np.repeat([0.01, later_vol], [3000, 1000]))
+    prices = pd.Series(np.exp(moves.cumsum()), pd.bdate_range("2000-01-03", periods=4000))
+    data = datasets.from_history("prices.csv", prices, {}, 2, 0, 0, True)
+    assert ("The two periods differ" in (data.period_gap or "")) == differs

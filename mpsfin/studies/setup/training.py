@@ -62,7 +62,7 @@ def make_run(
     return (_build if settings.build else _train)(settings, report, publish)
 
 
-def bare_model(settings: Settings, training: Paths | None, silent) -> AnyModel:
+def bare_model(settings: Settings, training: Paths | None, report: Report = silent) -> AnyModel:
     """The model alone, for a study that makes many. `training` is None unless it is trained."""
     if training is None:
         return _built_model(settings, report, silent)

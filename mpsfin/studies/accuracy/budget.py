@@ -10,6 +10,7 @@ from mpsfin.market.paths import Estimate, Paths, paths_in
 from mpsfin.market.pricing import discounted_payoffs
 from mpsfin.mps.bin_adjustment import calibrate, date_moments
 from mpsfin.mps.encodings import Encoding
+from mpsfin.mps.lattice.model import Lattice
 from mpsfin.mps.pricing import price
 from mpsfin.mps.sampling import CodeSet
 from mpsfin.quantum.estimation.planning import Plan
@@ -31,6 +32,7 @@ REMEDIES = {
     "Rounding to bins": "a larger m, or the returns encoding",
     "Fit": "more paths, or a larger D_max if that is what limits the bond dimensions",
     "Bins and bond dimension": "a larger m or D_max",
+    "Steps and levels": "a larger m or D_max, or leave them automatic",
     "Circuit truncation": "a larger χ on the Circuit page",
     "Oracle rounding": "more bits of precision on the QAE page",
 }
@@ -119,9 +121,10 @@ def _cleaned(steps: dict[str, Estimate], s0: float) -> dict[str, Estimate]:
 
 
 def built_budget(option: Option, run: Run, best_known: tuple[str, Estimate]) -> Budget:
-    """A build has no paths, so no time stepping and no sample come between it and the truth."""
+    """A lattice or a build has no paths, so no sample comes between it and the truth."""
     model = price_of(option, run)
-    steps = {"Bins and bond dimension": model.minus(best_known[1])}
+    cause = "Steps and levels" if isinstance(run.model, Lattice) else "Bins and bond dimension"
+    steps = {cause: model.minus(best_known[1])}
     return Budget(*best_known, _cleaned(steps, run.model.market.s0), model)
 
 
@@ -161,4 +164,6 @@ def with_circuit(budget: Budget, plan: Plan) -> Budget:
         "Circuit truncation": price_of(plan.option, plan.loader).minus(budget.model),
         "Oracle rounding": plan.rounding.change,
     }
+    if isinstance(plan.loader.loaded, Lattice):  # its loader is exact
+        del steps["Circuit truncation"]
     return replace(budget, steps=budget.steps | _cleaned(steps, plan.loader.loaded.market.s0))

@@ -6,17 +6,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mpsfin.base.accuracy import FAR_OFF, AccuracyWarning, how_far
+from mpsfin.base.accuracy import AccuracyWarning, how_far
 from mpsfin.market.black import implied_vol
 from mpsfin.market.closed_form import approximation_warnings, european_prices
-from mpsfin.market.contracts import European, Option, describe, is_european, is_note
+from mpsfin.market.contracts import European, Option, describe, is_european
 from mpsfin.market.market import Market
 from mpsfin.market.paths import Estimate, Paths, PathSource
 from mpsfin.mps.expectations import europeans_on, is_sampled, model_of, prices
+from mpsfin.mps.lattice.making import has_lattice
 from mpsfin.mps.validation import price_warnings
 from mpsfin.quantum.loader.loader import Loader
 from mpsfin.quantum.loader.price_check import loader_warnings
-from mpsfin.studies.setup.settings import Source
+from mpsfin.studies.setup.settings import Settings, Simulation, Source
 from mpsfin.studies.setup.terms import Terms, round_level
 from mpsfin.studies.setup.training import Run
 
@@ -41,8 +42,8 @@ def is_too_noisy(price: Estimate) -> bool:
 class Comparison:
     """One quantity from each source. `exact` is NaN where there is no closed form.
 
-    If `is_contracted`, the model's `stderr` estimates its numerical error. A built model
-    `aims_at_exact`: it owes nothing to simulated paths, so their noise need not enter its error.
+    If `is_contracted`, the model's `stderr` estimates its numerical error. A lattice or a
+    built model `aims_at_exact`: it owes nothing to paths, so their noise need not enter its error.
     """
 
     option: Option
@@ -139,32 +140,28 @@ def price_table(
     return PriceTable((first, *others), _in_volatility(first, source.market, maturity))
 
 
+def is_checked_on_paths(settings: Settings) -> bool:
+    """Whether the reference paths judge its prices, and not the closed form or a lattice. A model
+    of Euler paths is to repeat them, and their own error has its own warning."""
+    source = settings.source
+    is_euler = isinstance(source, Simulation) and source.scheme == "euler" and not settings.build
+    return is_euler or not has_lattice(source.process)
+
+
 def mispricings(
     rows: tuple[Comparison, ...],
-    subject: Run | Loader,
-    reference: Paths,
+    subject: Run | PathSource,
+    reference: Paths | None,
     periods_differ: bool = False,
 ) -> tuple[AccuracyWarning, ...]:
-    """A warning for each row that the run's model, or the loader, prices far off.
+    """The library's warnings about the prices of the run's model, or of the loader.
 
     If the training and validation `periods_differ`, the library would blame the model for that.
     """
     source = priced_part(subject)
-    model = model_of(source)
-
-    def about(row: Comparison) -> list[AccuracyWarning]:
-        if not (model and model.built_from):
-            return list(price_warnings(row.option, source, row.model, reference))
-        allowed = 0 if is_note(row.option) else FAR_OFF * abs(row.reference.value)
-        is_off = row.model.differs_from(row.reference, allowed)
-        # Where no reference path pays, only the closed form near that level can judge.
-        paths_tell = is_off and not row.aims_at_exact and row.reference.stderr > 0
-        return list(
-            price_warnings(row.option, source, row.model, reference if paths_tell else None)
-        )
 
     def about_the_periods(row: Comparison, error: float) -> AccuracyWarning:
-        name = "loader" if isinstance(subject, Loader) else "model"
+        name = "model" if model_of(source) is source else "loader"
         return AccuracyWarning(
             f"The {name}'s price of the {describe(row.option)} is {how_far(error)} against your "
             "validation data, whose volatility differs from that of the training data.",
@@ -176,7 +173,7 @@ def mispricings(
         if periods_differ and abs(warning.error) > 0
         else warning
         for row in rows
-        for warning in about(row)
+        for warning in price_warnings(row.option, source, row.model, reference)
     )
 
 
@@ -187,7 +184,7 @@ def truncation_warnings(loader: Loader, run: Run) -> tuple[AccuracyWarning, ...]
 def closed_form_warnings(option: European, source: Source) -> tuple[AccuracyWarning, ...]:
     if source.process is None:
         return ()
-    return tuple(approximation_warnings(option, source.process, source.dates * source.market.dt))
+    return tuple(approximation_warnings(option, source.process, source.market.maturity))
 
 
 def smile(

@@ -6,6 +6,7 @@ from functools import partial
 import streamlit as st
 
 from mpsfin.market.contracts import Option
+from mpsfin.mps.lattice.model import Lattice
 from mpsfin.mps.model import as_bytes
 from mpsfin.studies import page_scripts
 from mpsfin.studies.accuracy.distributions import model_paths
@@ -91,7 +92,7 @@ def _downloads(route: str) -> str:
             navigation.download(
                 "Report (HTML)", "report.html", partial(html_report.document, *whole)
             )
-        navigation.download("Model file", "model.mpsfin", partial(as_bytes, run.model))
+        navigation.download("Model file", "model.mpsfin", partial(_model_file, run))
         navigation.download(
             "Paths sampled from the MPS (CSV)",
             "paths.csv",
@@ -103,6 +104,10 @@ def _downloads(route: str) -> str:
         "same numbers, but it does not include files that you uploaded."
     )
     return code
+
+
+def _model_file(run: Run) -> bytes:
+    return run.model.as_bytes() if isinstance(run.model, Lattice) else as_bytes(run.model)
 
 
 def _subject() -> tuple[object, ...]:

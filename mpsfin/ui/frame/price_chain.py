@@ -10,9 +10,10 @@ from typing import Any
 
 import streamlit as st
 
-from mpsfin.base.accuracy import FAR_OFF, SEVERE
+from mpsfin.base.accuracy import SEVERE
 from mpsfin.base.checks import InputError
 from mpsfin.market.contracts import Option
+from mpsfin.mps import tolerances
 from mpsfin.studies.accuracy.prices import Comparison, is_too_noisy
 from mpsfin.studies.estimation.resources import resources_of
 from mpsfin.ui.jobs import waiting
@@ -39,7 +40,7 @@ def _price(row: Comparison) -> str:
 def _flagged(words: str, row: Comparison) -> str:
     """Colour the words if the row's error is large and cannot be noise."""
     size = abs(row.benchmark.value)
-    for share, colour in ((SEVERE, "red"), (FAR_OFF, "orange")):
+    for share, colour in ((SEVERE, "red"), (tolerances.PRICE, "orange")):
         if size and row.model.differs_from(row.benchmark, share * size):
             return f":{colour}[{words}]"
     return words

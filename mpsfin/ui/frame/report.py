@@ -7,6 +7,7 @@ from urllib.parse import urlencode
 
 from mpsfin.base.checks import InputError
 from mpsfin.market.contracts import Option
+from mpsfin.mps.lattice.model import Lattice
 from mpsfin.studies.accuracy import distributions
 from mpsfin.studies.page_scripts import QuoteFit
 from mpsfin.studies.setup.training import Run
@@ -128,7 +129,9 @@ def opening(run: Run, option: Option, fit: QuoteFit | None, missing: list[str]) 
 
 def _how_made(run: Run) -> str:
     upload = session.upload()
-    if run.model.built_from:
+    if isinstance(run.model, Lattice):
+        made = "made as a lattice of the process"
+    elif run.model.built_from:
         made = "built from the process"
     elif pipeline.is_own_reference():
         made = "trained on paths that its file neither holds nor counts"
@@ -141,11 +144,18 @@ def _how_made(run: Run) -> str:
 
 def _model(run: Run) -> list[Block]:
     model = run.model
-    about = (
-        f"The matrix product state (MPS) was {_how_made(run)}. It has {model.m} qubits per date "
-        f"and uses the {model.encoding} encoding. Its bond dimensions are "
-        f"{text.bonds(model.bond_dims)}."
-    )
+    about, charts = f"The matrix product state (MPS) was {_how_made(run)}. ", []
+    if isinstance(model, Lattice):
+        about += (
+            f"It takes {model.step_count:,} time steps of {model.m} qubits each. Its bond "
+            f"dimension, which is its number of variance levels, is {model.levels}."
+        )
+    else:
+        about += (
+            f"It has {model.m} qubits per date and uses the {model.encoding} encoding. Its bond "
+            f"dimensions are {text.bonds(model.bond_dims)}."
+        )
+        charts.append(Chart("losses", losses(model.history)))
     is_contracted = distributions.has_contracted_marginals(model)
     made = pipeline.run_task() if is_contracted else pipeline.model_sample()
     inputs = distributions.usual_dates(model.dates), pipeline.reference(), made
@@ -153,7 +163,7 @@ def _model(run: Run) -> list[Block]:
     return [
         Prose(about),
         *accuracy_warnings.box(run.fit_warnings),
-        Chart("losses", losses(model.history)),
+        *charts,
         *(
             Chart(f"marginal-{found.date}", marginal(found, False))
             for found in waiting.need(task, "Comparing")

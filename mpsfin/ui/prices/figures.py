@@ -68,9 +68,7 @@ def waterfall(budget: Budget, option: Option) -> Figure:
         charts.bars(
             "", moves, labels, MPS, base=[0, *ends[:-1]], marker={"color": colours}, **look
         ),
-        charts.bars(
-            "", ends[-1:], [total], CIRCUIT if "Circuit truncation" in names else MPS, **look
-        ),
+        charts.bars("", ends[-1:], [total], CIRCUIT if "Oracle rounding" in names else MPS, **look),
         charts.points("", ends, labels, REFERENCE, size=1, error_x=errors),
     ]
     x, y = axis(title, zeroline=True, showgrid=True), axis("", autorange="reversed", showgrid=False)
@@ -83,7 +81,7 @@ def _signed(value: float) -> str:
     return text.percent(value / 100).removesuffix("%")
 
 
-def error_map(cells: ErrorMap, bits: Sequence[int], bonds: Sequence[int]) -> Figure:
+def error_map(cells: ErrorMap, bits: Sequence[int], bonds: Sequence[int], per: str) -> Figure:
     errors = [[abs(cells[m, d].value) if (m, d) in cells else np.nan for d in bonds] for m in bits]
     grid = {
         "type": "heatmap",
@@ -103,5 +101,7 @@ def error_map(cells: ErrorMap, bits: Sequence[int], bonds: Sequence[int]) -> Fig
         "xgap": 2,
         "ygap": 2,
     }
-    x, y = (axis(name, type="category", showgrid=False) for name in ("D_max", "m, qubits per date"))
+    x, y = (
+        axis(name, type="category", showgrid=False) for name in ("D_max", f"m, qubits per {per}")
+    )
     return figure([grid], x, y)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import streamlit as st
 
+from mpsfin.mps.lattice.model import Lattice
 from mpsfin.studies.accuracy.prices import Comparison, PriceTable, worst_of
 from mpsfin.studies.setup.training import Run
 from mpsfin.ui.results import pipeline
@@ -44,19 +45,19 @@ def _name(row: dict[str, Cell]) -> list[Cell]:
 
 
 def _row(run: Run, rows: Sequence[Comparison], found: PriceTable) -> dict[str, Cell]:
-    link = session.values().link()
+    link, model = session.values().link(), run.model
     others = [f"{name}={value}" for name, value in link.items() if name not in _LEFT_OUT]
     if upload := session.upload():
         others.insert(0, upload.name)
     elif run.settings.build:
-        others.insert(0, "built")
-    if pipeline.stopped_note(run):
-        others.append(f"at step {run.model.history[-1].index}")
+        others.insert(0, "lattice" if isinstance(model, Lattice) else "built")
+    if pipeline.stopped_note(run) and not isinstance(model, Lattice):
+        others.append(f"at step {model.history[-1].index}")
     return {
-        "m": run.model.m,
-        "D_max": run.model.recipe.d_max,
+        "m": model.m,
+        "D_max": model.levels if isinstance(model, Lattice) else model.recipe.d_max,
         "Other settings": ", ".join(others) or "defaults",
-        "Bond dimensions": text.bonds(run.model.bond_dims),
+        "Bond dimensions": text.bonds(model.bond_dims),
         "Implied volatility": Percent(found.vol.sampled_model, signed=False),
         "Worst error": Percent(worst_of(rows).error),
         **{type(row.option).__name__: model_cell(row) for row in rows},

@@ -7,6 +7,8 @@ import streamlit as st
 
 from mpsfin.base.checks import InputError
 from mpsfin.market.contracts import Option
+from mpsfin.mps.lattice.model import Lattice
+from mpsfin.mps.model import Model
 from mpsfin.studies.accuracy import prices as study
 from mpsfin.studies.accuracy.budget import (
     REMEDIES,
@@ -99,13 +101,17 @@ def _notes(run: Run, found: study.PriceTable, exact: str) -> list[str]:
             f"The Monte Carlo price is {text.percent(stepping)} from the closed form because time "
             "moves in steps" + ("." if run.settings.build else "; more substeps shrink that.")
         )
-    if run.model.encoding == "returns":
+    if _encoding(run) == "returns":
         target = "the closed form" if run.settings.build else "the training paths"
         notes.append(
             f"The MPS's bins are scaled to {target}, so the European at the forward is about "
             "right by construction: judge it by the other contracts and strikes."
         )
     return notes
+
+
+def _encoding(run: Run) -> str | None:
+    return run.model.encoding if isinstance(run.model, Model) else None
 
 
 def _published_price() -> None:
@@ -128,8 +134,9 @@ def smile(run: Run) -> None:
         "Expiry date",
         range(1, source.dates + 1),
         date - 1,
+        format_func=lambda k: f"{k} ({source.market.time(k):.3g} years)",
         help="The date on which these options end.",
-        width=160,
+        width=220,
         **binding,
     )
     blocks.draw(*smile_blocks(run, date))
@@ -147,7 +154,7 @@ def smile_blocks(run: Run, date: int) -> list[Block]:
     if any(row.is_contracted for row in vols):
         errors = "The band is two standard errors, and the bars estimate the numerical error."
     note = f"The MPS is at most {text.number(100 * gap, 2)} vol points from {target}. {errors}"
-    if run.model.encoding == "paper":
+    if _encoding(run) == "paper":
         note += floored
     return [Chart("smile", figures.smile(vols, closed_form_name(source))), Prose(note, "caption")]
 
@@ -196,14 +203,20 @@ def _budget_of_the_model(run: Run, option: Option) -> Task[Budget]:
 
 def _budget_note(run: Run, found: Budget, option: Option) -> str:
     bounds = ", with the contraction's numerical error counted as one" * bool(found.model.stderr)
-    stages = (
-        "A built MPS has no error from time steps or from a training sample."
-        if run.settings.build
-        else "The fit is measured on the model's own training paths, so their noise does not "
-        "enter it."
-    )
     if pipeline.is_own_reference():
         stages = "The errors of the model itself cannot be measured."
+    elif isinstance(run.model, Lattice):
+        stages = (
+            "A lattice errs only by its time steps, its variance levels and its few shocks in each "
+            "step. Its loader prepares it exactly."
+        )
+    elif run.settings.build:
+        stages = "A built MPS has no error from time steps or from a training sample."
+    else:
+        stages = (
+            "The fit is measured on the model's own training paths, so their noise does not "
+            "enter it."
+        )
     return (
         f"The true price is {quoting.price(option, found.start, True)}, from {found.origin}. Bars "
         f"are two standard errors{bounds}; a pale step lies within them. {stages}"
@@ -230,9 +243,12 @@ def _verdict(budget: Budget, run: Run) -> str:
 
 
 def error_map(run: Run, terms: Terms) -> None:
-    made, limit = ("built", "prices need") if run.settings.build else ("trained", "data support")
+    is_lattice = isinstance(run.model, Lattice)
+    made, limit = "a model trained", "data support"
+    if run.settings.build:
+        made, limit = "a lattice" if is_lattice else "a model built", "prices need"
     st.caption(
-        f"Each cell is the worst relative error of the paper's four contracts on a model {made} "
+        f"Each cell is the worst relative error of the paper's four contracts on {made} "
         f"with those sizes. Where a row stops changing, the {limit} no larger bond dimension. "
         "Errors as small as Monte Carlo's standard error cannot be told apart."
     )
@@ -242,6 +258,7 @@ def error_map(run: Run, terms: Terms) -> None:
     task = Task(worst_errors, settings, terms, pipeline.reference(), seconds=seconds)
 
     def draw(cells: ErrorMap) -> None:
-        show("error-map", figures.error_map(cells, *map_axes(settings)))
+        per = "step" if is_lattice else "date"
+        show("error-map", figures.error_map(cells, *map_axes(settings), per))
 
     draw(on_request(task, "Compute the map", "Making a model for each cell", draw))

@@ -10,6 +10,7 @@ from mpsfin.base.accuracy import AccuracyWarning
 from mpsfin.base.checks import InputError
 from mpsfin.market.contracts import Option
 from mpsfin.market.paths import Estimate, Paths
+from mpsfin.mps.lattice.model import Lattice
 from mpsfin.mps.model import Model
 from mpsfin.quantum.estimation.planning import Plan, Request
 from mpsfin.quantum.loader.compile_cost import check_compile_time, compile_seconds
@@ -32,7 +33,12 @@ from mpsfin.ui.settings import session
 
 _COMPILE_SECONDS = 60
 _UNASKED_SECONDS = 5
-_FINE_DATES = 64  # beyond this, a build is judged on reference paths: finer ones would take longer
+_FINE_DATES = 64  # beyond this, finer paths would take far longer than a build or a lattice
+_MAKING = {
+    "train": "Training the MPS",
+    "build": "Building the MPS",
+    "lattice": "Making the lattice",
+}
 
 
 def _as_given(run: Run) -> Run:
@@ -68,7 +74,7 @@ def run_task() -> Task[Run]:
 
 
 def making() -> str:
-    return "Building the MPS" if session.settings().build else "Training the MPS"
+    return _MAKING[session.method().name]
 
 
 def run(quietly: bool = False) -> Run:
@@ -154,6 +160,8 @@ def training_sample() -> Task[Paths]:
 
 
 def _compile_seconds(of: Run, chi: Chi, limit: float) -> float:
+    if isinstance(of.model, Lattice):  # each distinct step is compiled once
+        return 0
     check_compile_time(of.model, chi, limit)
     return compile_seconds(of.model, chi)
 
@@ -189,8 +197,9 @@ def model_sample() -> Task[Paths]:
 
 
 def mispricings(rows: tuple[Comparison, ...], of: Task[Any]) -> tuple[AccuracyWarning, ...]:
-    """Warnings about the rows that a run or a loader prices far from the reference."""
-    inputs = rows, of, reference(), period_gap() is not None
+    """Warnings about the rows that a run or a loader prices far off."""
+    paths = reference() if prices.is_checked_on_paths(session.settings()) else None
+    inputs = rows, of, paths, period_gap() is not None
     task = Task(prices.mispricings, *inputs, seconds=pricing_seconds())
     return waiting.need(task, "Checking")
 

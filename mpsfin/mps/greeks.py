@@ -18,7 +18,7 @@ from mpsfin.market.paths import Estimate, PathSource
 from mpsfin.mps.bumping.greek_checks import warnings_of_greeks
 from mpsfin.mps.bumping.neighbours import TRAINED_BUMP, neighbours_of
 from mpsfin.mps.bumping.spot_curve import Derivatives, SpotCurve
-from mpsfin.mps.expectations import model_of, prices
+from mpsfin.mps.expectations import model_of, pricer, prices
 from mpsfin.mps.lattice.making import has_lattice
 from mpsfin.mps.lattice.model import Lattice
 from mpsfin.mps.path_model import PathModel
@@ -87,8 +87,11 @@ def greeks(
         why_missing(model, only),
         progress.checked(on_progress),
     )
-    (price,) = prices([option], model, seed)
     wanted, curve, s0 = set(GREEKS) - reasons.keys(), SpotCurve(option, own, seed), own.market.s0
+    if curve.is_sampled:
+        (price,) = prices([option], model, seed)
+    else:  # without the sweep that only estimates its error
+        price = Estimate(pricer(model)(option), 0)
     process, near = own.process, {}
     if process and ("vega" in wanted or (wanted and elasticity(process))):
         near = neighbours_of(own, process, part(report, 0.1, 0.4))

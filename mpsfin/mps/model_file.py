@@ -12,11 +12,14 @@ from mpsfin.market.market import MAX_DATES, Market
 from mpsfin.market.processes.process import Process
 from mpsfin.mps import archive, network
 from mpsfin.mps.archive import Archive, require
+from mpsfin.mps.contraction.transfer import bin_probabilities
 from mpsfin.mps.encodings import Encoding
 from mpsfin.mps.history import Step
 from mpsfin.mps.recipe import MAX_D, Recipe
 
 KIND = "dense"
+
+_LARGEST_LOG, _MOST_LISTED_DATES = 300, 20
 
 
 class Parts(NamedTuple):
@@ -63,12 +66,24 @@ def parts_in(file: Archive) -> Parts:
         require(np.abs(rows).max() < 2 and np.allclose(rows @ rows.T, np.eye(len(rows))))
     points, edges = array("points", dates, size), array("edges", dates, size - 1)
     require((points >= 0).all() and (np.diff(points) >= 0).all())
+    require(_stays_finite(tensors, points, recipe.encoding == "returns"))
     history = tuple(map(_step, header["history"]))
     require(all(len(step.bond_dims) == dates - 1 for step in history))
     require(isinstance(header["origin"], dict | None))
     codebook = Encoding(recipe.encoding, market.s0, points, edges)
     built_from = file.process() if header["version"] > 1 and header["built"] else None
     return Parts(tensors, codebook, market, recipe, history, header["origin"], built_from)
+
+
+def _stays_finite(tensors: tuple[Floats, ...], points: Floats, compounds: bool) -> bool:
+    """Whether prices fit floating point: on every path that could be listed, and on a mean one."""
+    highest = np.log(np.maximum(points.max(axis=1), 1))
+    if not compounds:
+        return bool(highest.max() < _LARGEST_LOG)
+    if np.sort(highest)[-_MOST_LISTED_DATES:].sum() >= _LARGEST_LOG:
+        return False
+    means = np.einsum("jc,jc->j", bin_probabilities(tensors), points)
+    return bool(np.log(np.maximum(means, 1)).sum() < _LARGEST_LOG)
 
 
 def _step(entry: dict[str, Any]) -> Step:

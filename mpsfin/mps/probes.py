@@ -1,9 +1,10 @@
 """Compare two distributions of paths by their characteristic functions.
 
 Likelihood and fidelity weigh a fine detail of a quiet day as highly as a crash, but prices depend
-on the broad distribution of the path. A *probe* is E exp(i Σ wⱼ log Sⱼ) for a random w on a few dates.
-Many probes make a kernel distance between distributions (Rahimi and Recht, 2007), in which no contract or
-strike appears. Each is a product over the dates, so on an MPS it is an exact contraction.
+on the broad distribution of the path. A *probe* is E exp(i Σ wⱼ log Sⱼ) for a random w on a few
+dates. Many probes make a kernel distance between distributions (Rahimi and Recht, 2007), in which
+no contract or strike appears. Each is a product over the dates, so on an MPS it is an exact
+contraction.
 """
 
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""Judge a new model as a whole, on a few standard contracts, and the paths that it is trained on."""
+"""Judge a new model as a whole, on a few standard contracts, and its training paths."""
 
 import math
 from collections.abc import Iterator, Sequence

@@ -6,6 +6,7 @@ PRICE = FAR_OFF
 LATTICE = 0.003  # the error of the lattice that serves as the check, which is taken off PRICE
 WINGS = 0.05  # for cheap contracts that only stand for a model's quality
 NEGLIGIBLE = 1e-6  # of the notional: a hundredth of a basis point
+SMALL_PRICE = 1e-3  # of the notional: the numerical error of a smaller price refers to this
 
 # These are multiples of the price of a call at the money.
 NEAR_ZERO = 0.1  # where gains and losses cancel to less than this, an error refers to this

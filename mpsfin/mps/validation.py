@@ -69,8 +69,15 @@ def price_warnings(
     )
     stated = f"The {subject}'s price of the {describe(option)}"
     paths = reference or (model.training_paths if isinstance(model, Model) else None)
-    if not is_sampled(option, model):  # an estimated numerical error must not excuse a wrong price
-        found = Estimate(found.value, 0)
+    if not is_sampled(option, model):
+        size = max(abs(found.value), tolerances.SMALL_PRICE * notional_of(option, model.market.s0))
+        if found.stderr > tolerances.PRICE * size:
+            yield AccuracyWarning(
+                f"{stated} has an estimated numerical error of {found.stderr / size:.0%}. Sample "
+                "it instead, by giving the number of paths n.",
+                found.stderr / size,
+            )
+        found = Estimate(found.value, 0)  # that estimate must not excuse a wrong price
     check = None
     if reference is None and has_lattice(model.process):
         check = _check_on_the_process(option, model, found)

@@ -17,6 +17,7 @@ import copy
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, TypeVar
 
 from mpsfin.base import checks
@@ -52,7 +53,7 @@ _Kind = TypeVar("_Kind")
 
 @dataclass(frozen=True)
 class Rules:
-    """What happens on one date. Dates with equal rules share one object."""
+    """What happens on one date. Dates with the same rules share one object."""
 
     updates: tuple[Running, ...] = ()
     payments: tuple[Payment, ...] = ()
@@ -86,6 +87,10 @@ class NormalForm:
 
     def distinct_rules(self) -> dict[int, Rules]:
         """Each of the rules once, by the first date that has it."""
+        return self._distinct_rules
+
+    @cached_property
+    def _distinct_rules(self) -> dict[int, Rules]:
         first_dates: dict[int, int] = {}
         for date, rules in enumerate(self.rules, 1):
             first_dates.setdefault(id(rules), date)
@@ -118,7 +123,7 @@ def compile_payments(payments: Iterable[Payment], dates: int) -> NormalForm:
     read = _quantities(part for payment in distinct for part in (payment.amount, payment.when))
     running = tuple(quantity for quantity in read if isinstance(quantity, Running))
     returns = tuple(quantity for quantity in read if isinstance(quantity, Return))
-    shared: dict[Rules, Rules] = {}
+    shared: dict[object, Rules] = {}
     by_date = []
     for date, today in enumerate(due, 1):
         rules = Rules(
@@ -127,7 +132,8 @@ def compile_payments(payments: Iterable[Payment], dates: int) -> NormalForm:
             tuple(quantity for quantity in running if is_on(quantity.reset_on, date)),
             tuple(quantity for quantity in returns if is_on(quantity.on, date)),
         )
-        by_date.append(shared.setdefault(rules, rules))
+        key = tuple(tuple(map(id, part)) for part in vars(rules).values())
+        by_date.append(shared.setdefault(key, rules))
     form = NormalForm(running, returns, tuple(by_date))
     _check_extremes(form)
     return form

@@ -31,7 +31,8 @@ from mpsfin.mps.contraction.steps import Expectation, Steps
 _POINTS_A_CELL = 6
 _MOST_FOCI = 16
 _FOCUS_AT_A_LEVEL = 0.2  # of the spread: paths of little variance keep a kink or a jump sharp
-_NEGLIGIBLE_LAYER = 1e-6  # of the largest singular value
+_FEW_LAYERS = 4
+_NEGLIGIBLE_LAYER = 3e-5  # of the largest singular value
 _ONE = np.ones(1)
 
 
@@ -174,19 +175,21 @@ def _relevance(grid: Floats, centre: float, spread: float) -> Floats:
 
 
 def _independent(values: Floats, relevance: Floats) -> tuple[Floats, Floats]:
-    """values = mixing @ fewer layers, from their leading singular vectors."""
-    if len(values) == 1:
-        return np.ones((1, 1)), values
+    """values = mixing @ fewer layers. Of a few layers, those that are zero are dropped, as after a
+    knock-out. Many are replaced by their leading singular vectors."""
+    if len(values) <= _FEW_LAYERS:
+        kept = [k for k, layer in enumerate(values) if k == 0 or layer.any()]
+        return np.eye(len(values))[:, kept], values[kept]
     weighted = (values * relevance[:, None]).reshape(len(values), -1)
     squares, vectors = np.linalg.eigh(weighted @ weighted.T)
-    kept = max(int(np.sum(squares > _NEGLIGIBLE_LAYER**2 * squares[-1])), 1)
-    if kept == len(values):
-        return np.eye(kept), values
-    mixing = vectors[:, -kept:]
+    rank = max(int(np.sum(squares > _NEGLIGIBLE_LAYER**2 * squares[-1])), 1)
+    if rank == len(values):
+        return np.eye(rank), values
+    mixing = vectors[:, -rank:]
     return mixing, _mixed(mixing.T, values)
 
 
 def _mixed(mixing: Floats, values: Floats) -> Floats:
     if mixing.shape[0] == mixing.shape[1]:  # only the identity is square
         return values
-    return (mixing @ values.reshape(len(values), -1)).reshape(len(mixing), *values.shape[1:])
+    return np.dot(mixing, values.reshape(len(values), -1)).reshape(len(mixing), *values.shape[1:])

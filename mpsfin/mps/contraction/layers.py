@@ -7,6 +7,9 @@ Each quantity has an axis, and the layers are all combinations of the axes' poin
 | A sum that is only paid out, never clipped or compared    | Two points: V is linear in it    |
 | A flag or a counter                                       | Every value that it can have     |
 | Any other: the accumulator, of which there may be one     | A grid, with interpolation       |
+
+An accumulator may be clipped, or run up to a target. One that is compared in any other way makes V
+jump between the points of its grid, and such a contract is sampled.
 """
 
 import math
@@ -18,7 +21,7 @@ import numpy as np
 
 from mpsfin.base.arrays import Floats
 from mpsfin.base.randomness import Stream, generator
-from mpsfin.market.language.expressions import ALWAYS, Clipped, Comparison, Expression
+from mpsfin.market.language.expressions import ALWAYS, Clipped, Comparison, Expression, Linear
 from mpsfin.market.language.normal_form import NormalForm
 from mpsfin.market.language.quantities import Running, Sum
 from mpsfin.market.language.settlement import settlements
@@ -97,8 +100,8 @@ def layers_of(form: NormalForm) -> Layers | None:
         elif (values := _finite_values(form, quantity)) is not None:
             kinds.append("finite")
             finite[quantity] = values
-        elif not quantity.term.terms and levels_of(form, quantity):
-            return None  # V jumps from one count to the next, so it cannot be interpolated
+        elif _is_compared(form, quantity) and target_of(form, quantity) is None:
+            return None  # V jumps along its axis, so it cannot be interpolated
         else:
             kinds.append("accumulator")
     layers = Layers(form, tuple(kinds), finite)
@@ -108,9 +111,32 @@ def layers_of(form: NormalForm) -> Layers | None:
     return layers if kinds.count("accumulator") <= 1 and layers.states <= most else None
 
 
-def levels_of(form: NormalForm, quantity: Running) -> list[float]:
+def _levels_of(form: NormalForm, quantity: Running) -> list[float]:
     """The levels that this quantity alone is compared with."""
     return [test.level for test in form.find(Comparison) if test.amount.parts == (quantity,)]
+
+
+def target_of(form: NormalForm, quantity: Running) -> float | None:
+    """The level at which a rising sum ends the contract, if that is all that it is compared with.
+    V then jumps only at the end of its axis."""
+    tests = [test for test in form.find(Comparison) if quantity in test.walk()]
+    match quantity.term, tests:
+        case Linear(((Clipped(floor=floor), weight),), 0), [
+            Comparison(_, ">" | ">=", level) as test
+        ]:
+            rises = floor >= 0 and weight > 0 and level > max(quantity.start, 0)
+            always_ends = all(
+                any(payment.ends and payment.when == test for payment in rules.payments)
+                for rules in form.distinct_rules().values()
+                if quantity in rules.updates
+            )
+            if rises and always_ends and test.amount.parts == (quantity,):
+                return level
+    return None
+
+
+def _is_compared(form: NormalForm, quantity: Running) -> bool:
+    return any(quantity in test.walk() for test in form.find(Comparison))
 
 
 def _read_nonlinearly(form: NormalForm) -> set[Expression]:
@@ -131,7 +157,7 @@ def _finite_values(form: NormalForm, quantity: Running) -> Floats | None:
     amounts = {*(p.amount for rules in form.rules for p in rules.payments)}
     amounts |= {other.term for other in form.running}
     amounts |= {test.amount for test in form.find(Comparison) if test.amount.parts != (quantity,)}
-    if (levels := levels_of(form, quantity)) and not any(quantity in a.walk() for a in amounts):
+    if (levels := _levels_of(form, quantity)) and not any(quantity in a.walk() for a in amounts):
         ends = [*levels, quantity.start, 0]
         low, high = min(ends) - abs(step), max(ends) + abs(step)
     reached = now = {quantity.start}
@@ -158,32 +184,28 @@ def _accumulator_grids(
             start = quantity.start_at(spot)
             every = np.union1d(prices, [start] if math.isfinite(start) else [])
             return dict.fromkeys(range(1, form.dates + 1), every)
+    if (target := target_of(form, quantity)) is not None:
+        # One grid serves all dates. It is finest just below the target, where V changes fastest.
+        low = min(quantity.start, 0) if any(r.resets for r in form.rules) else quantity.start
+        grid = grid_of_size(low, target, [Focus(target, _FOCUS_AT_A_LEVEL * (target - low))], size)
+        grid[-1] -= 1e-6 * (target - low)
+        return dict.fromkeys(range(1, form.dates + 1), grid)
     seen = {}
     for date, outcome in settlements(form, _pilot_paths(steps, spot), spot):
         values = np.broadcast_to(outcome.values[quantity], outcome.is_running.shape)
         if date < form.dates and (kept := outcome.is_running & np.isfinite(values)).any():
             seen[date] = values[kept]
-    levels = levels_of(form, quantity)
-    can_end = any(payment.ends for rules in form.rules[:-1] for payment in rules.payments)
-    if seen and levels and can_end:
-        # It runs up to a target. One grid serves all dates, and is finest at the target.
-        pooled = np.concatenate([*seen.values()])
-        foci = [Focus(level, _FOCUS_AT_A_LEVEL * np.ptp(pooled)) for level in levels]
-        return dict.fromkeys(range(1, form.dates + 1), _grid_over(pooled, foci, size))
     grids = {}  # twice as wide as the pilot, whose few paths miss the tails
     for date, values in seen.items():
         low, middle, high = np.quantile(values, [0.2, 0.5, 0.8])
         width = max(high - low, np.ptp(values) / 30)
-        ends = np.array([values.min(), values.max()]) + np.ptp(values) * np.array([-0.5, 0.5])
-        grids[date] = _grid_over(ends, [Focus(middle, width)], size)
+        margin = np.ptp(values) / 2
+        if margin <= 1e-9 * abs(middle):  # all pilot paths agree
+            grids[date] = np.array([middle, middle + max(abs(middle), 1)])
+        else:
+            ends = values.min() - margin, values.max() + margin
+            grids[date] = grid_of_size(*ends, [Focus(middle, width)], size)
     return grids
-
-
-def _grid_over(values: Floats, foci: list[Focus], size: int) -> Floats:
-    low, high = values.min(), values.max()
-    if high - low <= 1e-9 * max(abs(low), abs(high)):
-        return np.array([low, low + max(abs(low), 1)])
-    return grid_of_size(low, high, foci, size)
 
 
 def _pilot_paths(steps: Steps, spot: float) -> Floats:

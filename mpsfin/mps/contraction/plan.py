@@ -10,7 +10,7 @@ from mpsfin.base.arrays import Floats
 from mpsfin.market.language.normal_form import NormalForm
 from mpsfin.market.paths import Estimate
 from mpsfin.mps.contraction import backward, numeraire
-from mpsfin.mps.contraction.layers import layers_of, levels_of
+from mpsfin.mps.contraction.layers import layers_of, target_of
 from mpsfin.mps.contraction.resolution import Resolution, resolution_for
 from mpsfin.mps.contraction.steps import Steps
 
@@ -41,9 +41,10 @@ class Plan:
         sweep is about twice the error. A lumpy model's error is more like noise, and takes a few
         sweeps to see."""
         value = self.price(steps)
-        shares, safety = (
-            (_LUMPY_SHARES, _LUMPY_SAFETY) if self.resolution.is_refined else ([ROUGH], 1)
-        )
+        shares, safety = [ROUGH], 1.0
+        if self.resolution.is_refined:
+            grids = 2 if self.resolution.accumulator_points > 1 else 1
+            shares, safety = [x ** (1 / grids) for x in _LUMPY_SHARES], _LUMPY_SAFETY
         return Estimate(value, safety * max(abs(value - self.price(steps, x)) for x in shares))
 
     def smooth_prices(self, steps: Steps, spots: Floats, rough: bool = False) -> Floats:
@@ -73,7 +74,9 @@ def plan_for(form: NormalForm, steps: Steps) -> Plan | None:
         grids = 1 if forgets and steps.outcomes(1) is not None else 2
         if form.returns or not steps.compounds:
             points = _POINTS_ALONE
+        elif target_of(form, accumulator) is None:
+            points = _POINTS_BESIDE_A_PRICE
         else:
-            points = _POINTS_TO_A_TARGET if levels_of(form, accumulator) else _POINTS_BESIDE_A_PRICE
+            points = _POINTS_TO_A_TARGET
     resolution = resolution_for(steps, layers.states, points, grids)
     return Plan(partial(backward.sweep, layers), resolution)

@@ -117,6 +117,7 @@ class DenseSteps(Steps):
                 weights *= outcomes[:, None]
             else:
                 indices, weights = stencil(grid, sources[:, None] * outcomes)
+            weights, values = (x.astype(self.transfer.precision) for x in (weights, values))
             at_targets = sparse_rows(indices, weights, len(sources) * len(outcomes), len(grid))
             shape = len(sources), len(outcomes), -1  # (source, bin, bond)
             if len(sources) == 1:  # all layers at once, in the place of the sources

@@ -10,7 +10,7 @@ import threading
 from collections import OrderedDict
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -34,6 +34,7 @@ class ExactTransfer:
     """A state is the trace, followed by all entries of ρ."""
 
     tensors: network.Tensors
+    precision: ClassVar = np.float64
 
     def start(self) -> Floats:
         return np.ones((1, 2))
@@ -80,6 +81,7 @@ class ReducedTransfer:
 
     matrices: tuple[Floats, ...]
     kept: int = DIRECTIONS
+    precision: ClassVar = np.float32  # of the matrices, and enough for a backward sweep
 
     def start(self) -> Floats:
         return np.ones((1, 1))
@@ -89,7 +91,7 @@ class ReducedTransfer:
         return (states @ matrix.reshape(len(matrix), -1)).reshape(len(states), *matrix.shape[1:])
 
     def gather(self, date: int, branches: Floats) -> Floats:
-        matrix = self.matrices[date][: self.kept, :, : self.kept].astype(float)
+        matrix = self.matrices[date][: self.kept, :, : self.kept]
         return branches.reshape(len(branches), -1) @ matrix.reshape(len(matrix), -1).T
 
     def entries(self, date: int) -> int:

@@ -1,8 +1,8 @@
 """The last step of training: a small move that brings the model's probes to the data's.
 
 At a few bond dimensions, the most likely MPS is a little short of skew, and on long paths that
-costs a barrier price two percent. A few thousandths of log-likelihood per path buy it back. With p(A) the
-model's probes and J their Jacobian, the move x minimises ‖p_data − p(A) − J x‖² + λ ‖x‖².
+costs a barrier price two percent. A few thousandths of log-likelihood per path buy it back. With
+p(A) the model's probes and J their Jacobian, the move x minimises ‖p_data − p(A) − J x‖² + λ ‖x‖².
 """
 
 from functools import reduce

@@ -7,6 +7,7 @@ from dataclasses import astuple, dataclass
 from mpsfin.market.calibration.fitting import Calibration
 from mpsfin.market.contracts import Option
 from mpsfin.market.processes.heston import Heston
+from mpsfin.mps.model import Model
 from mpsfin.mps.sampling import affordable_paths
 from mpsfin.quantum.estimation.planning import Request
 from mpsfin.studies.accuracy.budget import CLOSED_FORM, FINE_PATHS, fine_simulation
@@ -27,6 +28,7 @@ _IMPORTS = {
     "np.": "import numpy as np",
     "scipy.": "import scipy.stats",
     "mf.": "import mpsfin as mf",
+    "=Curve(": "from mpsfin import Curve",
     "in marginals(": "from mpsfin.studies.accuracy.distributions import marginals",
     "as_shown.": "from mpsfin.ui.results import as_shown  # the pages' units and digits",
 }
@@ -91,19 +93,22 @@ def _call(function: str, *first: str, **arguments: object) -> str:
 
 
 def _simulate(source: Simulation) -> str:
-    return _call("simulate", "process", **{k: v for k, v in vars(source).items() if k != "process"})
+    return _call("simulate", "process", **source.arguments)
 
 
 def _model(view: View, m: int) -> str:
-    run, recipe = view.run, view.run.model.recipe
-    extra = ["held_out=reference"] * isinstance(run.settings.source, Dataset)
-    if m == recipe.m and view.model_file is not None:
+    run, source = view.run, view.run.settings.source
+    if m == run.model.m and view.model_file is not None:
         return f"mf.load({view.model_file!r})"
     if size := run.settings.build:
-        source, m_given = run.settings.source, size.m if m == recipe.m else m
-        schedule = {"dates": source.dates, "dt": source.market.dt}
-        sizes = {"m": m_given, "d_max": size.d_max}
-        return _call("build", "process", **schedule, **sizes, seed=recipe.seed)
+        assert isinstance(source, Simulation)
+        given = {name: x for name, x in source.arguments.items() if name in ("dates", "dt")}
+        given |= {"m": size.m if m == run.model.m else m, "d_max": size.d_max}
+        if run.settings.is_lattice:
+            return _call("lattice", "process", **given)
+        return _call("build", "process", **given, seed=source.seed)
+    assert isinstance(run.model, Model)
+    recipe, extra = run.model.recipe, ["held_out=reference"] * isinstance(source, Dataset)
     if m == recipe.m and run.seconds is None:
         extra.append(f"on_step=lambda step: step.index == {run.model.history[-1].index}")
     return _call("fit", "training", *extra, **{**vars(recipe), "m": m})
@@ -162,8 +167,11 @@ def _distributions(view: View) -> list[str]:
             f"for found in marginals({usual_dates(model.dates)}, reference, model):",
             "    print(f'Date {found.date}: {found.distance:.1%}')",
         ]
+    n = SAMPLED_PATHS
+    if isinstance(model, Model):
+        n = affordable_paths(model.tensors, n)
     return [
-        f"sampled = model.sample({affordable_paths(model.tensors, SAMPLED_PATHS)}).values",
+        f"sampled = model.sample({n}).values",
         "for date, wanted in enumerate(reference.values.T):",
         f"    distance = scipy.stats.wasserstein_distance(wanted[:{DISTANCE_PATHS}], "
         "sampled[:, date])",
@@ -199,6 +207,8 @@ def _topic(name: str, view: View) -> list[str]:
     source, columns = view.run.settings.source, {"Monte Carlo": "reference", "MPS": "model"}
     usual = at_the_money(source).options().values()
     match name:
+        case "train" if view.run.settings.is_lattice:
+            return ["print(model.levels, 'levels,', model.step_count, 'steps, m =', model.m)"]
         case "train":
             return ["print(f'{model.history[-1].held_out_loss:.3f}', model.bond_dims)"]
         case "distributions":
@@ -209,6 +219,11 @@ def _topic(name: str, view: View) -> list[str]:
             return _prices([view.option, *view.terms.options().values()], columns)
         case "greeks":
             return ["print(as_shown.greeks(option, mf.greeks(option, model), reference.s0))"]
+        case "circuit" if view.run.settings.is_lattice:
+            return [
+                "print(loader.qubits, loader.count_ops(), loader.depth())",
+                *_prices([view.option, *usual, *wings(source)], columns | {"Circuit": "loader"}),
+            ]
         case "circuit":
             return [
                 "print(loader.chi, loader.count_ops(), loader.depth())",

@@ -58,13 +58,14 @@ def _script(run: Run, option: Option, topics: Sequence[str]) -> str:
         chosen, (origin, _) = chosen_run(option), need(pipeline.true_price(option), "Pricing")
         m = chosen.plan.loader.loaded.m
         qae = page_scripts.QaeView(chosen.plan.request, chosen.seed, m, origin)
+    chi, tolerance = session.circuit_choice()
     view = page_scripts.View(
         run=run,
         model_file=upload.name if isinstance(upload, session.UploadedModel) else None,
         fit=_fit_in_use(),
         terms=session.terms(),
         option=option,
-        loader=dict(zip(("chi", "tolerance"), session.circuit_choice(), strict=True)),
+        loader={} if run.settings.is_lattice else {"chi": chi, "tolerance": tolerance},
         target=circuit_tasks.target(),
         costed={name: values[name] for name in ("rel_error", "confidence", "bits")},
         surface_code=(values["physical_error"], values["cycle_seconds"]),

@@ -160,8 +160,7 @@ def training_sample() -> Task[Paths]:
 
 
 def _compile_seconds(of: Run, chi: Chi, limit: float) -> float:
-    if isinstance(of.model, Lattice):  # each distinct step is compiled once
-        return 0
+    assert isinstance(of.model, Model)
     check_compile_time(of.model, chi, limit)
     return compile_seconds(of.model, chi)
 
@@ -169,7 +168,8 @@ def _compile_seconds(of: Run, chi: Chi, limit: float) -> float:
 def loader(of: Task[Run] | None = None) -> Task[Loader]:
     of, (chi, tolerance) = of or run_task(), session.circuit_choice()
     limit = min(_COMPILE_SECONDS, limits().max_seconds)
-    waiting.need(of, making())
+    if isinstance(waiting.need(of, making()).model, Lattice):  # exact, and made in milliseconds
+        return Task(compile_loader, of, "auto", 0.0)
     seconds = waiting.need(Task(_compile_seconds, of, chi, limit), "Compiling")
     return Task(compile_loader, of, chi, tolerance, seconds=seconds * (1 if chi == "auto" else 2))
 

@@ -1,11 +1,13 @@
 """What is this for, and is the MPS learning?"""
 
 from mpsfin.ui.settings import session
-from mpsfin.ui.train import d_max_scan, sections
+from mpsfin.ui.train import d_max_scan, lattice, sections
 from mpsfin.ui.widgets import text
 
 settings, upload = session.settings(), session.upload()
-if settings.build:
+if settings.is_lattice:
+    how = "Here the MPS is a lattice, which remembers only the level of the variance."
+elif settings.build:
     how = "Here the MPS is built from the process, one tensor per date, last date first."
 elif isinstance(upload, session.UploadedModel):
     how = "Here is the training that made your saved model."
@@ -16,7 +18,10 @@ text.title(
     "A matrix product state (MPS) compresses the distribution of price paths so that a quantum "
     f"circuit can load it and price the contract above. {how}",
 )
-run = sections.watch()
-d_max_scan.draw(run)
-sections.remarks(run)
-sections.cuts(run)
+if settings.is_lattice:
+    d_max_scan.draw(lattice.watch())
+else:
+    run = sections.watch()
+    d_max_scan.draw(run)
+    sections.remarks(run)
+    sections.cuts(run)

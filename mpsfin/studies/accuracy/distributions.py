@@ -11,6 +11,8 @@ from mpsfin.market.contracts import European
 from mpsfin.market.paths import Estimate, Paths
 from mpsfin.mps import sampling
 from mpsfin.mps.expectations import is_sampled
+from mpsfin.mps.lattice import walks
+from mpsfin.mps.lattice.model import Lattice
 from mpsfin.mps.model import Model
 from mpsfin.mps.path_model import Law
 from mpsfin.mps.quality import kept_for_validation
@@ -76,6 +78,7 @@ class Joint:
 class Dynamics:
     """Quantiles and example paths from the spot on, and correlations by lag from 1."""
 
+    times: Floats
     quantiles: Floats
     examples: Floats
     clustering: tuple[Estimate, ...]
@@ -86,13 +89,19 @@ def usual_dates(dates: int) -> tuple[int, ...]:
     return tuple(sorted({1, (dates + 1) // 2, dates}))
 
 
+def _affordable_paths(model: Model | Lattice) -> int:
+    if isinstance(model, Lattice):
+        return min(walks.affordable_paths(model.step_count), SAMPLED_PATHS)
+    return sampling.affordable_paths(model.tensors, SAMPLED_PATHS)
+
+
 def model_paths(run: Run) -> Paths:
-    return run.model.sample(sampling.affordable_paths(run.model.tensors, SAMPLED_PATHS))
+    return run.model.sample(_affordable_paths(run.model))
 
 
-def has_contracted_marginals(model: Model) -> bool:
+def has_contracted_marginals(model: Model | Lattice) -> bool:
     """Whether the model is too long for a full sample, and can be contracted instead."""
-    is_long = sampling.affordable_paths(model.tensors, SAMPLED_PATHS) < SAMPLED_PATHS
+    is_long = _affordable_paths(model) < SAMPLED_PATHS
     return is_long and not is_sampled(European(), model)
 
 
@@ -192,7 +201,10 @@ def dynamics(paths: Paths) -> Dynamics:
 
     examples = paths.values[:: max(1, paths.n // _FAN_PATHS) + 1][:_FAN_PATHS]
     from_spot = (np.insert(rows, 0, paths.s0, axis=1) for rows in (quantiles, examples))
-    return Dynamics(next(from_spot), next(from_spot), correlations(sizes), correlations(signs))
+    times = np.array([0, *paths.market.times])
+    return Dynamics(
+        times, next(from_spot), next(from_spot), correlations(sizes), correlations(signs)
+    )
 
 
 def _returns(paths: Paths, date: int) -> Floats:

@@ -1,7 +1,5 @@
 """Densities, fans of paths and correlations."""
 
-import numpy as np
-
 from mpsfin.market.paths import Estimate
 from mpsfin.studies.accuracy.distributions import Dynamics, Joint, Marginal
 from mpsfin.ui.widgets import charts
@@ -33,21 +31,21 @@ def marginal(
 
 def fan(of: Dynamics, colour: str, beside: Dynamics) -> Figure:
     """The y axis also holds the fan `beside` this one, so that the two can be compared."""
-    dates, quantiles = np.arange(of.quantiles.shape[1]), of.quantiles
+    times, quantiles = of.times, of.quantiles
     traces = [
-        charts.band("1% to 99% quantiles", dates, quantiles[0], quantiles[4], colour, 0.15),
-        charts.band("10% to 90%", dates, quantiles[1], quantiles[3], colour, 0.3),
+        charts.band("1% to 99% quantiles", times, quantiles[0], quantiles[4], colour, 0.15),
+        charts.band("10% to 90%", times, quantiles[1], quantiles[3], colour, 0.3),
         *(
-            line("", dates, path, charts.faded(colour, 0.6), width=1, hoverinfo="skip")
+            line("", times, path, charts.faded(colour, 0.6), width=1, hoverinfo="skip")
             for path in of.examples
         ),
-        line("Median", dates, quantiles[2], colour),
+        line("Median", times, quantiles[2], colour),
     ]
-    both = np.concatenate([quantiles, beside.quantiles])
-    low, high = both.min(), both.max()
+    low = min(quantiles.min(), beside.quantiles.min())
+    high = max(quantiles.max(), beside.quantiles.max())
     margin = 0.12 * (high - low) + 1e-6 * high
     y = axis("Price", range=[low - margin, high + margin])
-    return figure(traces, charts.whole_numbers("Monitoring date", len(dates)), y)
+    return figure(traces, axis("Time (years)"), y)
 
 
 def joint(of: Joint, which: int, dates: tuple[int, int], of_returns: bool) -> Figure:

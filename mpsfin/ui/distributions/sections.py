@@ -3,13 +3,14 @@
 import streamlit as st
 
 from mpsfin.market.paths import Paths
+from mpsfin.mps.lattice.model import Lattice
 from mpsfin.mps.model import Model
 from mpsfin.studies.accuracy import distributions as study
 from mpsfin.ui.distributions import figures
 from mpsfin.ui.jobs.task import Task
 from mpsfin.ui.jobs.waiting import need
 from mpsfin.ui.results import pipeline
-from mpsfin.ui.settings import controls
+from mpsfin.ui.settings import controls, session
 from mpsfin.ui.widgets.charts import MPS, REFERENCE, show
 
 
@@ -22,7 +23,7 @@ def _dynamics() -> list[study.Dynamics]:
     return [need(Task(study.dynamics, paths, seconds=seconds), "Sampling") for paths in _paths()]
 
 
-def marginals(model: Model) -> None:
+def marginals(model: Model | Lattice) -> None:
     dates = model.dates
     shown, binding = controls.remembered(
         "dates", list(study.usual_dates(dates)), lambda chosen: max(chosen, default=0) <= dates
@@ -51,7 +52,8 @@ def marginals(model: Model) -> None:
             with column:
                 show(f"marginal-{marginal.date}", figures.marginal(marginal, log))
                 st.caption(
-                    f"They differ by **{marginal.distance:.1%}** of a standard deviation.",
+                    f"They differ by **{marginal.distance:.1%}** of a standard deviation, at "
+                    f"t = {model.market.time(marginal.date):.3g} years.",
                     help="This is the Wasserstein distance: how far, on average, the MPS's prices "
                     "must move to match the reference paths. On early dates the MPS has few "
                     "possible prices, so most of the distance is quantisation.",
@@ -71,10 +73,8 @@ def fans() -> None:
 
 def memory() -> None:
     wanted, made = _dynamics()
-    st.markdown(
-        "These correlations need the MPS's memory. With D_max = 1 and the returns encoding, both "
-        "fall to zero."
-    )
+    forgetful = "D_max = 1" if session.settings().build else "D_max = 1 and the returns encoding"
+    st.markdown(f"These correlations need the MPS's memory. With {forgetful}, both fall to zero.")
     left, right = st.columns(2)
     with left:
         st.markdown("**Volatility clustering**")

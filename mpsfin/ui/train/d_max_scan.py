@@ -1,4 +1,4 @@
-"""The Train page's charts of the validation loss and the price error against D_max."""
+"""The Train page's charts of the fit and of the price error against D_max."""
 
 import math
 from collections.abc import Sequence
@@ -25,17 +25,22 @@ from mpsfin.ui.widgets.charts import MPS, REFERENCE
 
 _UNASKED_SECONDS = 8
 _SCRIPT = source_of("svg_axes.js") + source_of("d_max_scan.js")
+_NO_MEMORY = "At D_max = 1 the MPS remembers nothing from one date to the next."
+_HOW_TO_READ = {
+    "train": f"Each point is this model, trained with another D_max. {_NO_MEMORY}",
+    "build": f"Each point is this model, built with another D_max. {_NO_MEMORY}",
+    "lattice": "Each point is a lattice with at most D_max variance levels, and with the time "
+    "steps that they can resolve. One level gives a flat smile. The smile's error is the largest "
+    "against the closed form, within two standard deviations of the forward.",
+}
 
 
 def draw(run: Run | None) -> None:
     """`run` is the sidebar's model, once it is there."""
     if isinstance(session.upload(), session.UploadedModel):
         return
-    made = "built" if session.settings().build else "trained"
     text.section(
-        "What does the maximum bond dimension change?",
-        f"Each point is this model, {made} with another D_max. At D_max = 1 the MPS remembers "
-        "nothing from one date to the next.",
+        "What does the maximum bond dimension change?", _HOW_TO_READ[session.settings().method]
     )
     with st.container(key="d-max-scan"), waiting.independently():
         try:
@@ -61,7 +66,7 @@ def _scan(option: Option, run: Run | None) -> Sequence[Score]:
     models = Task(study.models_by_d_max, settings.resized(d_max=1), seconds=seconds)
     pricing = 1 + len(sizes) * pipeline.pricing_seconds()
     task = Task(study.scores, option, pipeline.reference(), models, seconds=pricing)
-    if seconds > _UNASKED_SECONDS:
+    if (pricing if settings.is_lattice else seconds) > _UNASKED_SECONDS:
         button = (
             f"Compare {len(sizes)} values of D_max, in about {duration_text(seconds + pricing)}"
         )
@@ -76,7 +81,8 @@ def _scan(option: Option, run: Run | None) -> Sequence[Score]:
 
 def _with_own_model(scores: Sequence[Score], option: Option, run: Run) -> list[Score]:
     row = waiting.in_spare_time(lambda: pipeline.comparison(option, pipeline.run_task()))
-    own = Score(run.settings.recipe.d_max, run.model.history[-1].held_out_loss, row)
+    fitting = Task(study.misfit, run.model, seconds=pipeline.pricing_seconds())
+    own = Score(run.settings.recipe.d_max, waiting.in_spare_time(lambda: need(fitting, "")), row)
     others = (score for score in scores if score.d_max != own.d_max)
     return sorted([own, *others], key=lambda score: score.d_max)
 
@@ -102,6 +108,9 @@ def _chart_data(option: Option, scores: Sequence[Score]) -> dict[str, Any]:
         for row in rows
     )
     is_automatic = settings.build is not None and settings.build.d_max is None
+    fit, fit_title = "Validation loss", LOSS_AXIS
+    if settings.is_lattice:
+        fit, fit_title = "Error of the smile", "Largest error (vol points)"
     return {
         "sizes": [score.d_max for score in scores],
         "widest": max(*study.scanned(settings), d_max),
@@ -110,9 +119,9 @@ def _chart_data(option: Option, scores: Sequence[Score]) -> dict[str, Any]:
         "colours": {"curve": MPS, "band": REFERENCE},
         "charts": [
             {
-                "heading": "Validation loss against D_max",
-                "title": LOSS_AXIS,
-                "values": [max(score.validation_loss, 0.0) for score in scores],
+                "heading": f"{fit} against D_max",
+                "title": fit_title,
+                "values": [score.misfit for score in scores],
                 "noise": None,
             },
             {

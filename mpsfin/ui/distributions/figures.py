@@ -1,5 +1,7 @@
 """Densities, fans of paths and correlations."""
 
+import numpy as np
+
 from mpsfin.market.paths import Estimate
 from mpsfin.studies.accuracy.distributions import Dynamics, Joint, Marginal
 from mpsfin.ui.widgets import charts

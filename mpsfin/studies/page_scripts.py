@@ -218,7 +218,10 @@ def _topic(name: str, view: View) -> list[str]:
         case "prices":
             return _prices([view.option, *view.terms.options().values()], columns)
         case "greeks":
-            return ["print(as_shown.greeks(option, mf.greeks(option, model), reference.s0))"]
+            return [
+                "print(as_shown.risk(option, mf.greeks(option, model), model))",
+                "print(as_shown.spot_and_volatility(option, model))",
+            ]
         case "circuit" if view.run.settings.is_lattice:
             return [
                 "print(loader.qubits, loader.count_ops(), loader.depth())",

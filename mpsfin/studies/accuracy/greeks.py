@@ -14,9 +14,11 @@ from mpsfin.market.bumps import (
     GREEKS,
     bumped_payoffs,
     closed_form_greeks,
+    closed_form_parallel_vega,
     closed_form_price,
     elasticity,
     has_closed_form,
+    parallel_bump,
     rate_bump,
     volatility_bump,
 )
@@ -24,10 +26,12 @@ from mpsfin.market.contracts import Option, normal_form, notional_of
 from mpsfin.market.curves import Rate
 from mpsfin.market.language.quantities import Sum
 from mpsfin.market.paths import Estimate, Paths
+from mpsfin.market.processes.heston import Heston
 from mpsfin.market.processes.process import Process
 from mpsfin.mps.bumping.spot_curve import SpotCurve
 from mpsfin.mps.greeks import Greeks, against_the_spot, greek_warnings, greeks
 from mpsfin.mps.lattice.making import has_lattice
+from mpsfin.mps.lattice.model import Lattice
 from mpsfin.studies.setup.settings import Simulation, Source
 from mpsfin.studies.setup.training import Run
 
@@ -73,6 +77,7 @@ def greek_table(option: Option, run: Run, report: Report = silent) -> GreekTable
     found, process, exact = greeks(option, run.model, on_progress=report), run.model.process, {}
     if process and has_closed_form(option):
         exact = closed_form_greeks(option, process, run.model.maturity)
+        exact["parallel_vega"] = closed_form_parallel_vega(option, process, run.model.maturity)
     return GreekTable(found, exact, tuple(greek_warnings(option, run.model, found)))
 
 
@@ -127,6 +132,10 @@ def bumped_monte_carlo(option: Option, source: Source, report: Report = silent) 
         volatilities = volatility_bump(process, paths.maturity, VOLATILITY_BUMP)
         vega = paths.mean(volatilities.derivative(simulated))
     found = dict(zip(GREEKS, (deltas[today], gammas[today], vega, paths.mean(rho))))
+    found["parallel_vega"] = vega
+    if isinstance(process, Heston) and simulation:
+        parallel = parallel_bump(process, VOLATILITY_BUMP)
+        found["parallel_vega"] = paths.mean(parallel.derivative(simulated))
     found = {"price": prices[today]} | {
         name: without_roundoff(name, greek, option, market.s0) for name, greek in found.items()
     }
@@ -146,14 +155,15 @@ def profile_seconds(option: Option, run: Run) -> float:
     form = normal_form(option, run.model.market)
     layers = 8 if form is None or form.find(Sum) else 1 + len(form.running)
     models = 3 if elasticity(run.settings.source.process) else 1
-    return 0.2 + models * layers * run.model.dates * 2e-3
+    steps = run.model.step_count if isinstance(run.model, Lattice) else run.model.dates
+    return 0.2 + models * layers * steps * 2e-3
 
 
 def monte_carlo_seconds(source: Source) -> float:
     simulation, bumps = _simulation(source), 3 * _SAMPLED_SPOTS + 2
     if simulation is None:
         return bumps * source.n * source.dates * 1e-8
-    simulations = 3 + bumps * bool(elasticity(source.process))
+    simulations = 5 + bumps * bool(elasticity(source.process))
     return simulations * simulation.seconds + bumps * simulation.n * source.dates * 1e-8
 
 

@@ -64,6 +64,11 @@ def _parts(run: Run, option: Option) -> list[Part]:
         Part(prices.VOLATILITIES_HEADING, volatilities),
         Part("Greeks", partial(greeks.for_the_report, run, option), "greeks", "the Greeks"),
         Part(
+            greeks.LADDER_HEADING,
+            partial(greeks.ladder_for_the_report, run, option),
+            name="the prices in moved markets",
+        ),
+        Part(
             "Error budget",
             partial(prices.budget_for_the_report, run, option),
             name="the error budget",

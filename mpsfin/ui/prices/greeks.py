@@ -1,4 +1,4 @@
-"""The Greeks of the visitor's contract, and its price and delta against the spot."""
+"""The risk of the visitor's contract: its Greeks, and its price in moved markets."""
 
 import math
 from contextlib import suppress
@@ -6,17 +6,21 @@ from contextlib import suppress
 import streamlit as st
 
 from mpsfin.base.checks import InputError
-from mpsfin.market.bumps import GREEKS, elasticity
-from mpsfin.market.contracts import Option, is_note, marks
+from mpsfin.market.bumps import elasticity
+from mpsfin.market.contracts import Option, is_note, marks, notional_of
 from mpsfin.market.paths import Estimate
+from mpsfin.market.processes.heston import Heston
+from mpsfin.mps.lattice.making import has_lattice
 from mpsfin.studies.accuracy import greeks as study
-from mpsfin.studies.setup.settings import Source
+from mpsfin.studies.accuracy import risk
+from mpsfin.studies.setup.settings import LatticeSize, Source
 from mpsfin.studies.setup.training import Run
 from mpsfin.ui.jobs.task import Task
 from mpsfin.ui.jobs.waiting import Pending, independently, need, on_request
 from mpsfin.ui.prices.greek_figures import against_the_spot
 from mpsfin.ui.results import accuracy_warnings, pipeline, quoting
 from mpsfin.ui.results.price_rows import closed_form_name
+from mpsfin.ui.results.risk_rows import ladder_rows
 from mpsfin.ui.server.limits import limits
 from mpsfin.ui.widgets import blocks, text
 from mpsfin.ui.widgets.blocks import Block, Prose, Table
@@ -25,22 +29,23 @@ from mpsfin.ui.widgets.tables import Cell, Percent
 
 _UNASKED_SECONDS = 20
 _REMEDY = "Use fewer dates or paths, or a smaller m."
-_MEANINGS = {
-    "delta": "Change of the price per unit of the spot",
-    "gamma": "Change of delta per unit of the spot",
-    "vega": "Change of the price per unit of today's volatility",
-    "rho": "Change of the price per unit of the interest rate",
-}
+LADDER_HEADING = "Price against spot and volatility"
 
 
 def draw(run: Run, option: Option) -> None:
     asking = "Compute the Greeks", "Bumping the market"
     found = on_request(_model_task(run, option), *asking, unasked=_UNASKED_SECONDS)
     above, sampled = st.container(), None
-    with independently():  # the table need not wait for its last column
+    text.section(LADDER_HEADING)
+    with independently():
+        asking = "Compute the table", "Pricing in each market"
+        prices = on_request(_ladder_task(run, option), *asking, unasked=_UNASKED_SECONDS)
+        blocks.draw(*_ladder(run, option, prices))
+    with above, independently():  # the table need not wait for its last column
+        table = st.container()
         asking = "Check with Monte Carlo", "Bumping the Monte Carlo paths"
         sampled = on_request(_monte_carlo_task(run, option), *asking, unasked=_UNASKED_SECONDS)
-    with above:
+    with table:
         blocks.draw(*_table(run, option, found, sampled))
     if sampled:
         _charts(run, option, sampled)
@@ -51,6 +56,35 @@ def for_the_report(run: Run, option: Option) -> list[Block]:
     with suppress(Pending, InputError):
         sampled = need(_monte_carlo_task(run, option), "Bumping the Monte Carlo paths")
     return _table(run, option, found, sampled)
+
+
+def ladder_for_the_report(run: Run, option: Option) -> list[Block]:
+    return _ladder(run, option, need(_ladder_task(run, option), "Pricing in each market"))
+
+
+def _ladder_task(run: Run, option: Option) -> Task[risk.Ladder]:
+    seconds = risk.ROWS * study.profile_seconds(option, run)
+    limits().check_time("Pricing in each market", seconds, _REMEDY)
+    return Task(risk.ladder, option, pipeline.run_task(), seconds=seconds)
+
+
+def _ladder(run: Run, option: Option, found: risk.Ladder) -> list[Block]:
+    process = run.model.process
+    if has_lattice(process):
+        moved = "√v₀ and √θ together" if isinstance(process, Heston) else "σ"
+        how = f"Each row shifts {moved}, and is priced on an automatic lattice of that process."
+        if run.settings.build != LatticeSize():
+            how += (
+                " So these are not the prices of the MPS above, and the centre may differ from it."
+            )
+    else:
+        how = "There is one row, because this market has no lattice to shift the volatility on."
+    note = f"{how} The strike and the other levels stay where they are, and no time passes."
+    return [
+        Table("spot-and-volatility", ladder_rows(option, found)),
+        *accuracy_warnings.box(found.warnings),
+        Prose(note, "caption"),
+    ]
 
 
 def _model_task(run: Run, option: Option) -> Task[study.GreekTable]:
@@ -80,15 +114,16 @@ def _rows(
     source: Source, option: Option, found: study.GreekTable, sampled: study.MonteCarlo | None
 ) -> list[dict[str, Cell]]:
     rows, s0, exact_name = [], source.market.s0, closed_form_name(source)
-    for name in GREEKS:
-        ours = quoting.model_greek_cell(option, name, found.model, s0)
-        row: dict[str, Cell] = {"Greek": name.capitalize(), "Meaning": _MEANINGS[name], "MPS": ours}
+    for measure in risk.measures(option, s0, source.process):
+        name, ours = measure.greek, quoting.model_greek_cell(option, measure, found.model, s0)
+        row: dict[str, Cell] = {"Greek": measure.label, "Meaning": measure.meaning, "MPS": ours}
         if found.exact and exact_name:
             exact = study.without_roundoff(name, Estimate(found.exact[name], 0), option, s0)
-            row[exact_name] = wanted = quoting.unit(option) * exact.value
-            row["Error of the MPS"] = Percent(ours.value / wanted - 1 if wanted else math.nan)
+            row[exact_name] = wanted = quoting.greek_cell(measure, exact)
+            error = ours.value / wanted.value - 1 if wanted.value else math.nan
+            row["Error of the MPS"] = Percent(error)
         if sampled:
-            row["Bumped Monte Carlo"] = quoting.greek_cell(option, sampled.greeks[name])
+            row["Bumped Monte Carlo"] = quoting.greek_cell(measure, sampled.greeks[name])
         rows.append(row)
     return rows
 
@@ -96,14 +131,18 @@ def _rows(
 def _caption(
     run: Run, option: Option, found: study.GreekTable, sampled: study.MonteCarlo | None
 ) -> str:
+    s0 = run.model.market.s0
+    notional = notional_of(option, s0)
+    basis = (
+        ", which is one unit of the underlying" if notional == s0 and not is_note(option) else ""
+    )
     parts = [
-        "Divide vega and rho by 100 for a move of one percentage point. When the spot moves, the "
-        "strike and any other levels stay where they are."
+        f"Amounts are in money, for the holder of a notional of {notional:,.10g}{basis}. Cash "
+        "delta is S ∂V/∂S, and cash gamma is S² ∂²V/∂S² / 100. When the spot moves, the strike and "
+        "any other levels stay where they are."
     ]
-    if is_note(option):
-        parts.append("Prices are in percent of the notional.")
     if not found.model.stderr:
-        parts.append("The MPS is contracted in each bumped market, so nothing is sampled.")
+        parts.append("The MPS's Greeks are contracted, so nothing is sampled.")
     parts += map(text.literal, found.model.notes)
     if sampled:
         how = "simulates" if elasticity(run.settings.source.process) else "reprices"
@@ -125,17 +164,18 @@ def _charts(run: Run, option: Option, sampled: study.MonteCarlo) -> None:
     exact = (closed_form_name(source), curve) if curve else None
     levels = {"Today": source.market.s0, **marks(option, source.market.s0)}
     price = "Price, % of notional" if is_note(option) else "Price"
+    delta = risk.measures(option, source.market.s0, source.process)[0]
     drawn = (
-        ("prices", "Price against the spot", price),
-        ("deltas", "Delta against the spot", "Delta"),
+        ("prices", "Price against the spot", price, quoting.unit(option)),
+        ("deltas", "Delta against the spot", "Delta, %", delta.scale),
     )
-    for column, (quantity, heading, title) in zip(st.columns(2, gap="medium"), drawn):
+    for column, (quantity, heading, title, unit) in zip(st.columns(2, gap="medium"), drawn):
         with column:
             text.section(heading)
             shown = model, exact, sampled, levels
             show(
                 f"greeks-{quantity}",
-                against_the_spot(quantity, title, quoting.unit(option), *shown),
+                against_the_spot(quantity, title, unit, *shown),
             )
     st.caption(
         "The bars on the Monte Carlo points are two standard errors, and may be too small to see."

@@ -7,11 +7,15 @@ from mpsfin.market.bumps import GREEKS
 from mpsfin.market.contracts import Option
 from mpsfin.market.paths import Estimate, PathSource
 from mpsfin.mps.greeks import Greeks
+from mpsfin.mps.path_model import PathModel
 from mpsfin.quantum.estimation.qae import QaeResult
 from mpsfin.quantum.loader.loader import Loader
 from mpsfin.studies.accuracy.prices import is_contracted
+from mpsfin.studies.accuracy.risk import Measure, ladder, measures
 from mpsfin.studies.loading import transpiled
 from mpsfin.ui.results import quoting
+from mpsfin.ui.results.risk_rows import ladder_rows
+from mpsfin.ui.widgets.tables import shown
 
 
 def _estimate(value: Estimate | float) -> Estimate:
@@ -41,5 +45,25 @@ def gates(loader: Loader, topology: str, native: str, level: int) -> str:
 
 
 def greeks(option: Option, found: Greeks, s0: float) -> str:
-    cells = {name: quoting.model_greek_cell(option, name, found, s0) for name in GREEKS}
-    return "\n".join(f"{name.capitalize()}: {cell.words}" for name, cell in cells.items())
+    """Per unit of the spot, the volatility and the rate."""
+    per_unit = [Measure(name.capitalize(), "", name, quoting.unit(option)) for name in GREEKS]
+    return _lines(option, per_unit, found, s0)
+
+
+def risk(option: Option, found: Greeks, model: PathModel) -> str:
+    """The Greeks in a desk's units."""
+    return _lines(option, measures(option, model.market.s0, model.process), found, model.market.s0)
+
+
+def _lines(option: Option, wanted: list[Measure], found: Greeks, s0: float) -> str:
+    return "\n".join(
+        f"{measure.label}: {quoting.model_greek_cell(option, measure, found, s0).words}"
+        for measure in wanted
+    )
+
+
+def spot_and_volatility(option: Option, model: PathModel) -> str:
+    """The table of prices in moved markets."""
+    rows = ladder_rows(option, ladder(option, model))
+    lines = [list(rows[0]), *([shown(cell) for cell in row.values()] for row in rows)]
+    return "\n".join("".join(f"{cell:>18}" for cell in line) for line in lines)

@@ -12,6 +12,7 @@ from mpsfin.market.paths import Estimate
 from mpsfin.mps.greeks import Greeks
 from mpsfin.studies.accuracy.greeks import without_roundoff
 from mpsfin.studies.accuracy.prices import relative_error
+from mpsfin.studies.accuracy.risk import Measure
 from mpsfin.ui.widgets import text
 from mpsfin.ui.widgets.tables import Bounded, Quantity, RelativeError, quantity
 
@@ -70,17 +71,20 @@ def error(option: Option, found: Estimate, wanted: Estimate) -> str:
     return error_cell(option, found, wanted).words
 
 
-def greek_cell(option: Option, found: Estimate) -> Quantity:
-    return replace(quantity(found.scaled(unit(option))), unit=unit_name(option))
+def greek_cell(measure: Measure, found: Estimate, is_sampled: bool = True) -> Quantity:
+    scaled = found.scaled(measure.scale)
+    cell = quantity(scaled if is_sampled else Bounded(scaled))
+    ending = measure.unit if math.isfinite(found.value) else ""
+    return replace(cell, words=cell.words + ending, unit=measure.unit)
 
 
-def model_greek_cell(option: Option, name: str, found: Greeks, s0: float) -> Quantity:
+def model_greek_cell(option: Option, measure: Measure, found: Greeks, s0: float) -> Quantity:
+    name = measure.greek
     value = without_roundoff(name, Estimate(getattr(found, name), 0), option, s0).value
-    if name in found.stderr:
-        return greek_cell(option, Estimate(value, found.stderr[name]))
     if not math.isfinite(value):
-        return Quantity("Not available", value, unit=unit_name(option))
+        return Quantity("Not available", value, unit=measure.unit)
+    if name in found.stderr:
+        return greek_cell(measure, Estimate(value, found.stderr[name]))
     doubt = Estimate(0, found.raggedness.get(name, 0))
     error = max(without_roundoff(name, doubt, option, s0).stderr, _GREEK_ERROR * abs(value))
-    cell = quantity(Bounded(Estimate(value, error).scaled(unit(option))))
-    return replace(cell, unit=unit_name(option))
+    return greek_cell(measure, Estimate(value, error), is_sampled=False)

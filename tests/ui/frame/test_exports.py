@@ -41,7 +41,7 @@ def numbers_on(app):
 
 def test_the_report_and_its_script_say_what_the_pages_say(visit, files, small_reference):
     app = exported(visit("prices", **NOTE))
-    assert "leaves out the Greeks, the circuit, the QAE run" in visible_text(files["report.html"]())
+    assert "leaves out the Greeks, the prices in moved" in visible_text(files["report.html"]())
     app.session_state["downloads"] = True
     assert errors(press(app, "Complete the report")) == []
     document = files["report.html"]()
@@ -53,12 +53,13 @@ def test_the_report_and_its_script_say_what_the_pages_say(visit, files, small_re
     prices, circuit, qae = pages = [visit(*tab, **NOTE) for tab in tabs]
     assert [cell for page in pages for cell in numbers_on(page) if cell not in report] == []
     assert re.fullmatch(r"(9\d|100)\.\d+%", prices.metric[0].value)
-    assert not re.search(r"\d{3},\d{3}\.?\d* ±", report)  # no price in units of currency
+    assert not re.search(r"\d{3},\d{3}\.?\d* ±", report.partition("Greeks")[0])  # none in money
 
     printed, _ = run_script(report.partition("Python that repeats these results")[2].strip())
     wanted = [prices.metric[0].value, *(card.value for card in qae.metric[:3])]
-    wanted += [*cells(prices, -1)["MPS"], *cells(circuit)["Circuit price"]]
+    wanted += [*cells(prices, -2)["MPS"], *cells(circuit)["Circuit price"]]
     assert [cell for cell in wanted if f": {plain(cell)}\n" not in printed] == []
+    assert all(plain(cell) in printed for cell in cells(prices, -1).to_numpy().flat)
     assert f"depth {circuit.metric[2].value}," in printed
 
 

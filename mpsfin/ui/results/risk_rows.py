@@ -1,0 +1,39 @@
+"""The table of prices against the spot and the volatility."""
+
+import math
+
+import numpy as np
+
+from mpsfin.market.contracts import Option
+from mpsfin.studies.accuracy.risk import Ladder
+from mpsfin.ui.results import quoting
+from mpsfin.ui.widgets.tables import Cell, Quantity
+
+_DIGITS = 4  # of the largest price
+
+
+def ladder_rows(option: Option, found: Ladder) -> list[dict[str, Cell]]:
+    unit, largest = quoting.unit(option), np.abs(list(found.prices.values())).max()
+    places = _DIGITS - 1 - math.floor(math.log10(max(unit * largest, 1e-3)))
+    places = 2 if quoting.unit_name(option) else max(places, 0)  # a note's, to a basis point
+
+    def cell(price: float) -> Cell:
+        words = f"{unit * price:z,.{places}f}{quoting.suffix(option)}".replace("-", "−")
+        return Quantity(words, unit * price, unit=quoting.unit_name(option))
+
+    def heading(move: float) -> str:
+        return f"Spot {_signed(100 * move)}%" if move else "Today's spot"
+
+    def label(shift: float) -> Cell:
+        words = f"{_signed(100 * shift)} vol points" if shift else "Unchanged"
+        return Quantity(words, round(100 * shift, 4), unit="vol points")
+
+    return [
+        {"Volatility shift": label(shift)}
+        | {heading(move): cell(float(price)) for move, price in zip(found.moves, prices)}
+        for shift, prices in found.prices.items()
+    ]
+
+
+def _signed(value: float) -> str:
+    return f"{value:+g}".replace("-", "−")

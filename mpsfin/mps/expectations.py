@@ -13,7 +13,7 @@ from mpsfin.market.language.expressions import Comparison
 from mpsfin.market.language.normal_form import NormalForm
 from mpsfin.market.language.quantities import Price
 from mpsfin.market.language.settlement import settle
-from mpsfin.market.paths import Estimate, PathSource, Scenarios
+from mpsfin.market.paths import Estimate, PathLaw, PathSource, Scenarios
 from mpsfin.market.pricing import expected_payoff
 from mpsfin.mps.contraction.plan import ROUGH, Plan, plan_for
 from mpsfin.mps.path_model import Law, PathModel
@@ -33,7 +33,7 @@ def prices(options: Iterable[Option], source: PathSource, seed: int = 0) -> list
     model, scenarios = model_of(source), cache(lambda: _scenarios(source, seed))
     found = []
     for option in options:
-        estimate = None if model is None or model.can_list else contracted_price(option, model)
+        estimate = None if model is None or _is_listed(model) else contracted_price(option, model)
         found.append(estimate or expected_payoff(option, scenarios()))
     return found
 
@@ -44,7 +44,7 @@ def pricer(source: PathSource, seed: int = 0) -> Callable[[Option], float]:
 
     @one_blas_thread()
     def price(option: Option) -> float:
-        if model and not model.can_list and model.steps:
+        if model and not _is_listed(model):
             form = normal_form(option, model.market)
             if form and _is_smooth_in_the_last_price(form):
                 return _on_a_law(form, model.last_law, model.market.discounts[-1])
@@ -56,7 +56,7 @@ def pricer(source: PathSource, seed: int = 0) -> Callable[[Option], float]:
 
 
 def is_sampled(option: Option, model: PathModel) -> bool:
-    return not model.can_list and plan_of(normal_form(option, model.market), model) is None
+    return not _is_listed(model) and plan_of(normal_form(option, model.market), model) is None
 
 
 def plan_of(form: NormalForm | None, model: PathModel) -> Plan | None:
@@ -85,7 +85,7 @@ def contracted_price(option: Option, model: PathModel) -> Estimate | None:
 def europeans_on(date: int, options: Iterable[European], source: PathSource) -> list[Estimate]:
     """Their prices if they expire on `date`, counted from 1."""
     model = model_of(source)
-    if model is None or model.can_list or model.steps is None:
+    if model is None or _is_listed(model) or model.steps is None:
         paths = _scenarios(source, 0)
         s0, discount = paths.market.s0, paths.market.discount(date)
         last = paths.values[:, date - 1 : date]
@@ -126,11 +126,19 @@ def _with_least_error(found: Estimate, option: Option, model: PathModel, date: i
     return Estimate(found.value, found.stderr + _LEAST_ERROR * math.sqrt(abs(found.value) * move))
 
 
+def _is_listed(model: PathModel) -> bool:
+    return model.can_list or model.is_certain
+
+
 def _scenarios(source: PathSource, seed: int) -> Scenarios:
     model = model_of(source)
-    return _listing(model) if model and model.can_list else source.scenarios(None, seed)
+    return _listing(model) if model and _is_listed(model) else source.scenarios(None, seed)
 
 
 @lru_cache(maxsize=2)  # a listing costs as much as several prices, and takes up to 70 MB
 def _listing(model: PathModel) -> Scenarios:
-    return model.scenarios()
+    if not model.is_certain:
+        return model.scenarios()
+    # Rounded, so that a price that should equal a level does.
+    path = [[float(f"{price:.8g}") for price in model.sample(1).values[0]]]
+    return PathLaw(np.array(path), np.ones(1), model.market)

@@ -17,6 +17,8 @@ from mpsfin.mps.bin_adjustment import date_moments
 from mpsfin.mps.contraction.forward import Law
 from mpsfin.mps.contraction.steps import Steps
 
+_NO_SPREAD = 1e-7
+
 
 class PathModel(ABC):
     """`built_from` is the process, for a model that was made from one without training paths."""
@@ -45,6 +47,11 @@ class PathModel(ABC):
     @abstractmethod
     def can_list(self) -> bool:
         """Whether its paths are few enough to list them all."""
+
+    @property
+    def is_certain(self) -> bool:
+        """Whether it has no volatility, so that all its paths are the same up to rounding."""
+        return self.steps is not None and self.steps.spreads.max() < _NO_SPREAD
 
     @property
     @abstractmethod

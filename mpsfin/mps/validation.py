@@ -106,7 +106,7 @@ def _check_on_the_process(option: Option, model: PathModel, found: Estimate) -> 
     assert process
     call = value_at_the_forward(process, market.maturity) * market.discounts[-1]
     call *= notional_of(option, market.s0) / market.s0
-    if has_closed_form(option):
+    if has_closed_form(option) and not model.is_certain:  # it splits a digital at its strike
         exact = Estimate(closed_form_price(option, process, market.maturity), 0)
         return Check(exact, call, "the closed form")
     automatic = _automatic_lattice(process, market.times)

@@ -11,6 +11,7 @@ from mpsfin.mps import sampling
 from mpsfin.mps.contraction.transfer import ExactTransfer, ReducedTransfer
 from mpsfin.mps.expectations import contracted_price, europeans_on, plan_of
 from tests.helpers import EVERY_KIND, STRUCTURED
+from tests.quantum.contracts import RandomContract
 
 EDGES = (mf.Asian(0), mf.Lookback(0), mf.Lookback(0, "put"), mf.Barrier(100, 50), mf.Asian(500))
 MARKETS = {
@@ -123,3 +124,26 @@ def test_an_absorbed_path_is_not_below_a_level_of_zero(monkeypatch):
     listed = [mf.price(option, model).value for option in options]
     monkeypatch.setattr(sampling, "MAX_LISTED_PATHS", 0)
     assert [mf.price(option, model).value for option in options] == pytest.approx(listed, rel=0.01)
+
+
+@pytest.mark.parametrize("make", [mf.build, mf.lattice])
+def test_with_no_volatility_the_one_path_is_priced(make):
+    for rate in (0, 0.05):
+        model = make(mf.BlackScholes(sigma=0, rate=rate), 6, 0.25)
+        path = mf.Paths([100 * np.exp(rate * np.array(model.times))], dt=0.25, rate=rate)
+        for option in (mf.Digital(100), mf.Asian(100), mf.Phoenix(), mf.Barrier(90, 100, rebate=1)):
+            wanted = mf.price(option, path).value
+            assert mf.price(option, model).value == pytest.approx(wanted, abs=1e-5), option
+
+
+def test_an_asian_whose_drift_is_far_larger_than_its_volatility():
+    model = mf.lattice(mf.BlackScholes(sigma=1e-5, rate=0.1), 6, 0.25)
+    wanted = np.exp(-0.15) * (100 * np.exp(0.1 * np.array(model.times)).mean() - 100)
+    assert mf.price(mf.Asian(100), model).value == pytest.approx(wanted, rel=1e-3)
+
+
+@pytest.mark.parametrize("seed", [31, 43, 87])
+def test_a_sum_that_is_compared_with_a_level_is_priced_rightly(seed):
+    model, option = mf.lattice(mf.BlackScholes(), 6, 0.1, substeps=3), RandomContract(seed)
+    found, sampled = mf.price(option, model), mf.price(option, model, n=2**14, seed=1)
+    assert abs(found.minus(sampled).value) < 4 * found.minus(sampled).stderr < 1.5

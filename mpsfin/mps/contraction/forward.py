@@ -85,5 +85,6 @@ class ForwardSweep:
         shift = _NEAR_ZERO * mean
         logs = np.log((prices + shift) / (mean + shift))
         scale = max(_FINE_PART * masses @ np.abs(logs) / masses.sum(), 1e-3 * np.abs(logs).max())
-        even = np.linspace(*np.arcsinh(np.array([logs.min(), logs.max()]) / scale), self._grid_size)
+        places = np.arcsinh(logs / scale)
+        even = np.linspace(places.min(), places.max(), self._grid_size)
         return np.maximum((mean + shift) * np.exp(scale * np.sinh(even)) - shift, 0)

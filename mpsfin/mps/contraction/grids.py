@@ -72,7 +72,7 @@ def price_grid(
 
     The paths stay within some `spread`s of the `centres`. All arguments are logarithms.
     """
-    reach = min(_REACH * spread, _FURTHEST)
+    reach = min(_REACH * spread, _FURTHEST + min(spread, 8) ** 2)
     low, high = centres.min() - reach, centres.max() + reach
     count = 1 + int(np.ptp(centres) / spread)
     along = [Focus(at, spread) for at in np.linspace(centres.min(), centres.max(), count + 1)]

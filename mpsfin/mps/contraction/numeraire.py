@@ -86,7 +86,9 @@ def _on_a_sum(option: RatioOption, steps: Steps, spots: Floats, resolution: Reso
     to_come = np.cumsum((weights * forwards[1:])[::-1])[::-1] / forwards[:-1]
     spread = resolution.spread
     variances = np.diff(steps.spreads**2, prepend=0)
-    deviation = max(math.sqrt(to_come**2 @ variances), 1e-3 * spread * np.abs(weights).sum())
+    # One date's drift must not carry z out of the fine part of its grid.
+    least = max(np.abs(to_come * (market.growths - 1)).max(), 1e-3 * spread * np.abs(weights).sum())
+    deviation = max(math.sqrt(to_come**2 @ variances), least)
     reach = 12 * deviation + np.abs(to_come).max() * math.expm1(min(6 * spread, 8))
     middles = np.clip(np.median(starts, axis=1) + to_come[0], -4 * deviation, 4 * deviation)
     foci = [Focus(at, deviation) for at in middles]

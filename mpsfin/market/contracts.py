@@ -21,11 +21,20 @@ from mpsfin.market.language.quantities import (
 )
 from mpsfin.market.market import Market
 from mpsfin.market.option import KINDS, BuiltIn, Contract, Option, Times
+from mpsfin.market.phoenix import Phoenix
 from mpsfin.market.structured_products import Autocallable, Cliquet, Tarf
 from mpsfin.market.terms import Term
 
 KNOCKS = ("up-and-out", "up-and-in", "down-and-out", "down-and-in")
 _BARRIER_AT = 1.8  # standard deviations of the last date: 105 in the paper's market
+_PAST = Term(
+    "past",
+    "Past fixings",
+    "The prices that were fixed before today, with spaces between them.",
+    (),
+    low=1e-9,
+    is_history=True,
+)
 
 
 @dataclass(frozen=True)
@@ -85,6 +94,7 @@ class Asian(BuiltIn):
     _terms: ClassVar = (
         *BuiltIn._terms,
         Term("include_spot", "Spot in the average", "Count today's price as a fixing.", False),
+        _PAST,
     )
     _summary: ClassVar = (
         "A call pays the average price less the strike, and a put the reverse, if that is positive."
@@ -122,6 +132,7 @@ class Lookback(BuiltIn):
             "The strike is the best price seen, today's included.",
             False,
         ),
+        _PAST,
     )
     _summary: ClassVar = (
         "It pays on the best price of all dates: against the strike, or against the last price if "
@@ -141,7 +152,7 @@ class Lookback(BuiltIn):
 
     @classmethod
     def _from_terms(cls, **terms: Any) -> Self:
-        return cls(None if terms["floating"] else terms["strike"], terms["kind"])
+        return cls(None if terms["floating"] else terms["strike"], terms["kind"], terms["past"])
 
     def payments(self, spot: float, times: Times) -> list[Payment]:
         best, worst = (Highest, Lowest) if self.kind == "call" else (Lowest, Highest)
@@ -179,6 +190,12 @@ class Barrier(BuiltIn):
             "It is watched on the monitoring dates only.",
             low=1e-9,
             usual=lambda s, terms: s.level(_BARRIER_AT * (1 if "up" in terms["knock"] else -1)),
+        ),
+        Term(
+            "rebate",
+            "Rebate",
+            "Paid when it knocks out, or at maturity if it never knocks in.",
+            0.0,
         ),
     )
     _summary: ClassVar = (
@@ -245,7 +262,7 @@ def _after(past: tuple[float, ...]) -> str:
 PAPER_CONTRACTS = ("european", "asian", "lookback", "barrier")
 CONTRACTS: dict[str, type[BuiltIn]] = {
     kind.__name__.lower(): kind
-    for kind in (European, Asian, Lookback, Barrier, Digital, Autocallable, Tarf, Cliquet)
+    for kind in (European, Asian, Lookback, Barrier, Digital, Autocallable, Phoenix, Tarf, Cliquet)
 }
 
 

@@ -21,6 +21,16 @@ EVERY = Term(
 NOTIONAL = Term(
     "notional", "Notional", "Prices are quoted in percent of it.", 100.0, low=1e-6, step=100
 )
+TRIGGER = Term(
+    "trigger", "Autocall trigger", "A fraction of the initial fixing.", 1.0, high=100, step=0.05
+)
+INITIAL = Term(
+    "initial",
+    "Initial fixing",
+    "The price at which the note was struck. Leave it empty for today's spot.",
+    low=1e-9,
+    is_history=True,
+)
 
 
 def check_order(lower_name: str, lower: float, upper_name: str, upper: float) -> None:

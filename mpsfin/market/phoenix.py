@@ -6,11 +6,82 @@ from typing import ClassVar
 from mpsfin.base import checks
 from mpsfin.market.language.quantities import Count, Flag, Payment, Price
 from mpsfin.market.market import MAX_DATES
-from mpsfin.market.notes import EVERY, NOTIONAL, Note, check_order, observation_dates, percent
+from mpsfin.market.notes import (
+    EVERY,
+    INITIAL,
+    NOTIONAL,
+    TRIGGER,
+    Note,
+    check_order,
+    observation_dates,
+    percent,
+)
 from mpsfin.market.option import Times
 from mpsfin.market.terms import Term
 
 WATCHES = ("maturity", "dates")
+_TERMS = (
+    Term("period_coupon", "Coupon per period", "Of the notional: 0.02 for 2%.", 0.02, high=1),
+    Term(
+        "coupon_barrier",
+        "Coupon barrier",
+        "The coupon is paid at or above this fraction of the initial fixing.",
+        0.7,
+        high=100,
+    ),
+    TRIGGER,
+    Term(
+        "step_down",
+        "Step-down",
+        "The trigger falls by this much at each observation after the first call.",
+        0.025,
+        high=1,
+    ),
+    Term(
+        "knock_in",
+        "Protection barrier",
+        "At or below this fraction of the initial fixing, the holder bears the fall in the price.",
+        0.6,
+        high=100,
+        argument="barrier",
+    ),
+    Term(
+        "watch",
+        "Barrier watched on",
+        "The last date only, or every monitoring date.",
+        WATCHES[0],
+        WATCHES,
+    ),
+    Term(
+        "first_call",
+        "First call",
+        "The first observation at which the note can be called. Those before today do not count.",
+        4,
+        low=1,
+        high=MAX_DATES + 1,
+        is_whole=True,
+    ),
+    EVERY,
+    NOTIONAL,
+    Term("memory", "Memory", "A coupon also makes up those that were missed.", True),
+    INITIAL,
+    Term(
+        "missed",
+        "Missed coupons",
+        "The coupons that are in the note's memory today.",
+        0,
+        high=MAX_DATES,
+        is_whole=True,
+        is_history=True,
+    ),
+    Term(
+        "touched",
+        "Barrier touched",
+        "The price has already been at or below a barrier that is watched on every date.",
+        False,
+        is_history=True,
+    ),
+)
 
 
 @dataclass(frozen=True)
@@ -44,7 +115,7 @@ class Phoenix(Note):
     missed: int = 0
     touched: bool = False
 
-    _terms: ClassVar[tuple[Term, ...]] = (EVERY, NOTIONAL)
+    _terms: ClassVar[tuple[Term, ...]] = _TERMS
     _summary: ClassVar = (
         "On each observation date the note pays a coupon if the price is at or above the coupon "
         "barrier, and with memory it also makes up the coupons that were missed. After the "

@@ -5,7 +5,16 @@ from typing import ClassVar
 
 from mpsfin.base import checks
 from mpsfin.market.language.quantities import MAX_LEVEL, Flag, Payment, Price, Return, Sum
-from mpsfin.market.notes import EVERY, NOTIONAL, Note, check_order, observation_dates, percent
+from mpsfin.market.notes import (
+    EVERY,
+    INITIAL,
+    NOTIONAL,
+    TRIGGER,
+    Note,
+    check_order,
+    observation_dates,
+    percent,
+)
 from mpsfin.market.option import STRIKE, BuiltIn, Times
 from mpsfin.market.terms import Term
 
@@ -28,12 +37,12 @@ class Autocallable(Note):
     initial: float | None = None
 
     _terms: ClassVar = (
-        Term("trigger", "Autocall trigger", "A fraction of the spot.", 1.0, high=100, step=0.05),
-        Term("coupon", "Coupon", "Per year: 0.08 for 8%.", 0.08, high=10, step=0.01),
+        TRIGGER,
+        Term("coupon", "Coupon", "Per year from today: 0.08 for 8%.", 0.08, high=10, step=0.01),
         Term(
             "protection",
             "Protection barrier",
-            "A fraction of the spot, watched on every monitoring date.",
+            "A fraction of the initial fixing, watched on every monitoring date.",
             0.7,
             high=100,
             step=0.05,
@@ -41,6 +50,7 @@ class Autocallable(Note):
         ),
         EVERY,
         NOTIONAL,
+        INITIAL,
     )
     _summary: ClassVar = (
         "At the end of each period the note is repaid with its accrued coupon if the price is at "

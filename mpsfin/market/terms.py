@@ -6,16 +6,21 @@ from dataclasses import dataclass
 from typing import Any
 
 _QUARTER = 0.25
+_LARGEST_FRACTION = 100
 
 
 @dataclass(frozen=True)
 class Scales:
-    """What is usual in one market. `spread` is the typical size of the last date's log return."""
+    """What is usual in one market. `spread` is the typical size of the last date's log return.
+
+    Dates that `are_listed` were given one by one, as a term sheet's observations are.
+    """
 
     s0: float
     spread: float
     dates: int
     dt: float
+    are_listed: bool = False
 
     def level(self, deviations: float, start: float | None = None) -> float:
         """A round price near this many standard deviations from `start`, by default the spot."""
@@ -31,6 +36,8 @@ class Scales:
     @property
     def quarter(self) -> int:
         """The period nearest to a quarter that divides the schedule into several."""
+        if self.are_listed:
+            return 1
         periods = [k for k in range(1, max(self.dates, 2)) if self.dates % k == 0]
         return min(periods, key=lambda k: abs(math.log(k * self.dt / _QUARTER)))
 
@@ -41,16 +48,17 @@ class Scales:
 
 @dataclass(frozen=True)
 class Term:
-    """One of `choices`, a flag, or a number from `low` to `high`.
+    """One of `choices`, a flag, a number from `low` to `high`, or a list of such numbers.
 
     `usual` places a term that has no default, given the market and the terms before it. `argument`
     is the contract's name for it, where another contract uses that name for something else.
+    A term that `is_history` says what has already happened to a running trade.
     """
 
     name: str
     label: str
     help: str
-    default: str | bool | float | None = None
+    default: str | bool | float | tuple[()] | None = None
     choices: tuple[str, ...] = ()
     low: float = 0.0
     high: float = 1e12
@@ -58,3 +66,9 @@ class Term:
     is_whole: bool = False
     usual: Callable[[Scales, Mapping[str, Any]], float] | None = None
     argument: str = ""
+    is_history: bool = False
+
+    @property
+    def is_fraction(self) -> bool:
+        """Prices and amounts have far wider ranges. A strike of "95%" must not become 0.95."""
+        return isinstance(self.default, float) and self.high <= _LARGEST_FRACTION

@@ -58,7 +58,7 @@ PRESETS = {
     ),
     "year": Preset(
         "One-year equity index",
-        "A year of daily dates at 20% volatility with a typical skew, built from the process.",
+        "A year of daily dates at 20% volatility with a typical skew.",
         Simulation(Heston(100, 0.04, 2, 0.04, 0.6, -0.7), 252, 1 / 252, usual_paths(252)),
         Recipe(),
     ),
@@ -69,6 +69,15 @@ PRESETS = {
         Simulation(Heston(100, 0.04, 2, 0.04, 0.6, -0.7), 12, 1 / 12),
         Recipe(),
         contract="autocallable",
+        choices={"rel_error": 0.001},
+    ),
+    "phoenix": Preset(
+        "Three-year Phoenix",
+        "A note on an equity index with a quarterly coupon and memory. It can be called after a "
+        "year, at a trigger that steps down, and has a barrier at 60% at maturity.",
+        Simulation(Heston(100, 0.04, 2, 0.04, 0.6, -0.7, rate=0.03, dividend=0.015), 12, 0.25),
+        Recipe(),
+        contract="phoenix",
         choices={"rel_error": 0.001},
     ),
     "wang-kan": Preset(

@@ -14,7 +14,7 @@ from mpsfin.market.contracts import (
     terms_of,
 )
 from mpsfin.market.terms import Scales
-from mpsfin.studies.setup.settings import Source
+from mpsfin.studies.setup.settings import Simulation, Source
 
 TERMS = {term.name: term for kind in CONTRACTS.values() for term in terms_of(kind)}
 MARKET_TERMS = [name for name, term in TERMS.items() if term.default is None]
@@ -48,7 +48,8 @@ class Terms:
 
 
 def scales_of(source: Source) -> Scales:
-    return Scales(source.market.s0, source.spread, source.dates, source.market.dt)
+    are_listed = isinstance(source, Simulation) and source.times is not None
+    return Scales(source.market.s0, source.spread, source.dates, source.market.dt, are_listed)
 
 
 def round_level(source: Source, deviations: float) -> float:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from mpsfin.market.processes.heston import Heston
+from mpsfin.studies.setup.goal import Goal
 from mpsfin.studies.setup.presets import PROCESSES
 from mpsfin.ui.settings.links import Values
 
@@ -41,6 +42,11 @@ def with_fit(
     if for_a_year:
         values = with_schedule(values, maturity=1, monitoring="monthly")
     return values.changed(**market_at(values.maturity))
+
+
+def with_solution(values: Values, goal: Goal, value: float) -> Values:
+    """Enter a solved term as a typed one, with as many digits as its box shows in full."""
+    return values.changed(**{goal.name: float(f"{value:.7g}")})
 
 
 def _volatility(values: Values) -> float:

@@ -15,7 +15,12 @@ def chooser() -> None:
     """Draw the list of contracts, and the terms of the chosen one."""
     name = controls.control("contract")
     st.caption(summary_of(CONTRACTS[name]))
-    _terms(_term_names(name))
+    names = _term_names(name)
+    _terms(term for term in names if not TERMS[term].is_history)
+    if history := [term for term in names if TERMS[term].is_history]:
+        is_running = any(term in session.values().given for term in history)
+        with controls.fold("A trade that is already running", "history", expanded=is_running):
+            _terms(history)
 
 
 def terms_of_the_other_paper_contracts() -> None:
@@ -32,11 +37,14 @@ def _term_names(contract: str) -> list[str]:
 def _terms(names: Iterable[str]) -> None:
     source, given, names = session.settings().source, session.values().given, list(names)
     for first in range(0, len(names), 2):
-        for column, name in zip(st.columns(2), names[first:][:2]):
+        pair = names[first:][:2]
+        for column, name in zip(st.columns(1 if pair == ["past"] else 2), pair):
             with column, st.container(gap=None):
                 if TERMS[name].usual:
                     _automatic_term(name, at_the_money(source, {**given, name: None})[name])
-                elif TERMS[name].default is None:
+                elif name == "initial":
+                    controls.control(name, placeholder="today's spot")
+                elif TERMS[name].default in (None, ()):
                     controls.control(name, placeholder="none")
                 else:
                     controls.control(name)
@@ -60,6 +68,10 @@ def remarks(option: Option) -> str:
             automatic.append(term.label.lower())
         elif typed and not term.is_whole and not 1 / _FAR < usual[term.name] / typed < _FAR:
             far.append(term.label.lower())
+    s0 = source.market.s0
+    fixings = *getattr(option, "past", ()), getattr(option, "initial", None) or s0
+    if any(not 1 / _FAR < fixing / s0 < _FAR for fixing in fixings):
+        far.append("fixings")
     said = [f":gray[Automatic: {', '.join(automatic)}.]"] if automatic else []
     if far:
         said.append(f":orange[Check your {' and '.join(far)} against the spot.]")

@@ -49,7 +49,7 @@ def control(name: str, automatic: Any = None, handler: Handler | None = None, **
     return value
 
 
-def box(name: str, field: Field, value: float | None, handler: Handler, **look: Any) -> None:
+def box(name: str, field: Field, value: Any, handler: Handler, **look: Any) -> None:
     """Draw a box for a number. It holds only what was set: an automatic value is its placeholder.
 
     It is a text box, because a browser's number box drops the % of "3%" as it is typed.
@@ -63,7 +63,7 @@ def box(name: str, field: Field, value: float | None, handler: Handler, **look: 
         else:
             handler(entered)
 
-    shown = "" if value is None else f"{value:.10g}"
+    shown = field.show(value)
     with st.container(gap="xxsmall", width=look.pop("width", "stretch")):
         binding = bind(name, shown, enter)
         st.text_input(field.label, shown, help=field.help, autocomplete="off", **binding, **look)

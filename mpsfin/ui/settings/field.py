@@ -9,6 +9,7 @@ from typing import Any
 
 from mpsfin.base import checks
 
+_LONGEST_LIST = 2_000
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 
 
@@ -54,9 +55,46 @@ class Field:
             return checks.integer(name, entered, int(self.low), int(self.high))
         return checks.real(name, entered, self.low, self.high)
 
+    def spell(self, value: Any) -> str:
+        """The value in a link."""
+        return spell(value)
+
+    def show(self, value: Any) -> str:
+        """The value in a box."""
+        return "" if value is None else f"{value:.10g}"
+
     def _lacks_a_percent_sign(self, spelled: str, value: float) -> bool:
         fits, fits_in_percent = (self.low <= x <= self.high for x in (value, value / 100))
         return self.is_fraction and "%" not in spelled and fits_in_percent and not fits
+
+
+class Percentage(Field):
+    """A number that is kept in percent, so that 98 and 98% are the same."""
+
+    def parse(self, name: str, spelled: str) -> Any:
+        return super().parse(name, spelled.strip().removesuffix("%"))
+
+
+class NumberList(Field):
+    """Numbers with spaces, semicolons or commas between them."""
+
+    def parse(self, name: str, spelled: str) -> tuple[float, ...]:
+        entries = [entry for entry in re.split(r",?[;\s]+|,$", spelled.strip()) if entry]
+        if len(entries) == 1 and "," in entries[0]:
+            if read_number(entries[0]) is not None:
+                raise checks.InputError(
+                    f"{name} = {entries[0][:40]!r} may be one number or several. Put a space "
+                    "between the numbers, or write a single one without a comma."
+                )
+            entries = entries[0].split(",")
+        checks.integer(f"the length of {name}", len(entries), 0, _LONGEST_LIST)
+        one = Field("", "", 0.0, low=self.low, high=self.high)
+        return tuple(one.parse(f"entry {k} of {name}", x) for k, x in enumerate(entries, 1))
+
+    def spell(self, value: tuple[float, ...]) -> str:
+        return " ".join(map(spell, value))
+
+    show = spell
 
 
 def spell(value: Any) -> str:

@@ -8,6 +8,8 @@ from functools import cached_property
 from typing import Any
 
 from mpsfin.base import checks
+from mpsfin.market.contracts import CONTRACTS
+from mpsfin.market.notes import Note
 from mpsfin.market.processes.process import Process
 from mpsfin.mps.building.build import MAX_BUILT_D
 from mpsfin.mps.lattice.design import MAX_LEVELS
@@ -17,10 +19,10 @@ from mpsfin.studies.setup.method import Method, choose_method
 from mpsfin.studies.setup.presets import PRESETS, PROCESSES, Preset
 from mpsfin.studies.setup.settings import Settings, Simulation, usual_paths
 from mpsfin.ui.settings.catalogue.all_fields import FIELDS, PAGE_SETTINGS
-from mpsfin.ui.settings.catalogue.contract import CONTRACT
+from mpsfin.ui.settings.catalogue.contract import CONTRACT, TARGET_OF_A_NOTE
 from mpsfin.ui.settings.catalogue.market import MATURITY, PARAMETERS, SIMULATION
 from mpsfin.ui.settings.catalogue.model import TRAINING_ONLY
-from mpsfin.ui.settings.field import Field, spell
+from mpsfin.ui.settings.field import Field
 
 _PRESET = Field("", "", options={name: preset.label for name, preset in PRESETS.items()})
 _STREAMLITS_OWN = ("embed", "embed_options")
@@ -56,6 +58,8 @@ class Values:
         return PROCESSES[self["process"]]
 
     def field(self, name: str) -> Field:
+        if name == "target_price" and issubclass(CONTRACTS[self["contract"]], Note):
+            return TARGET_OF_A_NOTE
         if name not in PARAMETERS:
             return FIELDS[name]
         low, high = self.process_type.ranges[name]
@@ -150,7 +154,7 @@ class Values:
     def link(self) -> dict[str, str]:
         # Beside a monitoring, a missing step or number of dates would be read as following from it.
         spelled_out = ("dates", "dt") if "monitoring" in self.given else ()
-        return {name: spell(self[name]) for name in (*self.given, *spelled_out)}
+        return {name: self.field(name).spell(self[name]) for name in (*self.given, *spelled_out)}
 
     @classmethod
     def from_link(cls, link: Mapping[str, str]) -> tuple["Values", list[str]]:

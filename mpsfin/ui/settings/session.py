@@ -11,6 +11,7 @@ import streamlit as st
 
 from mpsfin.market.contracts import CONTRACTS, Option, normal_form, terms_of
 from mpsfin.studies.loading.frontier import Chi
+from mpsfin.studies.setup.goal import Goal, goal_for
 from mpsfin.studies.setup.method import Method, choose_method
 from mpsfin.studies.setup.schedule import describe_schedule
 from mpsfin.studies.setup.settings import Settings, Simulation
@@ -99,6 +100,12 @@ def option() -> Option:
     chosen, source = terms().option(values()["contract"]), settings().source
     normal_form(chosen, source.market)  # refuses terms that do not fit the schedule
     return chosen
+
+
+def goal() -> Goal | None:
+    """What the visitor wants to solve for, if anything."""
+    chosen = values()
+    return goal_for(option(), settings().source.market.s0, chosen["solve"], chosen["target_price"])
 
 
 def link_errors() -> list[str]:

@@ -2,23 +2,25 @@
 
 from mpsfin.market.contracts import CONTRACTS
 from mpsfin.market.terms import Term
+from mpsfin.studies.setup.goal import SOLVABLE
 from mpsfin.studies.setup.terms import TERMS
-from mpsfin.ui.settings.field import Field, choice
-
-_LARGEST_FRACTION = 100
+from mpsfin.ui.settings.field import Field, NumberList, Percentage, choice
 
 
 def _term(term: Term) -> Field:
+    if term.default == ():
+        return NumberList(term.label, term.help, (), low=term.low, high=term.high)
     kind = bool if isinstance(term.default, bool) else int if term.is_whole else float
     options = {name: name.capitalize() for name in term.choices}
-    # Prices and amounts have far wider ranges. A strike of "95%" must not become 0.95.
-    is_fraction = kind is float and term.high <= _LARGEST_FRACTION
     limits = term.low, term.high
     return Field(
-        term.label, term.help, term.default, kind, *limits, options, is_fraction=is_fraction
+        term.label, term.help, term.default, kind, *limits, options, is_fraction=term.is_fraction
     )
 
 
+TARGET_OF_A_NOTE = Percentage(
+    "Target price (% of notional)", "The price that the solved term gives.", high=1e4
+)
 CONTRACT = {
     "contract": choice(
         "Contract",
@@ -27,4 +29,13 @@ CONTRACT = {
         "asian",
     ),
     **{name: _term(term) for name, term in TERMS.items()},
+    "solve": choice(
+        "Solve for",
+        "Find the value of this term at which the contract has the target price.",
+        {name: TERMS[name].label for name in SOLVABLE},
+        None,
+    ),
+    "target_price": Field(
+        "Target price", "The price that the solved term gives.", low=-1e12, high=1e12
+    ),
 }

@@ -43,6 +43,7 @@ if TYPE_CHECKING:
     from mpsfin.files.path_files import read_paths
     from mpsfin.files.price_history import read_prices
     from mpsfin.files.quotes.reader import read_quotes
+    from mpsfin.files.schedules import year_fractions
     from mpsfin.market.calibration import calibrate
     from mpsfin.market.windows import windows
     from mpsfin.mps.greeks import greeks
@@ -99,6 +100,7 @@ __all__ = [
     "solve",
     "to_circuit",
     "windows",
+    "year_fractions",
 ]
 
 # These import Qiskit or pandas, so they are loaded on first use.
@@ -108,6 +110,7 @@ _LATER = {
     "calibrate": "mpsfin.market.calibration",
     "greeks": "mpsfin.mps.greeks",
     "read_prices": "mpsfin.files.price_history",
+    "year_fractions": "mpsfin.files.schedules",
     "windows": "mpsfin.market.windows",
     "qae_circuit": "mpsfin.quantum.estimation.circuits",
     "qae": "mpsfin.quantum.estimation.qae",

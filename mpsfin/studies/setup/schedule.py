@@ -1,5 +1,8 @@
 """A schedule of dates, in a contract's terms: maturity and monitoring."""
 
+from collections.abc import Sequence
+from datetime import date
+
 from mpsfin.base import checks
 
 MOST_DATES = 520  # for training and building
@@ -30,6 +33,16 @@ def describe_schedule(dates: int, dt: float, is_even: bool = True) -> str:
         return f"{dates:,} dates over {span}"
     spacing = "equally spaced" if monitoring == BY_COUNT else monitoring
     return f"{dates:,} {spacing} dates over {span}"
+
+
+def describe_listed(days: Sequence[date], today: date) -> str:
+    """Such as "4 dates from 22 Mar 2027 to 22 Dec 2027, valued on 24 Dec 2026"."""
+    coming = [day for day in days if day > today]
+    first, last, valued = (f"{day.day} {day:%b %Y}" for day in (coming[0], coming[-1], today))
+    span = f"{len(coming):,} dates from {first} to {last}" if coming[1:] else f"one date, {last}"
+    past = len(days) - len(coming)
+    left_out = "one past date is" if past == 1 else f"{past:,} past dates are"
+    return f"{span}, valued on {valued}" + f" ({left_out} left out)" * bool(past)
 
 
 def check_dates(dates: int, dt: float, is_even: bool = True, on_lattice: bool = False) -> None:

@@ -11,6 +11,7 @@ from mpsfin.base.randomness import Stream, child_seed
 from mpsfin.market.black import implied_vol
 from mpsfin.market.closed_form import value_at_the_forward
 from mpsfin.market.contracts import European
+from mpsfin.market.curves import MAX_YEARS
 from mpsfin.market.market import MAX_DATES, Market
 from mpsfin.market.paths import Paths
 from mpsfin.market.processes.heston import Heston
@@ -156,8 +157,8 @@ class LatticeSize(BuildSize):
 @lru_cache(maxsize=256)
 def _lattice_recipe(source: Simulation, size: LatticeSize) -> Recipe:
     """The sizes that the lattice will have."""
-    if source.dates > MOST_LATTICE_DATES:  # `check_cost` refuses it
-        source = Simulation(source.process, MOST_LATTICE_DATES)
+    if source.dates > MOST_LATTICE_DATES or source.maturity > MAX_YEARS * (1 + 1e-9):
+        source = Simulation(source.process)  # the schedule is refused later, beside its controls
     chosen = design(source.process, source.market, size.m, size.d_max, None)
     levels = 1 if chosen.levels is None else len(chosen.levels)
     return Recipe(chosen.move_qubits + chosen.shock_qubits, size.d_max or levels, seed=source.seed)

@@ -1,4 +1,4 @@
-"""The line above a page that states the trade, and the one place where its contract is chosen."""
+"""The line above a page that states the trade, and where its contract and dates are chosen."""
 
 from importlib.resources import files
 
@@ -8,7 +8,7 @@ from mpsfin.base.checks import InputError
 from mpsfin.market.contracts import Option, describe
 from mpsfin.studies.setup.market_words import describe_market
 from mpsfin.ui.jobs.waiting import in_page_words
-from mpsfin.ui.settings import contract_controls, session
+from mpsfin.ui.settings import contract_controls, session, term_sheet_controls
 from mpsfin.ui.widgets import text
 
 _STYLE = files("mpsfin.ui.frame").joinpath("trade.css").read_text(encoding="utf-8")
@@ -33,7 +33,10 @@ def draw() -> Option | None:
         refusal = in_page_words(str(error))
         line = f":red[**This contract cannot be priced.** {text.literal(refusal)}]"
     with st.container(horizontal=True, vertical_alignment="center", key="trade"):
-        st.markdown(line, width="stretch")
+        st.markdown(f"{line} {term_sheet_controls.remarks()}", width="stretch")
+        if session.upload() is None:
+            with st.popover("Dates and curves", key="term-sheet"), st.container(width=520):
+                term_sheet_controls.draw()
         with st.popover("Change the contract", key="chooser"), st.container(width=380):
             try:
                 contract_controls.chooser()

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from datetime import date
 from typing import Any
 
 from mpsfin.market.processes.heston import Heston
@@ -11,14 +12,23 @@ from mpsfin.ui.settings.links import Values
 
 
 def with_schedule(values: Values, **terms: Any) -> Values:
-    """Change the maturity, the monitoring or the number of dates.
+    """Change the maturity, the monitoring or the number of dates."""
+    return _for_other_dates(values).rescheduled(**terms)
 
-    A preset's substeps and sizes were chosen for its own dates, so they become automatic. Those of
-    the paper's recipe are the point of it, and stay.
+
+def with_observations(values: Values, days: tuple[date, ...] | None) -> Values:
+    """Take a term sheet's dates, or with None give them up."""
+    return _for_other_dates(values).listed(days)
+
+
+def _for_other_dates(values: Values) -> Values:
+    """A preset's substeps and sizes were chosen for its own dates, so they become automatic.
+
+    Those of the paper's recipe are the point of it, and stay.
     """
     if values.preset not in (None, "paper"):
         values = values.changed(substeps=None, m=None, d_max=None)
-    return values.rescheduled(**terms)
+    return values
 
 
 def with_process(values: Values, name: str) -> Values:

@@ -10,6 +10,7 @@ from mpsfin.base.checks import InputError
 from mpsfin.ui.jobs.waiting import independently
 from mpsfin.ui.settings import session
 from mpsfin.ui.settings.binding import bind
+from mpsfin.ui.settings.catalogue.term_sheet import CURVES
 from mpsfin.ui.settings.field import Field
 from mpsfin.ui.widgets import text
 
@@ -40,6 +41,8 @@ def control(name: str, automatic: Any = None, handler: Handler | None = None, **
             **bind(name, shown, handler),
             **look,
         )
+    elif name in CURVES and values[CURVES[name]]:
+        box(name, field, None, handler, placeholder="curve", **look)
     else:
         if field.default is None:
             look.setdefault(

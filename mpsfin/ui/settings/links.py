@@ -4,10 +4,12 @@ import difflib
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, fields, replace
+from datetime import date
 from functools import cached_property
 from typing import Any
 
 from mpsfin.base import checks
+from mpsfin.files.schedules import years_from
 from mpsfin.market.contracts import CONTRACTS
 from mpsfin.market.notes import Note
 from mpsfin.market.processes.process import Process
@@ -22,12 +24,14 @@ from mpsfin.ui.settings.catalogue.all_fields import FIELDS, PAGE_SETTINGS
 from mpsfin.ui.settings.catalogue.contract import CONTRACT, TARGET_OF_A_NOTE
 from mpsfin.ui.settings.catalogue.market import MATURITY, PARAMETERS, SIMULATION
 from mpsfin.ui.settings.catalogue.model import TRAINING_ONLY
+from mpsfin.ui.settings.catalogue.term_sheet import CURVES
 from mpsfin.ui.settings.field import Field
 
 _PRESET = Field("", "", options={name: preset.label for name, preset in PRESETS.items()})
 _STREAMLITS_OWN = ("embed", "embed_options")
 _READ_FIRST = ("preset", "process", "contract", "vol")
-_READ_LAST = ("maturity", "monitoring")
+_READ_LAST = ("maturity", "monitoring", "observations", *CURVES.values())
+_EVEN_SCHEDULE = ("dates", "dt", "maturity", "monitoring")
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,8 @@ class Values:
     def __getitem__(self, name: str) -> Any:
         if name in self.given:
             return self.given[name]
+        if name in ("dates", "dt") and (times := self.times):
+            return len(times) if name == "dates" else times[-1] / len(times)
         if name in PARAMETERS and "vol" in self.given and name == self.volatility_scale:
             scale = self["vol"] * self["s0"] ** (1 - self["beta"])
             return min(float(f"{scale:.6g}"), self.field(name).high)
@@ -76,6 +82,12 @@ class Values:
             given.pop("vol", None)
         elif changes.get("vol") is not None:
             given.pop(scale, None)
+        # So are a flat rate and its curve.
+        for flat, curve in CURVES.items():
+            if changes.get(curve) is not None:
+                given.pop(flat, None)
+            elif flat in changes:
+                given.pop(curve, None)
         merged = Values(given)
         return Values({k: v for k, v in given.items() if v != merged.field(k).default})
 
@@ -104,12 +116,39 @@ class Values:
 
     @property
     def monitoring(self) -> str:
+        if self.times:
+            return schedule.BY_COUNT
         return self["monitoring"] or schedule.monitoring_of(self["dt"])
+
+    @property
+    def coming_dates(self) -> list[date]:
+        return [day for day in self["observations"] or () if day > self["today"]]
+
+    @cached_property
+    def times(self) -> tuple[float, ...] | None:
+        """The years to each listed date that is still to come. None if no dates are listed."""
+        return years_from(self["today"], self.coming_dates) if self["observations"] else None
+
+    def listed(self, days: tuple[date, ...] | None) -> "Values":
+        """Take these observation dates. With None, spread as many evenly to the same maturity."""
+        if days is None:
+            return self.changed(observations=None, dates=self["dates"], dt=self["dt"])
+        today = self["today"] or date.today()  # kept, so that the link gives the same trade later
+        if days[-1] <= today:
+            raise checks.InputError(
+                f"The last observation, {days[-1]}, is not after the valuation date, {today}. Set "
+                "an earlier valuation date, or give later dates."
+            )
+        years_from(today, days)  # refuses a date that is too far off
+        kept = Values({k: v for k, v in self.given.items() if k not in _EVEN_SCHEDULE})
+        return kept.changed(observations=days, today=today)
 
     def rescheduled(
         self, maturity: float | None = None, monitoring: str | None = None, dates: int | None = None
     ) -> "Values":
         """Change these terms of the schedule, and keep the others."""
+        if self.times:
+            return self.listed(None).rescheduled(maturity, monitoring, dates)
         maturity = maturity or self.maturity
         monitoring = schedule.BY_COUNT if dates else monitoring or self.monitoring
         if monitoring != schedule.BY_COUNT:
@@ -140,12 +179,12 @@ class Values:
         return Settings(self.simulation(), self.recipe())
 
     def simulation(self) -> Simulation:
-        names = ("s0", "rate", "dividend", *self.process_type.ranges)
-        process = self.process_type(**{name: self[name] for name in names})
+        market = {name: self[name] for name in ("s0", *self.process_type.ranges)}
+        market |= {flat: self[curve] or self[flat] for flat, curve in CURVES.items()}
         given = {f.name: self[f.name] for f in fields(Simulation) if f.name in SIMULATION}
         del given["process"]
         given["n"] = given["n"] or usual_paths(self["dates"])
-        return Simulation(process, **given)
+        return Simulation(self.process_type(**market), **given, times=self.times)
 
     def recipe(self) -> Recipe:
         """The recipe for training. What is automatic has the library's default."""
@@ -166,6 +205,7 @@ class Values:
             key=lambda n: (
                 *(n != first for first in _READ_FIRST),
                 n in _READ_LAST,
+                n == "observations",
                 n == "monitoring",
             ),
         )
@@ -176,7 +216,7 @@ class Values:
                 used.add(name)
             except checks.InputError as error:
                 link_errors.append(f"In the link, {error} For now that entry is ignored.")
-        if used & set(TRAINING_ONLY) and "model" not in used and values.method().name == "build":
+        if used & set(TRAINING_ONLY) and "model" not in used and values.method().name != "train":
             values = values.changed(model="train")  # the link spelled out a default of training
         return values, link_errors[:10]
 
@@ -185,6 +225,8 @@ class Values:
             return self._with_maturity(MATURITY.parse(name, spelled), used)
         if name == "monitoring":
             return self._with_monitoring(FIELDS[name].parse(name, spelled), used)
+        if name in ("observations", *CURVES.values()):
+            return self._with_table(name, spelled, used)
         if name == "preset":
             return self.with_preset(_PRESET.parse(name, spelled))
         if name == "contract" and (kind := FIELDS[name].parse(name, spelled)) != self[name]:
@@ -209,6 +251,16 @@ class Values:
         near = difflib.get_close_matches(name, [*FIELDS, "maturity"], 1)
         remedy = f"Did you mean {near[0]}?" if near else "Remove it."
         raise checks.InputError(f"{name[:40]!r} is not a setting. {remedy}")
+
+    def _with_table(self, name: str, spelled: str, used: Collection[str]) -> "Values":
+        rivals = _EVEN_SCHEDULE if name == "observations" else (name.removesuffix("_curve"),)
+        if clash := [rival for rival in rivals if rival in used]:
+            raise checks.InputError(f"{name} and {clash[0]} set the same thing. Remove one.")
+        try:
+            table = FIELDS[name].parse(name, spelled)
+            return self.listed(table) if name == "observations" else self.changed(**{name: table})
+        except checks.InputError as error:
+            raise checks.InputError(f"{name} cannot be used. {error}") from None
 
     def _with_maturity(self, maturity: float, used: Collection[str]) -> "Values":
         if "dates" in used and "dt" in used:

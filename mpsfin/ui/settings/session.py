@@ -13,7 +13,7 @@ from mpsfin.market.contracts import CONTRACTS, Option, normal_form, terms_of
 from mpsfin.studies.loading.frontier import Chi
 from mpsfin.studies.setup.goal import Goal, goal_for
 from mpsfin.studies.setup.method import Method, choose_method
-from mpsfin.studies.setup.schedule import describe_schedule
+from mpsfin.studies.setup.schedule import describe_listed, describe_schedule
 from mpsfin.studies.setup.settings import Settings, Simulation
 from mpsfin.studies.setup.terms import Terms, at_the_money
 from mpsfin.studies.setup.training import Run
@@ -68,6 +68,8 @@ def settings() -> Settings:
 
 
 def schedule() -> str:
+    if upload() is None and (chosen := values()).times:
+        return describe_listed(chosen["observations"], chosen["today"])
     source = settings().source
     # A simulation's schedule may be one that no market accepts, and is described all the same.
     if isinstance(source, Simulation):

@@ -6,6 +6,7 @@ from mpsfin.ui.settings.catalogue.contract import CONTRACT
 from mpsfin.ui.settings.catalogue.market import DERIVED, PARAMETERS, SIMULATION
 from mpsfin.ui.settings.catalogue.model import RECIPE
 from mpsfin.ui.settings.catalogue.qae import QAE
+from mpsfin.ui.settings.catalogue.term_sheet import TERM_SHEET
 from mpsfin.ui.settings.links import Values
 
 
@@ -70,4 +71,4 @@ def test_a_number_as_people_type_it(name, spelled, value):
 
 def test_no_term_takes_the_name_of_another_setting():
     catalogues = (PARAMETERS, SIMULATION, DERIVED, RECIPE, CONTRACT, CIRCUIT, QAE, PAGE_SETTINGS)
-    assert sum(map(len, catalogues)) == len(FIELDS)
+    assert sum(map(len, catalogues)) + len(TERM_SHEET) == len(FIELDS)

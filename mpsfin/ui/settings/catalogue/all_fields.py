@@ -8,9 +8,20 @@ from mpsfin.ui.settings.catalogue.market import DERIVED, PARAMETERS, SIMULATION
 from mpsfin.ui.settings.catalogue.model import RECIPE
 from mpsfin.ui.settings.catalogue.paper import PAPER
 from mpsfin.ui.settings.catalogue.qae import QAE
+from mpsfin.ui.settings.catalogue.term_sheet import TERM_SHEET
 
 FIELDS = (
-    PARAMETERS | SIMULATION | DERIVED | RECIPE | CONTRACT | CIRCUIT | QAE | PAPER | DATA | COURSE
+    PARAMETERS
+    | SIMULATION
+    | DERIVED
+    | TERM_SHEET
+    | RECIPE
+    | CONTRACT
+    | CIRCUIT
+    | QAE
+    | PAPER
+    | DATA
+    | COURSE
 )
 # These say what a page shows of its own, and are no part of the trade or of how it is priced.
 PAGE_SETTINGS = PAPER | DATA | COURSE

@@ -30,11 +30,11 @@ def published_rows():
     found, seconds = processor_time(default_cost, WANG_KAN_CASE)
     run = found.run
     yield (
-        "Wang and Kan's Asian: the default model and loader",
-        f"m = {found.m}, χ = {found.chi}, {run.bits} bits, {run.loader_calls:,} queries; {seconds:.0f} s",
+        "Wang and Kan's Asian: the default lattice",
+        f"{found.model.levels} levels, a smile right to {found.smile_error:.3f} vol points, {run.bits} bits, {run.loader_calls:,} queries; {seconds:.0f} s",
         "",
     )
-    yield "Its T count (loader, oracle, reflection)", split(run, "t_count", ".1e"), "2.4e9"
+    yield "Its T count (loader, oracle, reflection)", split(run, "t_count", ".1e"), "4.8e9"
     yield "Its logical qubits", split(run, "qubits", ","), "2,200"
     yield "Its T-depth", split(run, "t_depth", ".1e"), ""
     longest = run.t_count * run.loader_calls_range[1] / run.loader_calls

@@ -62,9 +62,8 @@ def test_the_published_case_is_costed_on_the_default_model_whatever_the_true_pri
         default_cost(Case(option, process, 2, 0.5, Estimate(true + error, 0), 0.2, 0.9))
         for error in (0, 0.1)
     )
-    loader = mf.to_circuit(mf.build(process, 2, 0.5))
-    assert (right.m, right.chi) == (shifted.m, shifted.chi) == (loader.loaded.m, loader.chi)
-    assert right.run.t_count < shifted.run.t_count
+    assert right.model.as_bytes() == mf.lattice(process, 2, 0.5).as_bytes()
+    assert right.run.t_count == shifted.run.t_count and right.smile_error < 0.1
     assert sum(right.errors.values()) == pytest.approx(0.2)
     assert abs(right.run.price - true) + right.run.error <= 0.2 + 1e-3
     assert right.footprint(right.run, SurfaceCode()) == right.run.physical()

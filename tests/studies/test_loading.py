@@ -1,9 +1,12 @@
+import json
+
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit, qasm3
 from qiskit.quantum_info import Operator, Statevector, state_fidelity
 
 import mpsfin as mf
+from mpsfin.base.accuracy import unchecked
 from mpsfin.mps import sampling
 from mpsfin.studies.loading import growth, noise, segments, transpiled
 from mpsfin.studies.setup.settings import Simulation
@@ -28,7 +31,7 @@ def test_the_drawn_segments_prepare_the_loaders_state(
     loader = mf.to_circuit(small_model, 4, tuned=False, synthesis=synthesis)
     target = transpiled.Target(*device)
     whole = QuantumCircuit(loader.qubits)
-    for index in range(len(transpiled.first_qubits(loader))):
+    for index in range(len(transpiled.first_dates(loader))):
         found, part = segments.segment(loader, index, target), whole.copy_empty_like()
         for layer in found.layers:
             busy = [qubit for _, qubits, _ in layer for qubit in qubits]
@@ -69,3 +72,26 @@ def test_sampled_effects_of_noise_meet_the_listed_ones_within_their_errors(
         for found, exact in zip(sampled[rate], listed[rate])
     ]
     assert 0.3 < np.sqrt(np.mean(np.square(scores))) < 2
+
+
+@pytest.mark.parametrize(
+    "device", [("line", "cz", 1), ("heavy-hex", "ecr", 3), ("all-to-all", "cz", 2)]
+)
+@pytest.mark.parametrize("levels", [1, 4])
+def test_a_transpiled_lattice_prepares_its_state_with_the_level_last(device, levels):
+    with unchecked():
+        model = mf.lattice(mf.Heston(xi=0.6), [0.2, 0.5, 0.7], m=3, d_max=levels, substeps=1)
+    loader, target = mf.to_circuit(model), transpiled.Target(*device)
+    whole = transpiled.whole(loader, target)
+    ours = QuantumCircuit(loader.qubits)
+    for gate in whole.data:  # without the device's idle qubits
+        qubits = [whole.find_bit(qubit).index for qubit in gate.qubits]
+        assert target.topology == "all-to-all" or max(qubits) - min(qubits) <= 1
+        ours.append(gate.operation, qubits)
+    places = [(qubit - loader.level_qubits) % loader.qubits for qubit in range(loader.qubits)]
+    wanted = QuantumCircuit(loader.qubits).compose(loader.circuit, places)
+    assert state_fidelity(Statevector(ours), Statevector(wanted)) == pytest.approx(1)
+    assert json.loads(transpiled.codebook_json(loader))["steps"][0]["first_qubit"] == 0
+    counts = transpiled.gate_counts(loader, target)
+    assert (counts.gates, counts.depth) == (whole.count_ops(), whole.depth())
+    assert counts.two_qubit_depth == whole.depth(lambda gate: gate.name == target.native)

@@ -114,7 +114,7 @@ def marginals(
     for date, made in zip(dates, _laws(dates, model), strict=True):
         wanted = reference.values[:, date - 1]
         distance = _distance(_law(wanted[:DISTANCE_PATHS]), made) / (wanted.std() or 1.0)
-        bins = int(np.clip(np.sqrt(reference.n) / 4, 12, finest))
+        bins = int(np.clip(2.5 * np.cbrt(reference.n), 12, finest))
         span = _common_span(wanted, made)
         curve = _histogram(_law(wanted), _edges(wanted, span, bins))
         bars = _histogram(made, _bar_edges(made, span))

@@ -5,7 +5,6 @@ QAE's cost is the oracle queries of the median run that reaches it, as in the re
 classical method's cost is the paths at which z standard errors are that small.
 """
 
-import copy
 import math
 import time
 from dataclasses import dataclass, replace
@@ -20,11 +19,10 @@ from mpsfin.market.paths import Paths
 from mpsfin.market.pricing import discounted_payoffs, least_size_of
 from mpsfin.mps.expectations import is_sampled, prices
 from mpsfin.quantum.costs.fault_tolerant import ResourceEstimate, whole_run
-from mpsfin.quantum.estimation.planning import Plan, Request
+from mpsfin.quantum.estimation.planning import MAX_POWER, Plan, Request
 from mpsfin.quantum.estimation.rounds import z_score
-from mpsfin.quantum.loader.loader import Loader
+from mpsfin.quantum.loader.path_loader import PathLoader
 from mpsfin.quantum.oracles.payoff_scale import WORTHLESS, choose_scale, scale_for
-from mpsfin.studies.estimation.resources import MAX_POWER
 from mpsfin.studies.setup.settings import Simulation
 from mpsfin.studies.setup.training import Run
 
@@ -148,7 +146,7 @@ def qae_costs(plan: Plan, cost: ResourceEstimate, report: Report = silent) -> Qa
 
 
 def measure_classical(
-    option: Option, run: Run, loader: Loader, report: Report = silent
+    option: Option, run: Run, loader: PathLoader, report: Report = silent
 ) -> Classical | None:
     """None if the contract is worthless or certain."""
     loaded = loader.scenarios()
@@ -161,11 +159,11 @@ def measure_classical(
         return None
     # Each is timed on a copy, because a model remembers its earlier contractions.
     started = time.thread_time()
-    scaling = scale_for(option, copy.copy(loader.loaded), Request.rel_error, 0)
+    scaling = scale_for(option, replace(loader.loaded), Request.rel_error, 0)
     classical_pass, contraction_seconds = Effort(scaling.paths, time.thread_time() - started), None
     if not is_sampled(option, loader.loaded):
         started = time.thread_time()
-        prices([option], copy.copy(loader.loaded))
+        prices([option], replace(loader.loaded))
         contraction_seconds = time.thread_time() - started
     return Classical(random, sobol, classical_pass, contraction_seconds)
 

@@ -2,21 +2,36 @@
 
 import math
 from dataclasses import replace
+from functools import lru_cache
+from itertools import chain
 
 from mpsfin.base.checks import duration_text
 from mpsfin.quantum.estimation.planning import AUTO_AER_SECONDS, Plan
+from mpsfin.quantum.loader.compiler import to_circuit
 from mpsfin.studies.setup.settings import Settings
+from mpsfin.studies.setup.training import bare_model
 
 _QUICK_QUBITS = 17
+_LEVELS_AND_M = ((4, 4), (4, 3), (3, 4), (3, 3), (2, 3), (2, 2))  # fewer levels take fewer steps
 
 
+@lru_cache(maxsize=32)
 def coarser_model(settings: Settings, max_qubits: int) -> Settings | None:
-    """The same with the most qubits per date that keep Aer to seconds. None if even one is too
-    many."""
+    """The same with the most qubits per date, or a lattice with the most levels, that keep Aer to
+    seconds. None if there is no such model."""
     dates = settings.source.dates
     if dates >= max_qubits:
         return None
-    m = max((min(_QUICK_QUBITS, max_qubits) - 1) // dates, 1)
+    room = min(_QUICK_QUBITS, max_qubits) - 1
+    if settings.is_lattice:
+        smaller = (settings.resized(d_max=levels, m=m) for levels, m in _LEVELS_AND_M)
+        fitting = (
+            found
+            for found in chain([settings], smaller)
+            if to_circuit(bare_model(found, None)).qubits <= room
+        )
+        return next(fitting, None)
+    m = max(room // dates, 1)
     return settings if m >= settings.recipe.m else settings.resized(m=m)
 
 

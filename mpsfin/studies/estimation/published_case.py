@@ -1,17 +1,19 @@
-"""Wang and Kan's Asian option under Heston: their published cost beside that of an MPS loader."""
+"""Wang and Kan's Asian option under Heston: their published cost beside that of the lattice."""
 
 from dataclasses import dataclass
 
 from mpsfin.base import accuracy, checks
-from mpsfin.base.progress import Report, part, silent
+from mpsfin.base.progress import Report, silent
 from mpsfin.market.contracts import Asian, Option
 from mpsfin.market.paths import Estimate
 from mpsfin.market.processes.process import Process
-from mpsfin.mps.building.build import build
+from mpsfin.mps.lattice.making import lattice
+from mpsfin.mps.lattice.model import Lattice
 from mpsfin.mps.pricing import price
 from mpsfin.quantum.costs.fault_tolerant import ResourceEstimate, resources
 from mpsfin.quantum.costs.surface_code import Footprint, SurfaceCode
 from mpsfin.quantum.loader.compiler import to_circuit
+from mpsfin.studies.estimation.smile_error import smile_error
 from mpsfin.studies.setup.presets import PRESETS
 
 _NO_RELATIVE_TARGET = 1e-9
@@ -65,16 +67,16 @@ WANG_KAN = Published(
 
 @dataclass(frozen=True)
 class DefaultCost:
-    """The run on the model and the loader that `build` and `to_circuit` choose by themselves.
+    """The run on the `model` that `lattice` makes by itself.
 
-    `errors` are sizes, by cause, so that none is credited with cancelling another. They add up to
-    the case's total error.
+    `errors` are allowances by cause, which add up to the case's total error. `smile_error` is in
+    vol points, and is that of the lattice which the rounded angles really load.
     """
 
-    m: int
-    chi: int | None
+    model: Lattice
     run: ResourceEstimate
     errors: dict[str, float]
+    smile_error: float
 
     def footprint(self, side: Published | ResourceEstimate, code: SurfaceCode) -> Footprint:
         """Either side on the same machine, and with the same probability of a fault."""
@@ -83,21 +85,21 @@ class DefaultCost:
 
 @accuracy.unchecked()  # the errors are measured here
 def default_cost(case: Case, report: Report = silent) -> DefaultCost:
-    """The true price chooses nothing. It only measures the error that is not left for the run."""
-    model = build(case.process, case.dates, case.dt, on_progress=part(report, 0, 0.35))
-    loader = to_circuit(model, on_progress=part(report, 0.35, 0.75))
-    modelled, loaded = price(case.option, model), price(case.option, loader)
-    errors = {
-        "Model": float(abs(modelled.value - case.true_price.value)),
-        "Loader": float(abs(loaded.value - modelled.value)),
-        "Uncertainty of those two": float(2 * (case.true_price.stderr + loaded.stderr)),
-    }
-    spent = sum(errors.values())
-    if spent >= case.total_error:
-        raise checks.refusal("total_error", case.total_error, f"more than {spent:.3g}")
-    report(0.8)
-    room = case.total_error - spent
+    """The true price is not read. The lattice is allowed twice its distance from a finer one,
+    with the contraction's own error, and the run gets the rest of the total error."""
+    model = lattice(case.process, case.dates, case.dt)
+    own = price(case.option, model)
+    report(0.1)
+    finer = price(case.option, model.finer())
+    allowance = float(2 * (abs(own.value - finer.value) + own.stderr))
+    if allowance >= case.total_error:
+        raise checks.refusal("total_error", case.total_error, f"more than {allowance:.3g}")
+    report(0.4)
+    loader, room = to_circuit(model), case.total_error - allowance
     run = resources(case.option, loader, _NO_RELATIVE_TARGET, case.confidence, abs_error=room)
-    errors["Oracle rounding"] = run.rounding.bound
-    errors["Estimation and the cap"] = run.error - run.rounding.bound
-    return DefaultCost(model.m, loader.chi, run, errors)
+    errors = {
+        "The lattice": allowance,
+        "Oracle rounding": run.rounding.bound,
+        "Estimation, the cap and the angles": run.error - run.rounding.bound,
+    }
+    return DefaultCost(model, run, errors, smile_error(run.loaded or model))

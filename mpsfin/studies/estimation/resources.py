@@ -4,16 +4,14 @@ from dataclasses import dataclass, replace
 
 from mpsfin.base.progress import Report, silent
 from mpsfin.market.pricing import discounted_payoffs
-from mpsfin.quantum.costs.fault_tolerant import ResourceEstimate, whole_run
-from mpsfin.quantum.costs.gate_counts import grover_costs, oracle_cost
-from mpsfin.quantum.estimation.planning import Plan
+from mpsfin.quantum.costs.fault_tolerant import ResourceEstimate, plan_resources
+from mpsfin.quantum.costs.gate_counts import oracle_cost
+from mpsfin.quantum.estimation.planning import MAX_POWER, Plan
 from mpsfin.quantum.loader.loader import Loader
 from mpsfin.quantum.oracles.arithmetic import arithmetic_oracle
 from mpsfin.quantum.oracles.payoff_scale import choose_scale
 from mpsfin.studies.estimation.grover_noise import gate_error_needed, gate_error_with_decay
 from mpsfin.studies.setup.terms import Terms
-
-MAX_POWER = 10**6  # as in `mpsfin.resources`
 
 
 @dataclass(frozen=True)
@@ -26,9 +24,7 @@ class SufficientGateErrors:
 
 def resources_of(plan: Plan) -> ResourceEstimate:
     """What `mpsfin.resources` gives, without building the plan's arithmetic oracle again."""
-    assert plan.arithmetic and plan.rounding
-    circuits = grover_costs(plan.loader, plan.arithmetic)
-    return whole_run(circuits, plan.rounding, plan.scaling, replace(plan.goal, max_power=MAX_POWER))
+    return plan_resources(replace(plan, goal=replace(plan.goal, max_power=MAX_POWER)))
 
 
 def sufficient_gate_errors(plan: Plan, cost: ResourceEstimate) -> SufficientGateErrors:

@@ -1,7 +1,7 @@
 """What accuracy costs in gates: a loader's price errors, and the frontier over χ."""
 
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
 from mpsfin.base.progress import Publish, Report, part, silent
 from mpsfin.market.paths import Paths
@@ -9,7 +9,7 @@ from mpsfin.mps.model import Model
 from mpsfin.mps.recipe import Recipe
 from mpsfin.quantum.loader.compile_cost import compile_seconds
 from mpsfin.quantum.loader.compiler import to_circuit
-from mpsfin.quantum.loader.loader import Loader
+from mpsfin.quantum.loader.path_loader import PathLoader
 from mpsfin.studies.accuracy.prices import Comparison, compare, worst_of
 from mpsfin.studies.setup.settings import Source
 from mpsfin.studies.setup.terms import at_the_money, wings
@@ -55,11 +55,14 @@ class FrontierPoint:
     accuracy: Accuracy
 
 
-def compile_loader(run: Run, chi: Chi, tolerance: float, report: Report = silent) -> Loader:
+def compile_loader(run: Run, chi: Chi, tolerance: float, report: Report = silent) -> Any:
+    """A lattice's loader is exact, so it takes no χ and no tolerance."""
+    if run.settings.is_lattice:
+        return to_circuit(run.model)
     return to_circuit(run.model, chi, tolerance=tolerance, on_progress=report)
 
 
-def accuracy(source: Source, reference: Paths, loader: Loader) -> Accuracy:
+def accuracy(source: Source, reference: Paths, loader: PathLoader) -> Accuracy:
     money = at_the_money(source).options().values()
     rows = compare([*money, *wings(source)], reference, loader)
     return Accuracy(rows[: len(money)], rows[len(money) :])
@@ -89,10 +92,11 @@ def compile_frontier(
     report: Report = silent,
     publish: Publish[tuple[FrontierPoint, ...]] = silent,
 ) -> tuple[FrontierPoint, ...]:
-    def point(chi: int, tolerance: float, loader: Loader) -> FrontierPoint:
+    def point(chi: int, tolerance: float, loader: PathLoader) -> FrontierPoint:
         errors = accuracy(run.settings.source, reference, loader)
         return FrontierPoint(chi, tolerance, loader.cx_count, loader.fidelity, errors)
 
+    assert isinstance(run.model, Model)
     settings = run.settings.resized(m=run.model.m, d_max=1)
     training = None if settings.build else settings.source.training(part(report, 0, 0))
     quick = Recipe(run.model.m, 1, run.model.encoding, epochs=1)

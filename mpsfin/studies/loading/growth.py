@@ -43,15 +43,17 @@ def generic_preparation(model: Model) -> tuple[int, bool]:
 
 
 def generic_preparation_of(run: Run) -> tuple[int, bool]:
+    assert isinstance(run.model, Model)
     return generic_preparation(run.model)
 
 
 def models_by_dates(settings: Settings, report: Report = silent) -> tuple[Model, ...]:
-    """Model the same market over more and more dates, with small bonds and few paths."""
+    """Model the same market over more and more dates, with small bonds and few paths. Uneven dates
+    are replaced by even ones of their mean step."""
     source, recipe = settings.source, settings.recipe
     if isinstance(source, Simulation):
         most = min(GROWTH_DATES[-1], int(100 / source.dt))
-        source = replace(source, dates=most, n=min(source.n, _GROWTH_PATHS))
+        source = replace(source, dates=most, times=None, n=min(source.n, _GROWTH_PATHS))
         if settings.build:
             return _built_by_dates(source, recipe, report)
     paths = source.training(part(report, 0, 0.1))

@@ -1,29 +1,46 @@
 """A segment of the transpiled loader in layers, ready to be drawn."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from mpsfin.quantum.loader.loader import Loader
+from mpsfin.quantum.loader.lattice.loader import LatticeLoader
+from mpsfin.quantum.loader.path_loader import PathLoader
 from mpsfin.studies.loading import transpiled
+from mpsfin.studies.loading.target import Target
 
 Gate = tuple[str, tuple[int, ...], float]  # the name, the qubits, and the angle or 0
 
 
 @dataclass(frozen=True)
 class Segment:
-    """The gates of one layer act on different qubits, so there are as many layers as the depth."""
+    """The gates of one layer act on different qubits, so there are as many layers as the depth.
+    `contents` says what each qubit holds at the segment's end."""
 
-    qubits: range
+    qubits: Sequence[int]
+    contents: tuple[str, ...]
     layers: tuple[tuple[Gate, ...], ...]
 
 
-def segment(loader: Loader, index: int, target: transpiled.Target) -> Segment:
+def segment(loader: PathLoader, index: int, target: Target) -> Segment:
     qubits, done = transpiled.segment(loader, index, target)
     number = dict(zip(done.qubits, qubits, strict=True))
     listed = [
         (gate.name, tuple(number[qubit] for qubit in gate.qubits), float(sum(gate.params)))
         for gate in done.data
     ]
-    return Segment(qubits, in_layers(listed))
+    return Segment(qubits, _contents(loader, index, qubits), in_layers(listed))
+
+
+def _contents(loader: PathLoader, index: int, qubits: Sequence[int]) -> tuple[str, ...]:
+    if isinstance(loader, LatticeLoader):
+        step = loader.steps[index]
+        registers = (
+            ("Move", step.move_qubits),
+            ("Shock", step.shock_qubits),
+            ("Level", step.level_qubits),
+        )
+        return tuple(name for name, width in registers for _ in range(width))
+    return tuple(f"Date {qubit // loader.loaded.m + 1}" for qubit in qubits)
 
 
 def in_layers(gates: list[Gate]) -> tuple[tuple[Gate, ...], ...]:

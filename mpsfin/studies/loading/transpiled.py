@@ -1,12 +1,15 @@
 """The transpiled loader, which the Circuit page draws, counts and exports.
 
-It is transpiled in segments of a few thousand gates, so that any part of a long circuit can be
-drawn at once. The whole circuit is those segments, one after another.
+It is transpiled in segments, so that any part of a long circuit can be drawn at once. A segment is
+a few thousand gates of a dense loader, or one time step of a lattice's. The whole circuit is those
+segments, one after another.
 """
 
 import io
+import json
 import math
 import zipfile
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,7 +19,11 @@ from mpsfin.base.arrays import Ints
 from mpsfin.base.progress import Report, part, silent
 from mpsfin.quantum.costs.devices import Device, device_for, transpile_for, transpile_loader
 from mpsfin.quantum.loader import export
+from mpsfin.quantum.loader.lattice.loader import LatticeLoader
 from mpsfin.quantum.loader.loader import Loader
+from mpsfin.quantum.loader.path_loader import PathLoader
+from mpsfin.studies.loading import lattice_steps
+from mpsfin.studies.loading.target import GateCounts, Target
 
 GATES_PER_SEGMENT = 2500  # before transpiling, which about triples them
 QUICK_CX = 20_000  # a loader up to this size is transpiled whole without being asked
@@ -24,25 +31,6 @@ MOST_CX = 300_000  # the whole circuit then takes a few hundred MB while it is w
 FILE_STEM = "loader_transpiled"
 _SECONDS_A_CX = 3e-4
 _ECR = "gate ecr a, b { gphase(-pi / 4); s a; sx b; cx a, b; x a; }\n"  # not in stdgates.inc
-
-
-@dataclass(frozen=True)
-class Target:
-    """The coupling map, the native two-qubit gate, and the transpiler's optimisation level."""
-
-    topology: str
-    native: str
-    level: int
-
-
-@dataclass(frozen=True)
-class GateCounts:
-    """If only the first `sampled_dates` were transpiled, the counts are scaled up from those."""
-
-    gates: dict[str, int]
-    depth: int
-    two_qubit_depth: int
-    sampled_dates: int | None = None
 
 
 @dataclass(frozen=True)
@@ -57,16 +45,27 @@ def _block_ends(loader: Loader) -> Ints:
     return np.cumsum([len(block.layout) for block in loader.blocks])
 
 
-def first_qubits(loader: Loader) -> list[int]:
+def _first_qubits(loader: Loader) -> list[int]:
     """For each segment, the qubit that its first gates prepare."""
     ends = _block_ends(loader)
     starts = GATES_PER_SEGMENT * np.arange(1, math.ceil(ends[-1] / GATES_PER_SEGMENT))
     return [0, *np.searchsorted(ends, starts, "right").tolist()]
 
 
-def segment(loader: Loader, index: int, target: Target) -> tuple[range, QuantumCircuit]:
-    """The loader's qubits that the segment acts on, and its gates on that many qubits."""
-    ends, first = _block_ends(loader), first_qubits(loader)[index]
+def first_dates(loader: PathLoader) -> list[int]:
+    """For each segment, the date from 1 that its first gates prepare."""
+    if isinstance(loader, Loader):
+        return [qubit // loader.loaded.m + 1 for qubit in _first_qubits(loader)]
+    return [piece.date for piece in loader.pieces]
+
+
+def segment(loader: PathLoader, index: int, target: Target) -> tuple[Sequence[int], QuantumCircuit]:
+    """The device's qubits that the segment acts on, and its gates on that many qubits."""
+    if isinstance(loader, LatticeLoader):
+        gates = lattice_steps.transpiled_step(loader.steps[index], target)
+        return lattice_steps.wires(loader, index, target), gates
+    assert isinstance(loader, Loader)
+    ends, first = _block_ends(loader), _first_qubits(loader)[index]
     start, stop = index * GATES_PER_SEGMENT, (index + 1) * GATES_PER_SEGMENT
     blocks = loader.blocks[first : int(np.searchsorted(ends, stop)) + 1]
     qubits = range(first, max(block.first + block.width for block in blocks))
@@ -92,9 +91,10 @@ def _in_place(circuit: QuantumCircuit, target: Target) -> QuantumCircuit:
     return done
 
 
-def whole(loader: Loader, target: Target, report: Report = silent) -> QuantumCircuit:
-    """On all the device's qubits, and without measurements. The loader's qubit k is qubit k."""
-    circuit, count = _empty(loader, target), len(first_qubits(loader))
+def whole(loader: PathLoader, target: Target, report: Report = silent) -> QuantumCircuit:
+    """On all the device's qubits, and without measurements. The loader's qubit k is qubit k,
+    except that a lattice's level register comes last."""
+    circuit, count = _empty(loader, target), len(first_dates(loader))
     for index in range(count):
         report(index / count)
         qubits, gates = segment(loader, index, target)
@@ -102,13 +102,13 @@ def whole(loader: Loader, target: Target, report: Report = silent) -> QuantumCir
     return circuit
 
 
-def one_segment(loader: Loader, index: int, target: Target) -> QuantumCircuit:
+def one_segment(loader: PathLoader, index: int, target: Target) -> QuantumCircuit:
     """The segment in its place among all the device's qubits."""
     qubits, gates = segment(loader, index, target)
     return _empty(loader, target).compose(gates, qubits)
 
 
-def _empty(loader: Loader, target: Target) -> QuantumCircuit:
+def _empty(loader: PathLoader, target: Target) -> QuantumCircuit:
     width = len(device_for(target.topology, loader.qubits).positions)
     return QuantumCircuit(width, name=FILE_STEM, metadata=dict(vars(target)))
 
@@ -118,8 +118,10 @@ def _counts_of(circuit: QuantumCircuit, native: str) -> GateCounts:
     return GateCounts(dict(circuit.count_ops()), circuit.depth(), pairs)
 
 
-def gate_counts(loader: Loader, target: Target, report: Report = silent) -> GateCounts:
-    """Exact for a short loader, and estimated for a long one."""
+def gate_counts(loader: PathLoader, target: Target, report: Report = silent) -> GateCounts:
+    """Estimated for a long dense loader, and otherwise exact."""
+    if isinstance(loader, LatticeLoader):
+        return lattice_steps.gate_counts(loader, target, report)
     if loader.cx_count > QUICK_CX:
         start = transpile_loader(loader, target.topology, target.native, target.level)
         if start.dates < loader.loaded.dates:
@@ -145,16 +147,25 @@ def as_qasm(circuit: QuantumCircuit) -> str:
     return f"{text.getvalue()}gphase({float(circuit.global_phase)!r});\n"
 
 
-def archive_seconds(loader: Loader) -> float:
+def codebook_json(loader: PathLoader) -> str:
+    """The loader's codebook, with the places that its qubits have after transpiling."""
+    book = json.loads(export.codebook_json(loader))
+    if isinstance(loader, LatticeLoader):
+        for step in book["steps"]:
+            step["first_qubit"] -= loader.level_qubits
+    return json.dumps(book, indent=1)
+
+
+def archive_seconds(loader: PathLoader) -> float:
     return loader.cx_count * _SECONDS_A_CX
 
 
-def archive(loader: Loader, target: Target, report: Report = silent) -> Archive:
+def archive(loader: PathLoader, target: Target, report: Report = silent) -> Archive:
     circuit, buffer = whole(loader, target, part(report, 0, 0.6)), io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as files:
         files.writestr(f"{FILE_STEM}.qasm", as_qasm(circuit))
         report(0.75)
         files.writestr(f"{FILE_STEM}.qpy", export.circuit_qpy(circuit))
-        files.writestr("codebook.json", export.codebook_json(loader))
+        files.writestr("codebook.json", codebook_json(loader))
     report(0.9)
     return Archive(buffer.getvalue(), _counts_of(circuit, target.native))

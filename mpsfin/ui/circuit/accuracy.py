@@ -7,8 +7,10 @@ import streamlit as st
 from mpsfin.market.contracts import PAPER_CONTRACTS, describe
 from mpsfin.market.paths import Estimate
 from mpsfin.mps.expectations import is_sampled
+from mpsfin.mps.model import Model
 from mpsfin.quantum.costs.noise import WIDEST_BLOCK
 from mpsfin.quantum.loader.loader import Loader
+from mpsfin.quantum.loader.path_loader import PathLoader
 from mpsfin.quantum.loader.shots import MAX_QUBITS, measure, shot_seconds
 from mpsfin.studies.accuracy.distributions import marginals, usual_dates
 from mpsfin.studies.accuracy.prices import Comparison, compare, truncation_warnings, worst_of
@@ -43,15 +45,19 @@ def _error_card(label: str, rows: tuple[Comparison, ...]) -> Card:
     )
 
 
-def _fidelity_card(loader: Loader) -> Card:
+def _fidelity_card(loader: PathLoader) -> Card:
     overlap = "The squared overlap of the circuit's state with the MPS"
+    if not isinstance(loader, Loader):
+        return Card("Fidelity", "1", f"{overlap}. A lattice is loaded exactly.")
     if loader.loaded.dates <= SHORT_SCHEDULE:
         return Card("Fidelity", f"{loader.fidelity:.4f}", f"{overlap}.")
     why = f"{overlap}, as a geometric mean over the dates, so that schedules can be compared."
     return Card("Fidelity per date", f"{loader.fidelity_per_date:.6f}", why)
 
 
-def _choice_note(loader: Loader) -> str:
+def _choice_note(loader: PathLoader) -> str:
+    if not isinstance(loader, Loader):
+        return "**A lattice is loaded exactly,** so these errors are the lattice's own."
     notes = []
     if session.values()["chi"] == "auto":
         notes.append(
@@ -66,7 +72,7 @@ def _choice_note(loader: Loader) -> str:
     return " ".join(notes)
 
 
-def summary(loader: Loader) -> list[Block]:
+def summary(loader: PathLoader) -> list[Block]:
     compiled, errors = pipeline.loader(), need(tasks.price_errors(), "Pricing")
     cards = [
         _fidelity_card(loader),
@@ -77,7 +83,8 @@ def summary(loader: Loader) -> list[Block]:
     seconds = 2 * pipeline.pricing_seconds()
     checking = Task(truncation_warnings, compiled, pipeline.run_task(), seconds=seconds)
     # A long loader that agrees with the reference is spared a dozen more contractions.
-    lost = need(checking, "Checking") if found or loader.loaded.dates <= SHORT_SCHEDULE else ()
+    is_suspect = isinstance(loader, Loader) and (found or loader.loaded.dates <= SHORT_SCHEDULE)
+    lost = need(checking, "Checking") if is_suspect else ()
     warnings = accuracy_warnings.box(lost or sorted(found, key=lambda warning: -warning.error)[:1])
     return [Cards(cards), Prose(_choice_note(loader), "caption"), *warnings]
 
@@ -89,7 +96,7 @@ def _compared() -> tuple[Comparison, ...]:
     return chosen, *(row for row in usual if row.option != chosen.option)
 
 
-def prices(loader: Loader) -> None:
+def prices(loader: PathLoader) -> None:
     blocks.draw(*price_blocks())
 
 
@@ -123,6 +130,7 @@ def price_blocks() -> list[Block]:
 
 def frontier(loader: Loader) -> None:
     model, chosen = pipeline.run(quietly=True).model, need(tasks.price_errors(), "Pricing")
+    assert isinstance(model, Model)
     unlabelled = " Other points without a label also use an infidelity tolerance."
     text.section(
         "Price error against the number of gates",
@@ -160,7 +168,7 @@ def _name(point: study.FrontierPoint) -> str:
     return f"χ = {point.chi}" + (f", tolerance {point.tolerance:.2%}" if point.tolerance else "")
 
 
-def shots(loader: Loader) -> None:
+def shots(loader: PathLoader) -> None:
     if loader.qubits > MAX_QUBITS:
         st.info(
             f"Shots are simulated for up to {MAX_QUBITS} qubits, and this loader has "
@@ -173,6 +181,7 @@ def shots(loader: Loader) -> None:
     measured = Task(
         measure, pipeline.loader(), count, settings.recipe.seed, seconds=shot_seconds(loader, count)
     )
+    limits().check_time("Simulating these shots", measured.seconds, "Use fewer shots or dates.")
     on_request(measured, "Measure on Aer", "Measuring on Aer", unasked=_UNASKED_SECONDS)
     options = tuple(row.option for row in _compared())
     comparing = Task(
@@ -193,7 +202,7 @@ def shots(loader: Loader) -> None:
             show(f"shots-{found.date}", marginal(found, False, ("Shots", CIRCUIT)))
 
 
-def _shots_row(row: Comparison, loader: Loader) -> dict[str, Cell]:
+def _shots_row(row: Comparison, loader: PathLoader) -> dict[str, Cell]:
     """The row's reference is the circuit's own price."""
     sampled = is_sampled(row.option, loader.loaded)
     gap = row.model.minus(row.reference if sampled else Estimate(row.reference.value, 0))

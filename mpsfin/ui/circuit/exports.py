@@ -7,7 +7,8 @@ import streamlit as st
 from qiskit import QuantumCircuit
 
 from mpsfin.quantum.loader import export
-from mpsfin.quantum.loader.loader import Loader
+from mpsfin.quantum.loader.lattice.loader import LatticeLoader
+from mpsfin.quantum.loader.path_loader import PathLoader
 from mpsfin.studies.loading import transpiled
 from mpsfin.studies.loading.large_export import LARGE_CX, export_seconds, file_name, zipped
 from mpsfin.ui.circuit import sections, tasks
@@ -16,14 +17,15 @@ from mpsfin.ui.jobs.waiting import independently, on_request
 from mpsfin.ui.results import pipeline
 from mpsfin.ui.widgets import navigation
 
-_FORMS: dict[str, tuple[str, Callable[[Loader, bool], str | bytes]]] = {
+_File = tuple[str, str, Callable[[], str | bytes]]  # its label, its name and its content
+_FORMS: dict[str, tuple[str, Callable[[PathLoader, bool], str | bytes]]] = {
     "qasm": ("OpenQASM 3", export.as_qasm),
     "qpy": ("QPY", export.as_qpy),
 }
 
 
-def draw(loader: Loader) -> None:
-    is_large, ring = loader.cx_count > LARGE_CX, max(block.width for block in loader.blocks)
+def draw(loader: PathLoader) -> None:
+    is_large, ring = loader.cx_count > LARGE_CX, max(len(piece.qubits) for piece in loader.pieces)
     _transpiled_files(loader)
     st.markdown(f"**Before transpiling,** the loader has {_qubits(loader.qubits)}.")
     _circuit_files(loader, False, is_large)
@@ -46,18 +48,25 @@ def draw(loader: Loader) -> None:
     st.code(export.SCRIPT, height=240)
 
 
-def _transpiled_files(loader: Loader) -> None:
+def _transpiled_files(loader: PathLoader) -> None:
     target, stem = tasks.target(), transpiled.FILE_STEM
     about = (
         f"**The transpiled circuit** is the one that is drawn and counted above, in "
         f"{target.native.upper()}, RZ, √X and X gates on the device's qubits."
     )
+    grid: list[_File] = []
+    if isinstance(loader, LatticeLoader):
+        about += " Its level register comes last instead of first, so it has its own grid."
+        grid = [("Its grid", f"{stem}_codebook.json", partial(transpiled.codebook_json, loader))]
     if loader.cx_count <= transpiled.QUICK_CX:
         st.markdown(about)
-        _both_forms("Transpiled", stem, partial(transpiled.whole, loader, target))
+        whole = partial(transpiled.whole, loader, target)
+        navigation.downloads(*_both_forms("Transpiled", stem, whole), *grid)
         return
     if loader.cx_count <= transpiled.MOST_CX:
-        st.markdown(f"{about} Once it is prepared, the cards above show its exact counts.")
+        if not isinstance(loader, LatticeLoader):
+            about += " Once it is prepared, the cards above show its exact counts."
+        st.markdown(about)
         with independently():
             made = on_request(tasks.archive(loader), "Transpile it whole", "Transpiling")
             navigation.download("Transpiled, as a zip", f"{stem}.zip", partial(bytes, made.data))
@@ -68,11 +77,12 @@ def _transpiled_files(loader: Loader) -> None:
         f"loader has {loader.cx_count:,}. So these files hold the segment that is drawn."
     )
     make = partial(transpiled.one_segment, loader, index, target)
-    _both_forms(f"Segment {index + 1:,}", f"{stem}_segment_{index + 1}", make)
+    forms = _both_forms(f"Segment {index + 1:,}", f"{stem}_segment_{index + 1}", make)
+    navigation.downloads(*forms, *grid)
 
 
-def _both_forms(label: str, stem: str, make: Callable[[], QuantumCircuit]) -> None:
-    navigation.downloads(
+def _both_forms(label: str, stem: str, make: Callable[[], QuantumCircuit]) -> tuple[_File, _File]:
+    return (
         (f"{label}, OpenQASM 3", f"{stem}.qasm", lambda: transpiled.as_qasm(make())),
         (f"{label}, QPY", f"{stem}.qpy", lambda: export.circuit_qpy(make())),
     )
@@ -82,7 +92,7 @@ def _qubits(count: int) -> str:
     return f"{count:,} qubit" + "s" * (count > 1)
 
 
-def _circuit_files(loader: Loader, reuse: bool, is_large: bool) -> None:
+def _circuit_files(loader: PathLoader, reuse: bool, is_large: bool) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         for form, (title, write) in _FORMS.items():
             label, name = title + ", with reuse" * reuse, file_name(form, reuse)

@@ -4,14 +4,17 @@ import streamlit as st
 
 from mpsfin.base.checks import InputError
 from mpsfin.market.contracts import describe
+from mpsfin.mps.model import Model
 from mpsfin.quantum.costs.devices import device_for
 from mpsfin.quantum.costs.gate_counts import CX_PER_TOFFOLI
 from mpsfin.quantum.loader.loader import Loader
 from mpsfin.quantum.loader.paper_circuit import PUBLISHED_BONDS, PUBLISHED_M, gate_bound
+from mpsfin.quantum.loader.path_loader import PathLoader
 from mpsfin.studies.loading import growth
 from mpsfin.ui.circuit import figures, tasks
 from mpsfin.ui.jobs.task import Task
-from mpsfin.ui.jobs.waiting import in_page_words, need, on_request
+from mpsfin.ui.jobs.waiting import in_page_words, independently, need, on_request
+from mpsfin.ui.qae import two_loaders
 from mpsfin.ui.results import pipeline
 from mpsfin.ui.settings import session
 from mpsfin.ui.widgets import text
@@ -19,7 +22,7 @@ from mpsfin.ui.widgets.charts import CIRCUIT, PUBLISHED, REFERENCE, show
 from mpsfin.ui.widgets.tables import About, Percent, Rows, table
 
 
-def counts(loader: Loader) -> None:
+def counts(loader: PathLoader) -> None:
     try:
         costs = need(tasks.qae_gates(), "Building the payoff oracle")
     except InputError as refusal:
@@ -51,9 +54,14 @@ def counts(loader: Loader) -> None:
         f"These counts are before transpiling, with {CX_PER_TOFFOLI} CX for each Toffoli gate. The "
         "oracle's precision follows the target error on the QAE page."
     )
+    if not isinstance(loader, Loader):
+        st.caption(
+            "This is the loader that is drawn above. The QAE page costs its fault-tolerant form, "
+            "which has look-ups and additions in place of the rotations."
+        )
 
 
-def device(loader: Loader) -> None:
+def device(loader: PathLoader) -> None:
     counts, target = tasks.gate_counts(loader), tasks.target()
     found = {
         **{name.upper(): n for name, n in counts.gates.items()},
@@ -70,6 +78,12 @@ def device(loader: Loader) -> None:
         "The loader only couples neighbouring qubits, so any line of qubits can run it, and its "
         "gate counts are the same on every coupling map."
     )
+    if not isinstance(loader, Loader):
+        notes = (
+            "Every time step acts on the register of the variance level. On a line or a heavy-hex "
+            "map that register travels along the loader's qubits, so routing adds the same gates "
+            "to every step."
+        )
     if not chip.edges:
         notes += " On this device every pair is coupled, so no couplings are drawn."
     if (qubits := len(chip.positions)) > figures.MAPPED_QUBITS:
@@ -78,8 +92,12 @@ def device(loader: Loader) -> None:
     show("device", figures.device_map(chip, loader.qubits))
 
 
-def alternatives(loader: Loader) -> None:
+def alternatives(loader: PathLoader) -> None:
+    with independently():
+        two_loaders.draw(session.option())
     model = pipeline.run(quietly=True).model
+    if not isinstance(model, Model):
+        return
     counting = Task(growth.generic_preparation_of, pipeline.run_task())
     generic, is_counted = need(counting, "Counting gates")
     how = "counted" if is_counted else "by formula"

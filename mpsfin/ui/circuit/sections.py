@@ -5,10 +5,12 @@ from typing import Any
 import streamlit as st
 
 from mpsfin.base.checks import InputError
+from mpsfin.mps.model import Model
 from mpsfin.quantum.costs.gate_counts import CX_PER_TOFFOLI
 from mpsfin.quantum.loader.compile_cost import largest_quick_chi
-from mpsfin.quantum.loader.loader import Loader
+from mpsfin.quantum.loader.lattice.loader import LatticeLoader
 from mpsfin.quantum.loader.paper_circuit import gate_bound
+from mpsfin.quantum.loader.path_loader import PathLoader
 from mpsfin.studies.loading import segments, transpiled
 from mpsfin.ui.circuit import tasks, viewer
 from mpsfin.ui.jobs.task import Task
@@ -21,12 +23,13 @@ from mpsfin.ui.widgets.blocks import Block, Card, Cards, Prose
 _LONG_SECONDS = 10
 
 
-def transpiled_circuit() -> Loader:
+def transpiled_circuit() -> PathLoader:
     """The drawing is asked for first, as a long loader's counts take seconds more."""
     viewer.reserve_room()
     result = st.container()
     with st.container(horizontal=True):
-        for name in ("chi", "tolerance", *tasks.DEVICE_SETTINGS):
+        truncation = () if session.settings().is_lattice else ("chi", "tolerance")
+        for name in (*truncation, *tasks.DEVICE_SETTINGS):
             controls.control(name)
     with result:
         loader = _compiled_loader()
@@ -40,7 +43,7 @@ def transpiled_circuit() -> Loader:
     return loader
 
 
-def for_the_report(loader: Loader) -> list[Block]:
+def for_the_report(loader: PathLoader) -> list[Block]:
     values, target = session.values(), tasks.target()
     coupling = values.field("topology").options[target.topology].lower()
     size = f"has χ = {loader.chi}" if loader.chi else "is not truncated"
@@ -51,9 +54,11 @@ def for_the_report(loader: Loader) -> list[Block]:
     return [Prose(about), Cards([*_loader_cards(loader), _payoff_card()])]
 
 
-def _compiled_loader() -> Loader:
+def _compiled_loader() -> PathLoader:
     """Return the loader, or offer a χ that compiles in time."""
     model = pipeline.run_with_reference().model
+    if not isinstance(model, Model):
+        return need(pipeline.loader(), "Compiling")
     try:
         compiled = pipeline.loader()
     except InputError as refusal:
@@ -71,52 +76,70 @@ def _compiled_loader() -> Loader:
     return need(compiled, "Choosing χ and compiling" if is_automatic else "Compiling")
 
 
-def chosen_segment(loader: Loader) -> tuple[int, dict[str, Any]]:
+def chosen_segment(loader: PathLoader) -> tuple[int, dict[str, Any]]:
     """Its index, and the arguments of the slider that chooses it."""
-    count = len(transpiled.first_qubits(loader))
-    return controls.remembered("segment", 0, lambda index: index < count)
+    count = len(transpiled.first_dates(loader))
+    # A lattice's first step is unlike the others.
+    usual = min(1, count - 1) if isinstance(loader, LatticeLoader) else 0
+    return controls.remembered("segment", usual, lambda index: index < count)
 
 
-def _drawing(loader: Loader) -> None:
-    firsts, m = transpiled.first_qubits(loader), loader.loaded.m
-    (index, binding), above = chosen_segment(loader), st.container()
-    if len(firsts) > 1:
+def _drawing(loader: PathLoader) -> None:
+    dates, (index, binding) = transpiled.first_dates(loader), chosen_segment(loader)
+    above, label, heading, since = st.container(), "Segment", "The whole segment", "from"
+    why = "This circuit is too long to draw at once, so it is transpiled and drawn in segments."
+    if isinstance(loader, LatticeLoader):
+        label, heading, since = "Time step", "The whole time step", "to"
+        why = (
+            "Time steps of equal length have the same gates, except the first, which starts from "
+            "today's variance. Each wire is named by what it holds at the end of the step."
+        )
+    if len(dates) > 1:
         st.select_slider(
-            f"Segment, of {len(firsts):,}",
-            range(len(firsts)),
+            f"{label}, of {len(dates):,}",
+            range(len(dates)),
             index,
-            format_func=lambda k: f"{k + 1:,} (from date {firsts[k] // m + 1})",
-            help="This circuit is too long to draw at once, so it is transpiled and drawn in "
-            "segments. The arrow keys move by one segment.",
+            format_func=lambda k: f"{k + 1:,} ({since} date {dates[k]})",
+            help=f"{why} The arrow keys move by one.",
             **binding,
         )
     task = Task(segments.segment, pipeline.loader(), index, tasks.target())
     with above:
-        viewer.draw(str(hash(task)), need(task, "Transpiling"), m, len(firsts) == 1)
+        heading = heading if len(dates) > 1 else "The whole circuit"
+        viewer.draw(str(hash(task)), need(task, "Transpiling"), heading)
 
 
-def _loader_cards(loader: Loader) -> list[Card]:
+def _qubits_card(loader: PathLoader) -> Card:
+    why, remark = "Each date has its own qubits", f"{loader.loaded.m} per date"
+    if isinstance(loader, LatticeLoader):
+        why = "Each time step has its own qubits, and one register holds the variance level"
+        remark = f"{len(loader.steps):,} steps, and {loader.level_qubits} for the level"
+    return Card(
+        "Loader qubits", text.count(loader.qubits), f"{why}. There are no ancillas.", remark
+    )
+
+
+def _loader_cards(loader: PathLoader) -> list[Card]:
     counts, native, estimated = tasks.gate_counts(loader), tasks.target().native, ""
     pairs = counts.gates.get(native, 0)
     singles = sum(counts.gates.values()) - pairs
     if counts.sampled_dates:
         estimated = f" Figures with ≈ are scaled up from the first {counts.sampled_dates} dates."
 
+    reach = "all between neighbouring qubits"
+    if isinstance(loader, LatticeLoader):
+        reach = "and routing adds more unless every pair of qubits is coupled"
+
     def size(count: int) -> str:
         return f"≈ {text.about(count)}" if estimated else text.count(count)
 
     return [
-        Card(
-            "Loader qubits",
-            text.count(loader.qubits),
-            "Each date has its own qubits, and the loader needs no ancillas.",
-            f"{loader.loaded.m} per date",
-        ),
+        _qubits_card(loader),
         Card(
             "Loader gates",
             f"{text.count(pairs) if pairs == loader.cx_count else size(pairs)} {native.upper()}",
             f"The gates after transpiling. Before it, the loader has {loader.cx_count:,} CX "
-            f"gates between neighbouring qubits.{estimated}",
+            f"gates, {reach}.{estimated}",
             f"{size(singles)} one-qubit",
         ),
         Card(

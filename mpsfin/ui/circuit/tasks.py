@@ -4,11 +4,12 @@ from contextlib import suppress
 
 from mpsfin.quantum.costs.devices import import_transpiler_plugins
 from mpsfin.quantum.costs.gate_counts import GroverCosts
-from mpsfin.quantum.loader.loader import Loader
-from mpsfin.studies.loading import transpiled
+from mpsfin.quantum.loader.lattice.loader import LatticeLoader
+from mpsfin.quantum.loader.path_loader import PathLoader
+from mpsfin.studies.loading import lattice_steps, transpiled
 from mpsfin.studies.loading.frontier import Accuracy, accuracy
 from mpsfin.studies.loading.gate_costs import gate_costs
-from mpsfin.studies.loading.transpiled import GateCounts, Target
+from mpsfin.studies.loading.target import GateCounts, Target
 from mpsfin.ui.jobs.task import Task
 from mpsfin.ui.jobs.waiting import Pending, need, peek
 from mpsfin.ui.results import pipeline
@@ -23,16 +24,18 @@ def target() -> Target:
     return Target(*(session.values()[name] for name in DEVICE_SETTINGS))
 
 
-def archive(loader: Loader) -> Task[transpiled.Archive]:
+def archive(loader: PathLoader) -> Task[transpiled.Archive]:
     seconds = transpiled.archive_seconds(loader)
     return Task(transpiled.archive, pipeline.loader(), target(), seconds=seconds)
 
 
-def gate_counts(loader: Loader) -> GateCounts:
-    """A long loader's counts are estimates, until its files have been prepared."""
+def gate_counts(loader: PathLoader) -> GateCounts:
+    """A long dense loader's counts are estimates, until its files have been prepared."""
     with suppress(Pending):
         return peek(lambda: need(archive(loader), "")).counts
-    seconds = min(loader.cx_count // 2000, 4)
+    seconds: float = min(loader.cx_count // 2000, 4)
+    if isinstance(loader, LatticeLoader):
+        seconds = lattice_steps.counting_seconds(loader)
     task = Task(transpiled.gate_counts, pipeline.loader(), target(), seconds=seconds)
     return need(task, "Transpiling")
 

@@ -125,11 +125,11 @@ class Viewer {
 
   // With no `top`, keep the gates in view. Independent dates run in parallel, and do not all fit.
   move(left, top) {
-    const { layers, first, wires } = this.circuit;
+    const { layers, wires } = this.circuit;
     const furthest = Math.max(this.edges.at(-1) - this.span, 0);
     this.left = clamp(left, 0, furthest);
     const busy = layers.slice(...this.shown).flat().flatMap(([, qubits]) => qubits);
-    const [low, high] = [Math.min(...busy) - first, Math.max(...busy) - first];
+    const [low, high] = [Math.min(...busy), Math.max(...busy)];
     const isInView = low >= this.top && high < this.top + ROWS;
     const centred = Math.round((low + high + 1 - ROWS) / 2);
     const followed = high - low < ROWS && !isInView ? centred : this.top;
@@ -151,16 +151,17 @@ class Viewer {
   }
 
   drawGates() {
-    const { layers, first, wires, m } = this.circuit;
+    const { layers, numbers, contents, wires } = this.circuit;
     const [start, stop] = this.shown;
-    const height = (qubit) => (qubit - first - this.top + 0.5) * ROW;
-    const qubits = Array.from({ length: Math.min(ROWS, wires) }, (_, k) => first + this.top + k);
+    const height = (qubit) => (qubit - this.top + 0.5) * ROW;
+    const qubits = Array.from({ length: Math.min(ROWS, wires) }, (_, k) => this.top + k);
     const lines = qubits.map((qubit, row) => {
-      const [y, date] = [height(qubit), Math.floor(qubit / m) + 1];
+      const [y, content] = [height(qubit), contents[qubit]];
+      const isStriped = [...new Set(contents)].indexOf(content) % 2 === 0;
       const stripe = `<rect class="stripe" y="${y - ROW / 2}" width="100%" height="${ROW}"/>`;
-      const name = `<text class="faint" x="4" y="${y}">Date ${date}</text>`;
-      return `${date % 2 ? stripe : ""}${row === 0 || qubit % m === 0 ? name : ""}
-        <text class="qubit" x="${LABELS - 8}" y="${y}" text-anchor="end">q${qubit}</text>
+      const name = `<text class="faint" x="4" y="${y}">${content}</text>`;
+      return `${isStriped ? stripe : ""}${row === 0 || content !== contents[qubit - 1] ? name : ""}
+        <text class="qubit" x="${LABELS - 8}" y="${y}" text-anchor="end">q${numbers[qubit]}</text>
         <path class="wire" d="M${LABELS} ${y}h${this.span}"/>`;
     });
     const shapes = layers.slice(start, stop).flatMap((layer, k) => {
@@ -168,7 +169,7 @@ class Viewer {
       return layer
         .filter(([, on]) => on.some((qubit) => qubits.includes(qubit)))
         .map(([name, on, angle]) => `<g class="gate ${name}">
-          <title>${NAMES[name]}${name === "rz" ? `(${angle})` : ""} on q${on.join(", q")}</title>
+          <title>${NAMES[name]}${name === "rz" ? `(${angle})` : ""} on ${on.map((qubit) => `q${numbers[qubit]}`).join(", ")}</title>
           ${gateShape(name, angle, x, on.map(height))}</g>`);
     });
     this.gates.innerHTML = `${lines.join("")}
@@ -179,10 +180,10 @@ class Viewer {
   }
 
   drawOverview() {
-    const { layers, first, wires } = this.circuit;
+    const { layers, numbers, wires } = this.circuit;
     const [across, down] = this.scales;
     const [width, height] = [across * Math.max(layers.length, 1), down * wires];
-    const y = (qubit) => (qubit - first + 0.5) * down;
+    const y = (qubit) => (qubit + 0.5) * down;
     const [pairs, used] = [[], new Map()];
     layers.forEach((layer, k) => {
       for (const [, on] of layer) {
@@ -191,12 +192,12 @@ class Viewer {
       }
     });
     const spans = [...used].map(([qubit, [a, b]]) => `M${a * across} ${y(qubit)}H${b * across}`);
-    const tick = (qubit) => `<text x="-6" y="${y(qubit)}" text-anchor="end">q${qubit}</text>`;
+    const tick = (qubit) => `<text x="-6" y="${y(qubit)}" text-anchor="end">q${numbers[qubit]}</text>`;
     this.overview.innerHTML = `<g transform="translate(${MARGIN.left} ${MARGIN.top})">
       <rect class="stripe" width="${width}" height="${height}"/>
       <path class="busy" stroke-width="${0.8 * down}" d="${spans.join("")}"/>
       <path class="pair" stroke-width="${clamp(3 * across, 0.2, 1.5)}" d="${pairs.join("")}"/>
-      <rect class="window"/>${[...new Set([first, first + wires - 1])].map(tick).join("")}
+      <rect class="window"/>${[...new Set([0, wires - 1])].map(tick).join("")}
       <text class="faint" transform="translate(-14 ${height / 2}) rotate(-90)"
         text-anchor="middle">Qubit</text>
       <text class="faint" x="${width / 2}" y="${height + 12}" text-anchor="middle">Layer</text>

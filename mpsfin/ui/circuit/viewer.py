@@ -21,16 +21,20 @@ def reserve_room() -> None:
     st.html(f"<style>.circuit-viewer {{ --circuit: {CIRCUIT}; --ink: {INK}; }} {_STYLE}</style>")
 
 
-def draw(name: str, segment: Segment, m: int, is_whole: bool) -> None:
-    """The viewer keeps its position until `name` changes. `m` is the number of qubits per date."""
+def draw(name: str, segment: Segment, heading: str) -> None:
+    """The viewer keeps its position until `name` changes."""
+    wire = {qubit: row for row, qubit in enumerate(segment.qubits)}
     data = {
         "name": name,
-        "heading": "The whole circuit" if is_whole else "The whole segment",
-        "first": segment.qubits.start,
+        "heading": heading,
+        "numbers": list(segment.qubits),
+        "contents": segment.contents,
         "wires": len(segment.qubits),
-        "m": m,
         "layers": [
-            [(gate, qubits, round(angle, 6)) for gate, qubits, angle in layer]
+            [
+                (gate, [wire[qubit] for qubit in qubits], round(angle, 6))
+                for gate, qubits, angle in layer
+            ]
             for layer in segment.layers
         ],
     }

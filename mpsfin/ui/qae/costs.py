@@ -1,5 +1,7 @@
 """The QAE page's tabs on cost. They are about the sidebar's own model, however wide it is."""
 
+from typing import Any
+
 import streamlit as st
 
 from mpsfin.market.contracts import Option
@@ -25,8 +27,8 @@ COUNTING = "Building and counting the circuits"
 _BRIEF_RUN_SECONDS = 5
 
 
-def resources_task(option: Option) -> Task[ResourceEstimate]:
-    return Task(resources_of, pipeline.plan(option), seconds=pipeline.pricing_seconds())
+def resources_task(option: Option, of: Task[Any] | None = None) -> Task[ResourceEstimate]:
+    return Task(resources_of, pipeline.plan(option, of=of), seconds=pipeline.pricing_seconds())
 
 
 def give_way_to(chosen: ChosenRun, option: Option) -> None:
@@ -71,11 +73,21 @@ def circuit(option: Option) -> None:
             for name, c in costs.items()
         ],
     )
-    data = need(pipeline.loader(), "Compiling").qubits
-    st.caption(
+    about_the_oracle = (
         f"This is the arithmetic oracle, at {rounding.bits} bits and on {parts.qubits:,} qubits. "
         f"Run classically on {rounding.paths:,} paths, its rounding moves the price by "
-        f"{quoting.price(option, rounding.change, True)}. A run on Aer uses a table of payoffs "
+        f"{quoting.price(option, rounding.change, True)}."
+    )
+    if cost.angle_bits is not None:
+        st.caption(
+            f"{about_the_oracle} The lattice's loader looks up each angle, to {cost.angle_bits} "
+            "bits, and adds it to a phase-gradient state, so it has Toffoli gates and no "
+            f"rotations. Preparing that state takes {parts.setup.rotations} rotations per shot."
+        )
+        return
+    data = need(pipeline.loader(), "Compiling").qubits
+    st.caption(
+        f"{about_the_oracle} A run on Aer uses a table of payoffs "
         "instead, which needs no work qubits but doubles with each qubit that it reads: up to "
         f"{text.count(2**data)} CX for this model."
     )

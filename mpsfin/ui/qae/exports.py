@@ -36,9 +36,11 @@ def draw(option: Option) -> None:
         f"use {form}."
     )
     if gates > MOST_GATES:
+        size = "D_max" if session.settings().is_lattice else "χ"
         st.info(
             f"A Grover step has roughly {text.about(gates)} gates, and this page writes up to "
-            f"{MOST_GATES:,}. Use fewer dates or a smaller m or χ, or call `mpsfin.qae_circuit`."
+            f"{MOST_GATES:,}. Use fewer dates or a smaller m or {size}, or call "
+            "`mpsfin.qae_circuit`."
         )
         return
     task = Task(export.as_zip, planning, seconds=1 + _SECONDS_A_GATE * gates)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from mpsfin.market.contracts import Option
 from mpsfin.quantum.aer.run_cost import MAX_QUBITS
 from mpsfin.quantum.estimation.planning import Plan
-from mpsfin.quantum.loader.loader import Loader
+from mpsfin.quantum.loader.path_loader import PathLoader
 from mpsfin.studies.estimation.engine_choice import choose_engine, coarser_model
 from mpsfin.studies.estimation.live_run import TimedRun, estimate
 from mpsfin.ui.jobs.task import Task
@@ -22,7 +22,7 @@ class ChosenRun:
     task: Task[tuple[Plan, str]]
     plan: Plan
     why_not_aer: str
-    loader: Task[Loader]
+    loader: Task[PathLoader]
     is_coarser: bool
     seed: int
 

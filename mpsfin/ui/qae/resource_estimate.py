@@ -17,8 +17,8 @@ from mpsfin.quantum.costs.fault_tolerant import (
 from mpsfin.quantum.costs.surface_code import Footprint, SurfaceCode
 from mpsfin.studies.estimation.convergence import Classical, Effort
 from mpsfin.studies.setup.settings import Simulation
-from mpsfin.ui.jobs.waiting import Pending, need
-from mpsfin.ui.qae import convergence, costs
+from mpsfin.ui.jobs.waiting import Pending, independently, need
+from mpsfin.ui.qae import convergence, costs, two_loaders
 from mpsfin.ui.results import accuracy_warnings, pipeline
 from mpsfin.ui.results.price_rows import model_cell
 from mpsfin.ui.settings import controls, session
@@ -45,7 +45,10 @@ def draw(option: Option) -> None:
     blocks.draw(*_counts(cost, machine))
     with controls.fold("How these are counted", "how-counted"):
         st.markdown(_conventions(cost, machine))
-    blocks.draw(*_against_classical(option, cost, machine, convergence.classical_methods(option)))
+    with independently():
+        classical = convergence.classical_methods(option)
+        blocks.draw(*_against_classical(option, cost, machine, classical))
+    two_loaders.draw(option)
 
 
 def for_the_report(option: Option) -> list[Block]:
@@ -54,7 +57,7 @@ def for_the_report(option: Option) -> list[Block]:
     with suppress(Pending):
         if classical := need(convergence.classical_task(option), convergence.MEASURING):
             shown += _against_classical(option, cost, machine, classical)
-    return shown
+    return shown + two_loaders.for_the_report(option)
 
 
 def _costed(option: Option) -> tuple[ResourceEstimate, Footprint]:
@@ -111,6 +114,13 @@ def _conventions(cost: ResourceEstimate, machine: Footprint) -> str:
     values = session.values()
     least, most = cost.loader_calls_range
     rounding = "not included" if values["bits"] else "included"
+    angles = ""
+    if cost.angle_bits is not None:
+        angles = (
+            f" The lattice's angles are looked up to {cost.angle_bits} bits and added to a "
+            "phase-gradient state, whose preparation is counted. Their rounding is included in the "
+            "target error."
+        )
     return (
         f"The counts are for the iterative estimator and the arithmetic oracle at {cost.bits} "
         f"bits, whose rounding is {rounding} in the target error. The model's and the loader's "
@@ -123,6 +133,7 @@ def _conventions(cost: ResourceEstimate, machine: Footprint) -> str:
         f"Its physical error rate is {100 * values['physical_error']:g}%, and its cycle takes "
         f"{1e6 * values['cycle_seconds']:g} µs. Rotation synthesis and the machine's "
         f"faults each get {FAULT_SHARE:.0%} of the allowed failure rate. No such machine exists."
+        f"{angles}"
     )
 
 

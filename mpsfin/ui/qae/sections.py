@@ -8,6 +8,8 @@ import streamlit as st
 from mpsfin.base.checks import duration_text
 from mpsfin.market.contracts import Option, can_be_negative, is_note
 from mpsfin.market.paths import Estimate
+from mpsfin.mps.lattice.model import Lattice
+from mpsfin.mps.model import Model
 from mpsfin.quantum.estimation.planning import AUTO_AER_SECONDS, Plan
 from mpsfin.quantum.estimation.qae import QaeResult, run_warnings
 from mpsfin.quantum.estimation.rounds import Round
@@ -69,6 +71,12 @@ def classical_finding() -> None:
     blocks.draw(_NO_ADVANTAGE)
 
 
+def _sizes(model: Model | Lattice) -> str:
+    if isinstance(model, Lattice):
+        return f"m = {model.m}, D_max = {model.levels} and {model.step_count:,} time steps"
+    return f"m = {model.m}"
+
+
 def _what_runs(chosen: ChosenRun) -> list[Block]:
     plan, asked = chosen.plan, session.values()["engine"]
     bits = f" at {plan.rounding.bits} bits" if plan.rounding else ""
@@ -79,6 +87,8 @@ def _what_runs(chosen: ChosenRun) -> list[Block]:
         is_refused, why = asked in ("aer", "coarser"), chosen.why_not_aer
         if asked == "coarser" and not chosen.is_coarser:
             why += " No coarser model would run there either."
+            if session.settings().is_lattice:
+                why += " A built MPS has fewer qubits than a lattice."
         engine = (
             "**Engine: contraction. No gate is run.** The shots are drawn from the exact "
             f"distribution of {circuit}. This needs the price, which is computed classically "
@@ -88,8 +98,9 @@ def _what_runs(chosen: ChosenRun) -> list[Block]:
     said: list[Block] = [Prose(engine)]
     if chosen.is_coarser:
         coarser = (
-            f"These results are for a coarser model with m = {plan.loader.loaded.m}, as you chose. "
-            f"The sidebar's has m = {session.settings().recipe.m}, and can price very differently."
+            f"These results are for a coarser model with {_sizes(plan.loader.loaded)}, as you "
+            f"chose. The sidebar's has {_sizes(pipeline.run(quietly=True).model)}, and can price "
+            "very differently."
         )
         said.append(Prose(coarser, "warning"))
     if plan.evaluation_qubits < (wanted := replace(plan, engine="contraction").evaluation_qubits):

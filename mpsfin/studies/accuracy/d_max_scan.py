@@ -9,7 +9,7 @@ from mpsfin.mps.lattice.model import Lattice
 from mpsfin.mps.model import Model
 from mpsfin.studies.accuracy.prices import Comparison, compare
 from mpsfin.studies.estimation.smile_error import smile_error
-from mpsfin.studies.setup.settings import Settings
+from mpsfin.studies.setup.settings import Settings, Source
 from mpsfin.studies.setup.training import bare_model
 
 _TRAINED, _BUILT = (1, 2, 3, 4, 6, 8, 16, 32), (1, 2, 4, 8, 16)
@@ -63,8 +63,18 @@ def models_by_d_max(settings: Settings, report: Report = silent) -> dict[int, Mo
     return models
 
 
+def finer_lattice(source: Source) -> Lattice:
+    """What a lattice's scan is measured against, as the noise of paths would hide its errors."""
+    automatic = bare_model(Settings.lattice(source), None)
+    assert isinstance(automatic, Lattice)
+    return automatic.finer()
+
+
 def scores(
-    option: Option, reference: Paths, models: dict[int, Model | Lattice], report: Report = silent
+    option: Option,
+    reference: Paths | Lattice,
+    models: dict[int, Model | Lattice],
+    report: Report = silent,
 ) -> tuple[Score, ...]:
     prices: dict[Model | Lattice, Comparison] = {}
     for index, model in enumerate(models.values()):

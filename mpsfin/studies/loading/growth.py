@@ -60,7 +60,9 @@ def models_by_dates(settings: Settings, report: Report = silent) -> tuple[Model,
     counts = [dates for dates in GROWTH_DATES if dates <= paths.dates]
     models: list[Model] = []
     for dates in counts:
-        first = paths_in(paths.market, paths.values[:, :dates].copy("F"), paths.batches)
+        first = paths_in(
+            paths.market.until(dates), paths.values[:, :dates].copy("F"), paths.batches
+        )
         done = 0.1 + 0.9 * (sum(counts[: len(models)]) / sum(counts))
         d_max, on_step = min(recipe.d_max, WIDEST_BOND), steady(report, done)
         models.append(fit(first, recipe.m, d_max, recipe.encoding, on_step=on_step))

@@ -11,7 +11,7 @@ from mpsfin.base.checks import InputError, duration_text
 from mpsfin.market.contracts import Option, can_be_negative, is_note
 from mpsfin.studies.accuracy import d_max_scan as study
 from mpsfin.studies.accuracy.d_max_scan import Score
-from mpsfin.studies.accuracy.prices import Comparison, is_too_noisy
+from mpsfin.studies.accuracy.prices import Comparison, compare, is_too_noisy
 from mpsfin.studies.setup.training import Run
 from mpsfin.ui.jobs import waiting
 from mpsfin.ui.jobs.task import Task
@@ -56,6 +56,13 @@ def draw(run: Run | None) -> None:
         charts(key="d-max-charts", data=_chart_data(option, scores))
 
 
+def _benchmark() -> Task[Any]:
+    settings = session.settings()
+    return (
+        Task(study.finer_lattice, settings.source) if settings.is_lattice else pipeline.reference()
+    )
+
+
 def _scan(option: Option, run: Run | None) -> Sequence[Score]:
     """A short scan follows the model unasked, and is empty until then. A long one has a button."""
     settings = session.settings()
@@ -64,8 +71,9 @@ def _scan(option: Option, run: Run | None) -> Sequence[Score]:
     limits().check_time("Comparing values of D_max", seconds, "Use fewer paths or dates.")
     # Any fixed D_max will do here: it lets all positions of the slider share one scan.
     models = Task(study.models_by_d_max, settings.resized(d_max=1), seconds=seconds)
-    pricing = 1 + len(sizes) * pipeline.pricing_seconds()
-    task = Task(study.scores, option, pipeline.reference(), models, seconds=pricing)
+    # Lattices of few levels are quick, and the finer one takes as long as all of them.
+    pricing = 1 + (2 if settings.is_lattice else len(sizes)) * pipeline.pricing_seconds()
+    task = Task(study.scores, option, _benchmark(), models, seconds=pricing)
     if (pricing if settings.is_lattice else seconds) > _UNASKED_SECONDS:
         button = (
             f"Compare {len(sizes)} values of D_max, in about {duration_text(seconds + pricing)}"
@@ -80,9 +88,11 @@ def _scan(option: Option, run: Run | None) -> Sequence[Score]:
 
 
 def _with_own_model(scores: Sequence[Score], option: Option, run: Run) -> list[Score]:
-    row = waiting.in_spare_time(lambda: pipeline.comparison(option, pipeline.run_task()))
-    fitting = Task(study.misfit, run.model, seconds=pipeline.pricing_seconds())
-    own = Score(run.settings.recipe.d_max, waiting.in_spare_time(lambda: need(fitting, "")), row)
+    seconds = pipeline.pricing_seconds()
+    pricing = Task(compare, (option,), _benchmark(), pipeline.run_task(), seconds=seconds)
+    fitting = Task(study.misfit, run.model, seconds=seconds)
+    misfit, (row,) = waiting.in_spare_time(lambda: (need(fitting, ""), need(pricing, "")))
+    own = Score(run.settings.recipe.d_max, misfit, row)
     others = (score for score in scores if score.d_max != own.d_max)
     return sorted([own, *others], key=lambda score: score.d_max)
 
@@ -99,6 +109,8 @@ def _error_unit(option: Option, row: Comparison) -> tuple[float, str]:
 def _chart_data(option: Option, scores: Sequence[Score]) -> dict[str, Any]:
     settings = session.settings()
     d_max, unit, title, against = settings.recipe.d_max, 1.0, "Price error", "Monte Carlo"
+    if settings.is_lattice:
+        against = "a finer lattice's"
     if scores:
         unit, title = _error_unit(option, scores[0].price)
         against = "the closed form" if scores[0].price.aims_at_exact else against
@@ -106,6 +118,7 @@ def _chart_data(option: Option, scores: Sequence[Score]) -> dict[str, Any]:
     noises = (
         math.hypot(row.benchmark.stderr, 0 if row.is_contracted else row.model.stderr)
         for row in rows
+        if not (settings.is_lattice and row.is_contracted)  # then neither price is sampled
     )
     is_automatic = settings.build is not None and settings.build.d_max is None
     fit, fit_title = "Validation loss", LOSS_AXIS

@@ -73,9 +73,10 @@ def test_the_published_figures_stand_beside_ours(visit, monkeypatch):
     monkeypatch.setattr(published, "WANG_KAN_CASE", small)
     app = visit("qae", "Against Wang and Kan", **SMALL)
     app.session_state["tabs-qae"] = "Against Wang and Kan"
-    shown = cells(press(app, "Build and compare"))
+    shown = cells(press(app, "Cost it and compare"))
     assert shown["Logical qubits"].iloc[0] == "22,000" and "second-hand" in shown.index[0]
-    assert shown.index[1].startswith("The default MPS")
+    assert shown.index[1].startswith("The default lattice")
+    assert any("vol points" in shown.value for shown in app.markdown)
     assert any("second" in caption.value for caption in app.caption) and errors(app) == []
 
 

@@ -3,7 +3,7 @@
 from functools import partial
 
 from mpsfin.ui.jobs.waiting import independently
-from mpsfin.ui.prices import contract, greeks, sections
+from mpsfin.ui.prices import budget, contract, greeks, life, sections, solving
 from mpsfin.ui.results import pipeline
 from mpsfin.ui.settings import controls, session
 from mpsfin.ui.widgets import text
@@ -18,11 +18,14 @@ run = pipeline.run_with_reference()
 with independently():
     contract.draw(option)
 with independently():
+    life.draw(run, option)
+solving.draw(run, option)
+with independently():
     sections.prices(run, terms)
 controls.tabs(
     "prices",
     {
-        "Error budget": partial(sections.budget, run, option),
+        "Error budget": partial(budget.draw, run, option),
         "Greeks": partial(greeks.draw, run, option),
         "Volatility smile": partial(sections.smile, run),
         "Effect of m and D_max": partial(sections.error_map, run, terms),

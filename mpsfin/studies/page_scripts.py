@@ -2,10 +2,13 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, field
+
+import numpy as np
 
 from mpsfin.market.calibration.fitting import Calibration
 from mpsfin.market.contracts import Option
+from mpsfin.market.curves import Curve, accrued
 from mpsfin.market.processes.heston import Heston
 from mpsfin.mps.model import Model
 from mpsfin.mps.sampling import affordable_paths
@@ -18,12 +21,14 @@ from mpsfin.studies.accuracy.distributions import (
     usual_dates,
 )
 from mpsfin.studies.loading.transpiled import Target
+from mpsfin.studies.setup.goal import Goal
 from mpsfin.studies.setup.settings import Simulation, Source
 from mpsfin.studies.setup.terms import Terms, at_the_money, wings
 from mpsfin.studies.setup.training import Run
 from mpsfin.studies.uploads.datasets import Dataset
 
 _USUAL_DECIMALS, _MOST_DECIMALS = 5, 17
+_SAME_CURVE = 1e-3  # in the logarithm of a discount factor
 _IMPORTS = {
     "np.": "import numpy as np",
     "scipy.": "import scipy.stats",
@@ -36,18 +41,25 @@ _IMPORTS = {
 
 @dataclass(frozen=True)
 class QuoteFit:
-    """A calibration, with the name of its file and the keyword arguments of `read_quotes`."""
+    """A calibration, with the name of its file and the keyword arguments of `read_quotes` and of
+    `calibrate`."""
 
     file_name: str
     reading: Mapping[str, object]
     fitted: Calibration
+    fitting: Mapping[str, object] = field(default_factory=dict)
 
     def decimals_in(self, source: Source) -> dict[str, int] | None:
-        """If the source's process is this fit, rounded, the decimals of each parameter."""
+        """If the source's process is this fit, rounded, the decimals of each number in it."""
         if not (isinstance(source, Simulation) and isinstance(source.process, Heston)):
             return None
-        exact, found = vars(self.fitted.process_for(_maturity(source))), {}
+        process = self.fitted.process_for(_maturity(source))
+        exact, found, times = vars(process), {}, np.array(source.market.times)
         for name, value in vars(source.process).items():
+            if isinstance(value, Curve) or isinstance(exact[name], Curve):
+                if np.abs(accrued(value, times) - accrued(exact[name], times)).max() > _SAME_CURVE:
+                    return None
+                continue
             decimals = [n for n in range(_MOST_DECIMALS + 1) if round(exact[name], n) == value]
             if not decimals or not math.isclose(value, exact[name], rel_tol=1e-3, abs_tol=1e-5):
                 return None
@@ -77,6 +89,7 @@ class View:
     fit: QuoteFit | None
     terms: Terms
     option: Option
+    goal: Goal | None
     loader: Mapping[str, object]
     target: Target
     costed: Mapping[str, object]
@@ -118,7 +131,7 @@ def _calibration(fit: QuoteFit) -> list[str]:
     given = {name: value for name, value in fit.reading.items() if value is not None}
     return [
         "quotes = " + _call("read_quotes", repr(fit.file_name), **given),
-        "fit = mf.calibrate(quotes)",
+        "fit = " + _call("calibrate", "quotes", **fit.fitting),
         "print(fit.process)",
         "print(f'Fit error: {100 * fit.rmse:.2f} vol points')",
     ]
@@ -132,6 +145,7 @@ def _process(view: View, source: Simulation) -> list[str]:
         f"fitted = fit.process_for({_maturity(source)!r})",
         "process = mf.Heston(  # rounded as in the sidebar",
         *(f"    {name}=round(fitted.{name}, {places})," for name, places in decimals.items()),
+        *(f"    {name}={x!r}," for name, x in vars(source.process).items() if name not in decimals),
         ")",
     ]
 
@@ -217,6 +231,16 @@ def _topic(name: str, view: View) -> list[str]:
             return _prices([view.option, *usual], columns)
         case "prices":
             return _prices([view.option, *view.terms.options().values()], columns)
+        case "life":
+            return ["print(as_shown.life(option, reference, model))"]
+        case "solve" if view.goal:
+            term, price = view.goal.argument, view.goal.price
+            return [
+                "try:",
+                f"    print('{term}:', mf.solve(option, {term!r}, model, {price!r}).{term})",
+                "except mf.InputError as no_solution:",
+                "    print(no_solution)",
+            ]
         case "greeks":
             return [
                 "print(as_shown.risk(option, mf.greeks(option, model), model))",
@@ -247,9 +271,9 @@ def _topic(name: str, view: View) -> list[str]:
 
 
 def script(topics: Sequence[str], view: View) -> str:
-    """A topic is a page's route, "greeks" or "resources"."""
+    """A topic is a page's route, or "life", "solve", "greeks" or "resources"."""
     start = [*_paths(view), f"model = {_model(view, view.run.model.m)}"]
-    if {"greeks", "qae", "resources"}.intersection(topics):
+    if {"life", "solve", "greeks", "qae", "resources"}.intersection(topics):
         start.append(f"option = mf.{view.option!r}")
     if {"circuit", "qae", "resources"}.intersection(topics):
         start.append("loader = " + _call("to_circuit", "model", **view.loader))

@@ -16,6 +16,7 @@ from mpsfin.mps.sampling import CodeSet
 from mpsfin.quantum.estimation.planning import Plan
 from mpsfin.quantum.loader.loader import Loader
 from mpsfin.studies.accuracy.prices import price_of, relative_error
+from mpsfin.studies.accuracy.quoted import FitError
 from mpsfin.studies.setup.settings import Simulation, Source
 from mpsfin.studies.setup.training import Run
 
@@ -26,6 +27,7 @@ _SIGNIFICANT = 2  # standard errors
 CLOSED_FORM, FINE_PATHS = "the closed form", "Monte Carlo with finer time steps"
 VALIDATION_DATA = "your validation data"
 OWN_SAMPLES = "the model's own samples, which cannot reveal the model's errors"
+CALIBRATION = "Calibration"
 REMEDIES = {
     "Time stepping": "more substeps",
     "Training sample": "more paths, or Sobol points",
@@ -47,13 +49,18 @@ class Budget:
     start: Estimate
     steps: dict[str, Estimate]
     model: Estimate
+    fit: FitError | None = None
 
     def is_noise(self, name: str) -> bool:
         return abs(self.steps[name].value) <= _SIGNIFICANT * self.steps[name].stderr
 
     @property
     def largest(self) -> str:
-        return max(self.steps, key=lambda name: abs(self.steps[name].value))
+        """The calibration counts with its typical size: misses of both signs cancel in its mean."""
+        sizes = {name: abs(step.value) for name, step in self.steps.items()}
+        if self.fit:
+            sizes[CALIBRATION] = max(sizes[CALIBRATION], self.fit.price.stderr)
+        return max(sizes, key=sizes.__getitem__)
 
 
 def is_stepped(source: Source) -> bool:
@@ -156,6 +163,13 @@ def trained_budget(
         "Fit": Estimate(fit.value, model.stderr),
     }
     return Budget(*best_known, _cleaned(steps, reference.s0), model)
+
+
+def with_calibration(budget: Budget, fit: FitError | None) -> Budget:
+    """The first step then leads from the market's price to the process's, which is the `start`."""
+    if fit is None:
+        return budget
+    return replace(budget, steps={CALIBRATION: fit.price, **budget.steps}, fit=fit)
 
 
 def with_circuit(budget: Budget, plan: Plan) -> Budget:

@@ -7,15 +7,16 @@ import numpy as np
 from mpsfin.base.arrays import Floats, Ints
 from mpsfin.base.threads import one_blas_thread
 from mpsfin.market.contracts import Option, marks, normal_form
-from mpsfin.market.language.normal_form import NormalForm
 from mpsfin.market.language.settlement import early_ends, present_values, settlements
 from mpsfin.market.market import Market
 from mpsfin.market.paths import Estimate, Paths, Scenarios
+from mpsfin.mps.path_model import PathModel
 from mpsfin.studies.setup.training import Run
 
 _CANDIDATES = 512
 _RANKS = (0.97, 0.8, 0.55, 0.25, 0.03)  # of the examples' payoffs
 SAMPLED_PATHS = 2**14
+PAYMENTS = ("Coupon", "Call")
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,12 +32,13 @@ class Examples:
 
 
 @dataclass(frozen=True)
-class CallSchedule:
-    """The probability that a named payment is made on each of the `dates`."""
+class Life:
+    """The probability that each of the PAYMENTS is made, by its name and date, and the mean time in
+    years at which the contract ends. `n` counts the paths, and is None if all were listed."""
 
-    dates: list[int]
-    reference: list[Estimate]
-    model: list[float]
+    probabilities: dict[str, dict[int, Estimate]]
+    years: Estimate
+    n: int | None
 
 
 def examples(option: Option, reference: Paths) -> Examples:
@@ -51,15 +53,25 @@ def examples(option: Option, reference: Paths) -> Examples:
 
 
 @one_blas_thread()
-def call_schedule(
-    option: Option, reference: Paths, run: Run, name: str = "Call"
-) -> CallSchedule | None:
-    """None for a contract with no payment of that name. The model's paths are listed or sampled."""
-    form, model = normal_form(option, reference.market), run.model
-    if not (form and (seen := _probabilities(form, reference, name))):
+def lives(option: Option, reference: Paths, subject: Run | PathModel) -> tuple[Life, Life] | None:
+    """On the reference paths, and on the model's. None for a contract with no coupon or call."""
+    form = normal_form(option, reference.market)
+    if not (form and any(x.name in PAYMENTS for rules in form.rules for x in rules.payments)):
         return None
-    found = _probabilities(form, model.scenarios(None if model.can_list else SAMPLED_PATHS), name)
-    return CallSchedule(list(seen), list(seen.values()), [x.value for x in found.values()])
+    model = subject.model if isinstance(subject, Run) else subject
+    n = None if model.can_list else min(SAMPLED_PATHS, max(reference.n, SAMPLED_PATHS // 2))
+    return life(option, reference), life(option, model.scenarios(n))
+
+
+def life(option: Option, paths: Scenarios) -> Life:
+    form, probabilities = normal_form(option, paths.market), dict[str, dict[int, Estimate]]()
+    assert form
+    for date, outcome in settlements(form, paths.values, paths.market.s0):
+        for payment, is_made in outcome.made:
+            if payment.name in PAYMENTS:
+                probabilities.setdefault(payment.name, {})[date] = paths.mean(is_made.astype(float))
+    n = paths.n if isinstance(paths, Paths) else None
+    return Life(probabilities, expected_life(option, paths), n)
 
 
 def expected_life(option: Option, paths: Scenarios) -> Estimate:
@@ -67,12 +79,3 @@ def expected_life(option: Option, paths: Scenarios) -> Estimate:
     form, market = normal_form(option, paths.market), paths.market
     assert form
     return paths.mean(np.take(market.times, early_ends(form, paths.values, market.s0) - 1))
-
-
-def _probabilities(form: NormalForm, paths: Scenarios, name: str) -> dict[int, Estimate]:
-    return {
-        date: paths.mean(is_made.astype(float))
-        for date, outcome in settlements(form, paths.values, paths.market.s0)
-        for payment, is_made in outcome.made
-        if payment.name == name
-    }

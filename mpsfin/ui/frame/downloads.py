@@ -10,7 +10,6 @@ from mpsfin.mps.lattice.model import Lattice
 from mpsfin.mps.model import as_bytes
 from mpsfin.studies import page_scripts
 from mpsfin.studies.accuracy.distributions import model_paths
-from mpsfin.studies.page_scripts import QuoteFit
 from mpsfin.studies.setup.training import Run
 from mpsfin.studies.uploads import sample_files
 from mpsfin.ui.circuit import tasks as circuit_tasks
@@ -36,7 +35,7 @@ def draw(route: str) -> None:
         fit = shown_fit.recall() if shows_quotes else None
         if route == "paper":
             code = page_scripts.paper_script(session.values()["runs"])
-        elif fit and not _fit_in_use():
+        elif fit and not shown_fit.in_use():
             code = page_scripts.calibration_script(fit)
             navigation.download("Python script", "calibrate.py", lambda: code)
             st.caption("Use the fit above to export a model, paths and a report for its market.")
@@ -44,12 +43,6 @@ def draw(route: str) -> None:
             code = _downloads(route)
         st.markdown("**This script repeats the page's main results** with the `mpsfin` library.")
         st.code(code, wrap_lines=True)
-
-
-def _fit_in_use() -> QuoteFit | None:
-    fit = shown_fit.recall()
-    is_in_use = fit and not session.upload() and fit.decimals_in(session.settings().source)
-    return fit if is_in_use else None
 
 
 def _script(run: Run, option: Option, topics: Sequence[str]) -> str:
@@ -62,9 +55,10 @@ def _script(run: Run, option: Option, topics: Sequence[str]) -> str:
     view = page_scripts.View(
         run=run,
         model_file=upload.name if isinstance(upload, session.UploadedModel) else None,
-        fit=_fit_in_use(),
+        fit=shown_fit.in_use(),
         terms=session.terms(),
         option=option,
+        goal=session.goal(),
         loader={} if run.settings.is_lattice else {"chi": chi, "tolerance": tolerance},
         target=circuit_tasks.target(),
         costed={name: values[name] for name in ("rel_error", "confidence", "bits")},
@@ -83,12 +77,12 @@ def _downloads(route: str) -> str:
         if contents.missing:
             _offer_the_rest(contents.missing, is_complete)
     topics = [route, "resources"] if route == "qae" else [route]
-    if route == "prices" and contents and "greeks" in contents.topics:
-        topics.append("greeks")
+    if route == "prices" and contents:
+        topics += [topic for topic in ("life", "solve", "greeks") if topic in contents.topics]
     code = _script(run, option, topics)
     with buttons:
         if contents:
-            opening = report.opening(run, option, _fit_in_use(), contents.missing)
+            opening = report.opening(run, option, shown_fit.in_use(), contents.missing)
             whole = _TITLE, opening, contents.parts, _script(run, option, contents.topics)
             navigation.download(
                 "Report (HTML)", "report.html", partial(html_report.document, *whole)

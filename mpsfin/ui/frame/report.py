@@ -17,12 +17,13 @@ from mpsfin.ui.distributions.figures import marginal
 from mpsfin.ui.frame import trade
 from mpsfin.ui.jobs import waiting
 from mpsfin.ui.jobs.task import Task
-from mpsfin.ui.prices import contract, greeks
+from mpsfin.ui.prices import budget, contract, greeks, life, solving
 from mpsfin.ui.prices import sections as prices
 from mpsfin.ui.qae import resource_estimate
 from mpsfin.ui.qae import sections as qae
 from mpsfin.ui.results import accuracy_warnings, pipeline
 from mpsfin.ui.settings import session
+from mpsfin.ui.train import lattice
 from mpsfin.ui.train.figures import losses
 from mpsfin.ui.widgets import text
 from mpsfin.ui.widgets.blocks import Block, Chart, Prose
@@ -56,10 +57,12 @@ def _parts(run: Run, option: Option) -> list[Part]:
     terms = session.terms()
 
     def volatilities() -> list[Block]:
-        return [prices.volatility_table(terms), *prices.smile_blocks(run, run.model.dates)]
+        return [*prices.volatility_blocks(terms), *prices.smile_blocks(run, run.model.dates)]
 
     return [
         Part("The contract and its price", partial(contract.for_the_report, option), "prices"),
+        Part(life.HEADING, partial(life.for_the_report, run, option), "life"),
+        Part(solving.HEADING, partial(solving.for_the_report, run, option), "solve"),
         Part(prices.prices_heading(terms), partial(prices.price_blocks, run, terms)),
         Part(prices.VOLATILITIES_HEADING, volatilities),
         Part("Greeks", partial(greeks.for_the_report, run, option), "greeks", "the Greeks"),
@@ -70,7 +73,7 @@ def _parts(run: Run, option: Option) -> list[Part]:
         ),
         Part(
             "Error budget",
-            partial(prices.budget_for_the_report, run, option),
+            partial(budget.for_the_report, run, option),
             name="the error budget",
         ),
         Part("The model", partial(_model, run)),
@@ -100,8 +103,9 @@ def contents(run: Run, option: Option, is_complete: bool) -> Contents:
                 raise
             found.missing.append(part.name)
         else:
-            found.parts.update({part.heading: blocks} if blocks else {})
-            found.topics.append(part.topic)
+            if blocks:
+                found.parts[part.heading] = blocks
+                found.topics.append(part.topic)
     return found
 
 
@@ -148,27 +152,22 @@ def _how_made(run: Run) -> str:
 
 
 def _model(run: Run) -> list[Block]:
-    model = run.model
-    about, charts = f"The matrix product state (MPS) was {_how_made(run)}. ", []
+    model, made = run.model, f"The matrix product state (MPS) was {_how_made(run)}."
     if isinstance(model, Lattice):
-        about += (
-            f"It takes {model.step_count:,} time steps of {model.m} qubits each. Its bond "
-            f"dimension, which is its number of variance levels, is {model.levels}."
-        )
+        about = [Prose(made), *lattice.for_the_report(run)]
     else:
-        about += (
+        sizes = (
             f"It has {model.m} qubits per date and uses the {model.encoding} encoding. Its bond "
             f"dimensions are {text.bonds(model.bond_dims)}."
         )
-        charts.append(Chart("losses", losses(model.history)))
+        about = [Prose(f"{made} {sizes}"), Chart("losses", losses(model.history))]
     is_contracted = distributions.has_contracted_marginals(model)
-    made = pipeline.run_task() if is_contracted else pipeline.model_sample()
-    inputs = distributions.usual_dates(model.dates), pipeline.reference(), made
+    ours = pipeline.run_task() if is_contracted else pipeline.model_sample()
+    inputs = distributions.usual_dates(model.dates), pipeline.reference(), ours
     task = Task(distributions.marginals, *inputs, seconds=pipeline.pricing_seconds())
     return [
-        Prose(about),
+        *about,
         *accuracy_warnings.box(run.fit_warnings),
-        *charts,
         *(
             Chart(f"marginal-{found.date}", marginal(found, False))
             for found in waiting.need(task, "Comparing")

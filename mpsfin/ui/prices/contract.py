@@ -24,21 +24,17 @@ def draw(option: Option) -> None:
     left, right = st.columns([4, 3], gap="medium")
     with left:
         blocks.draw(_paths(option))
-        summary = st.container()
     with right:
         row = pipeline.comparison(option, pipeline.run_task())
         blocks.draw(_cards(row))
-        calls = _calls(option)
-        with summary if calls else right:
-            blocks.draw(_summary())
-        blocks.draw(*calls, Prose(error_note([row]), "caption"))
+        blocks.draw(_summary(), Prose(error_note([row]), "caption"))
     blocks.draw(*_warnings(row))
 
 
 def for_the_report(option: Option) -> list[Block]:
     row = pipeline.comparison(option, pipeline.run_task())
     note = Prose(error_note([row]), "caption")
-    return [_summary(), _cards(row), note, *_warnings(row), _paths(option), *_calls(option)]
+    return [_summary(), _cards(row), note, *_warnings(row), _paths(option)]
 
 
 def _summary() -> Prose:
@@ -48,15 +44,6 @@ def _summary() -> Prose:
 def _paths(option: Option) -> Chart:
     drawn = need(Task(contract_paths.examples, option, pipeline.reference()), "Drawing paths")
     return Chart("terms", contract_figures.terms_on_paths(option, drawn))
-
-
-def _calls(option: Option) -> list[Block]:
-    inputs = option, pipeline.reference(), pipeline.run_task()
-    task = Task(contract_paths.call_schedule, *inputs, seconds=pipeline.pricing_seconds())
-    if (calls := need(task, "Finding the call probabilities")) is None:
-        return []
-    market = pipeline.run(quietly=True).model.market
-    return [Chart("calls", contract_figures.call_probabilities(calls, market))]
 
 
 def _warnings(row: Comparison) -> list[Block]:

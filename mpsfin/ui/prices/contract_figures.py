@@ -1,4 +1,4 @@
-"""A contract's terms on a few paths, and its probability of being called."""
+"""A contract's terms on a few paths, and the probabilities of its coupons and calls."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from mpsfin.market.contracts import Option
 from mpsfin.market.market import Market
-from mpsfin.studies.accuracy.contract_paths import CallSchedule, Examples
+from mpsfin.studies.accuracy.contract_paths import Examples, Life
 from mpsfin.ui.results import quoting
 from mpsfin.ui.widgets import charts, text
 from mpsfin.ui.widgets.charts import MPS, REFERENCE, Figure, axis, figure
@@ -60,15 +60,18 @@ def terms_on_paths(option: Option, of: Examples) -> Figure:
     return drawn
 
 
-def call_probabilities(of: CallSchedule, market: Market) -> Figure:
-    times = [round(market.time(date), 4) for date in of.dates]
-    sampled = charts.with_errors(of.reference, REFERENCE, 100)
+def payment_probabilities(name: str, reference: Life, model: Life, market: Market) -> Figure:
+    times = [round(market.time(date), 4) for date in model.probabilities[name]]
+    shares = [share.value for share in model.probabilities[name].values()]
+    sampled = charts.with_errors(list(reference.probabilities[name].values()), REFERENCE, 100)
     traces = [
-        charts.bars("MPS", times, [100 * share for share in of.model], MPS),
+        charts.bars("MPS", times, [100 * share for share in shares], MPS),
         charts.points("Monte Carlo", times, colour=REFERENCE, **sampled),
     ]
-    never = text.percent(max(1 - sum(of.model), 0), signed=False)
-    x = axis(f"Call date, years (never called: {never})")
+    title = f"{name} date, years"
+    if name == "Call":
+        title += f" (never called: {text.percent(max(1 - sum(shares), 0), signed=False)})"
+    x = axis(title)
     if len(times) <= 12:
-        x["tickvals"] = times
-    return figure(traces, x, axis("Probability of call, %"), 200)
+        x |= {"tickvals": times, "tickformat": ".3~g"}
+    return figure(traces, x, axis(f"Probability of {name.lower()}, %", rangemode="tozero"), 220)

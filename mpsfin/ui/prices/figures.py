@@ -5,9 +5,10 @@ from itertools import accumulate
 
 import numpy as np
 
+from mpsfin.base.arrays import Floats
 from mpsfin.market.contracts import Option, is_note
 from mpsfin.market.paths import Estimate
-from mpsfin.studies.accuracy.budget import Budget
+from mpsfin.studies.accuracy.budget import CALIBRATION, Budget
 from mpsfin.studies.accuracy.error_map import ErrorMap
 from mpsfin.studies.accuracy.prices import Comparison
 from mpsfin.ui.results import quoting
@@ -16,6 +17,7 @@ from mpsfin.ui.widgets.charts import CIRCUIT, EXACT, MPS, QAE, REFERENCE, Figure
 
 _CLEARLY_NOT_ZERO = 10  # standard errors
 _STEP_COLOURS = {
+    CALIBRATION: charts.PUBLISHED,
     "Time stepping": REFERENCE,
     "Training sample": REFERENCE,
     "Circuit truncation": CIRCUIT,
@@ -23,7 +25,7 @@ _STEP_COLOURS = {
 }  # the other steps are the MPS's
 
 
-def smile(rows: Sequence[Comparison], exact_name: str) -> Figure:
+def smile(rows: Sequence[Comparison], exact_name: str, quoted: Floats | None) -> Figure:
     strikes = [row.option.strike for row in rows]
     vols, errors = 100 * np.array([(row.reference.value, row.reference.stderr) for row in rows]).T
     # Bars are drawn at twice the error, which is meant for sampling errors only.
@@ -37,6 +39,9 @@ def smile(rows: Sequence[Comparison], exact_name: str) -> Figure:
         traces.insert(
             2, charts.line(exact_name, strikes, [100 * r.exact for r in rows], EXACT, "dash", 2)
         )
+    if quoted is not None and np.isfinite(quoted).any():
+        traces.append(charts.points("Quotes", strikes, 100 * quoted, charts.PUBLISHED, "x", 7))
+        vols = np.append(vols, 100 * quoted)
     y = axis("Implied volatility, %")
     if np.isfinite(vols).any() and np.nanmax(vols) - np.nanmin(vols) < 1:
         y["range"] = [np.nanmin(vols) - 2, np.nanmax(vols) + 2]  # a flat smile should look flat

@@ -1,31 +1,24 @@
-"""The parts of the Prices page."""
+"""The Prices page's tables of prices and volatilities, its smile and its map of errors."""
 
 import math
-from contextlib import suppress
+from collections.abc import Sequence
 
+import numpy as np
 import streamlit as st
 
-from mpsfin.base.checks import InputError
-from mpsfin.market.contracts import Option
+from mpsfin.base.arrays import Floats
 from mpsfin.mps.lattice.model import Lattice
 from mpsfin.mps.model import Model
 from mpsfin.studies.accuracy import prices as study
-from mpsfin.studies.accuracy.budget import (
-    REMEDIES,
-    Budget,
-    built_budget,
-    quantised_training_paths,
-    trained_budget,
-    with_circuit,
-)
 from mpsfin.studies.accuracy.error_map import ErrorMap, map_axes, map_seconds, worst_errors
+from mpsfin.studies.accuracy.quoted import quoted_vols
 from mpsfin.studies.setup.presets import PRESETS
 from mpsfin.studies.setup.terms import Terms
 from mpsfin.studies.setup.training import Run, run_warnings
 from mpsfin.ui.jobs.task import Task
-from mpsfin.ui.jobs.waiting import Pending, independently, need, on_request
+from mpsfin.ui.jobs.waiting import need, on_request
 from mpsfin.ui.prices import figures, pins
-from mpsfin.ui.results import accuracy_warnings, pipeline, quoting
+from mpsfin.ui.results import accuracy_warnings, pipeline, shown_fit
 from mpsfin.ui.results.price_rows import closed_form_name, error_note, price_rows, volatility_rows
 from mpsfin.ui.server.limits import limits
 from mpsfin.ui.settings import contract_controls, controls, session
@@ -45,7 +38,7 @@ def prices(run: Run, terms: Terms) -> None:
     _published_price()
     pins.section(run, _compared(terms), need(_price_task(terms), "Pricing"))
     text.section(VOLATILITIES_HEADING)
-    blocks.draw(volatility_table(terms))
+    blocks.draw(*volatility_blocks(terms))
 
 
 def prices_heading(terms: Terms) -> str:
@@ -86,12 +79,34 @@ def price_blocks(run: Run, terms: Terms) -> list[Block]:
     return [*shown, Prose(" ".join([error_note(rows), *_notes(run, found, exact)]), "caption")]
 
 
-def volatility_table(terms: Terms) -> Table:
+def volatility_blocks(terms: Terms) -> list[Block]:
     source = session.settings().source
     inputs = _price_task(terms), source, pipeline.reference(), pipeline.run_task()
     task = Task(study.volatility_table, *inputs, seconds=pipeline.pricing_seconds())
-    rows = volatility_rows(need(task, "Pricing"), closed_form_name(source))
-    return Table("implied-volatilities", rows)
+    vols = need(task, "Pricing")
+    quoted = _quoted(source.dates, vols)
+    table = Table("implied-volatilities", volatility_rows(vols, closed_form_name(source), quoted))
+    if quoted is None:
+        return [table]
+    errors = "The error of the fit is the closed form less the quotes."
+    return [table, Prose(f"{_about_the_quotes(quoted)} {errors}", "caption")]
+
+
+def _quoted(date: int, vols: Sequence[study.Comparison]) -> Floats | None:
+    """The market's volatility for each row, if the market is a fit to quotes."""
+    if (fit := shown_fit.in_use()) is None:
+        return None
+    strikes = np.array([row.option.strike or math.nan for row in vols])
+    return quoted_vols(fit.fitted, session.settings().source.market, date, strikes)
+
+
+def _about_the_quotes(quoted: Floats) -> str:
+    if np.isnan(quoted).all():
+        return "The quotes do not reach this expiry or these strikes, so the fit is extrapolated."
+    return (
+        "The quotes are interpolated between strikes, and in total variance between the two "
+        "nearest expiries. They are never extrapolated."
+    )
 
 
 def _notes(run: Run, found: study.PriceTable, exact: str) -> list[str]:
@@ -156,90 +171,10 @@ def smile_blocks(run: Run, date: int) -> list[Block]:
     note = f"The MPS is at most {text.number(100 * gap, 2)} vol points from {target}. {errors}"
     if _encoding(run) == "paper":
         note += floored
-    return [Chart("smile", figures.smile(vols, closed_form_name(source))), Prose(note, "caption")]
-
-
-def budget(run: Run, option: Option) -> None:
-    st.caption("Each stage between the true price and the circuit adds an error to your contract.")
-    to_the_model = _budget_of_the_model(run, option)
-    found, chart = need(to_the_model, "Pricing at every stage"), st.container()
-    with independently():  # a long circuit takes a while, and the steps before it need not wait
-        whole = Task(with_circuit, to_the_model, pipeline.plan(option))
-        asking = "Add the circuit's steps", "Compiling the loader and the oracle"
-        found = on_request(whole, *asking, unasked=pipeline.unasked_seconds())
-    with chart:
-        blocks.draw(*_budget_blocks(run, found, option))
-
-
-def budget_for_the_report(run: Run, option: Option) -> list[Block]:
-    to_the_model = _budget_of_the_model(run, option)
-    found = need(to_the_model, "Pricing at every stage")
-    with suppress(Pending, InputError):
-        whole = Task(with_circuit, to_the_model, pipeline.plan(option))
-        found = need(whole, "Compiling the loader and the oracle")
-    return _budget_blocks(run, found, option)
-
-
-def _budget_blocks(run: Run, found: Budget, option: Option) -> list[Block]:
-    if not found.steps:
-        return []
-    return [
-        Chart("budget", figures.waterfall(found, option)),
-        Prose(_verdict(found, run)),
-        Prose(_budget_note(run, found, option), "caption"),
-    ]
-
-
-def _budget_of_the_model(run: Run, option: Option) -> Task[Budget]:
-    model, true = pipeline.run_task(), pipeline.true_price(option)
-    seconds = pipeline.pricing_seconds()
-    if run.settings.build:
-        return Task(built_budget, option, model, true, seconds=seconds)
-    sample = pipeline.training_sample()
-    quantised = Task(quantised_training_paths, model, sample, seconds=seconds)
-    paths = pipeline.reference(), sample, quantised
-    return Task(trained_budget, option, model, true, *paths, seconds=seconds)
-
-
-def _budget_note(run: Run, found: Budget, option: Option) -> str:
-    bounds = ", with the contraction's numerical error counted as one" * bool(found.model.stderr)
-    if pipeline.is_own_reference():
-        stages = "The errors of the model itself cannot be measured."
-    elif isinstance(run.model, Lattice):
-        stages = (
-            "A lattice errs only by its time steps, its variance levels and its few shocks in each "
-            "step. Its loader prepares it exactly."
-        )
-    elif run.settings.build:
-        stages = "A built MPS has no error from time steps or from a training sample."
-    else:
-        stages = (
-            "The fit is measured on the model's own training paths, so their noise does not "
-            "enter it."
-        )
-    return (
-        f"The true price is {quoting.price(option, found.start, True)}, from {found.origin}. Bars "
-        f"are two standard errors{bounds}; a pale step lies within them. {stages}"
-    )
-
-
-def _verdict(budget: Budget, run: Run) -> str:
-    name = budget.largest
-    if budget.steps[name].value == 0:
-        return "Every stage gives the same price."
-    if budget.start.value >= 0 and study.is_too_noisy(budget.start):
-        return "Too few paths pay to give a true price, so these steps say little."
-    if len(budget.steps) == 1 and budget.is_noise(name):
-        return "The MPS agrees with the true price, as far as that is known."
-    doubt = ", though it may be noise" if budget.is_noise(name) else ""
-    if name == "Training sample" and run.settings.source.process is None:
-        return (
-            "The largest step is **the difference between your training and validation data**"
-            f"{doubt}. No setting of the model shrinks it."
-        )
-    is_euler = name == "Time stepping" and getattr(run.settings.source, "scheme", "") == "euler"
-    remedy = "the QE scheme" if is_euler else REMEDIES[name]
-    return f"The largest step is **{name.lower()}**{doubt}. To shrink it, use {remedy}."
+    if (quoted := _quoted(date, vols)) is not None:
+        note += f" {_about_the_quotes(quoted)}"
+    drawn = figures.smile(vols, closed_form_name(source), quoted)
+    return [Chart("smile", drawn), Prose(note, "caption")]
 
 
 def error_map(run: Run, terms: Terms) -> None:

@@ -5,17 +5,19 @@ Exported scripts import this module, and people keep them, so its name and its f
 
 from mpsfin.market.bumps import GREEKS
 from mpsfin.market.contracts import Option
-from mpsfin.market.paths import Estimate, PathSource
+from mpsfin.market.paths import Estimate, Paths, PathSource
 from mpsfin.mps.greeks import Greeks
 from mpsfin.mps.path_model import PathModel
 from mpsfin.quantum.estimation.qae import QaeResult
 from mpsfin.quantum.loader.loader import Loader
+from mpsfin.studies.accuracy.contract_paths import lives
 from mpsfin.studies.accuracy.prices import is_contracted
 from mpsfin.studies.accuracy.risk import Measure, ladder, measures
 from mpsfin.studies.loading import transpiled
 from mpsfin.ui.results import quoting
-from mpsfin.ui.results.risk_rows import ladder_rows
-from mpsfin.ui.widgets.tables import shown
+from mpsfin.ui.results.risk_rows import ladder_rows, life_in_years, life_rows
+from mpsfin.ui.widgets.tables import Rows, headings, shown
+from mpsfin.ui.widgets.text import MISSING
 
 
 def _estimate(value: Estimate | float) -> Estimate:
@@ -64,6 +66,18 @@ def _lines(option: Option, wanted: list[Measure], found: Greeks, s0: float) -> s
 
 def spot_and_volatility(option: Option, model: PathModel) -> str:
     """The table of prices in moved markets."""
-    rows = ladder_rows(option, ladder(option, model))
-    lines = [list(rows[0]), *([shown(cell) for cell in row.values()] for row in rows)]
-    return "\n".join("".join(f"{cell:>18}" for cell in line) for line in lines)
+    return _table(ladder_rows(option, ladder(option, model)))
+
+
+def life(option: Option, reference: Paths, model: PathModel) -> str:
+    """The expected life, and the probabilities of each coupon and call."""
+    if (found := lives(option, reference, model)) is None:
+        return "This contract has no coupon and no call."
+    years = f"Expected life: {life_in_years(found[1])}"
+    return f"{years}\n{_table(life_rows(*found, model.market))}"
+
+
+def _table(rows: Rows) -> str:
+    names = headings(rows)
+    lines = [names, *([shown(row.get(name, MISSING)) for name in names] for row in rows)]
+    return "\n".join("".join(f"{cell:>20}" for cell in line) for line in lines)

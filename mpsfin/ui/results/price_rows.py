@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 
+from mpsfin.base.arrays import Floats
 from mpsfin.market.contracts import describe, is_note
 from mpsfin.market.paths import Estimate
 from mpsfin.studies.accuracy.prices import Comparison
@@ -64,22 +65,30 @@ def _largest_errors(rows: Sequence[Comparison]) -> str:
     return figures[0] if len(figures) == 1 else f"{figures[0]}, and {figures[1]} for the others"
 
 
-def volatility_rows(vols: Iterable[Comparison], exact: str) -> list[dict[str, Cell]]:
-    def error(vol: Comparison) -> Quantity:
-        points = vol.sampled_model.minus(vol.benchmark).scaled(100)
-        words = f"{text.signed(points)} vol points" if math.isfinite(points.value) else text.MISSING
-        return Quantity(words, points.value, points.stderr, "vol points")
+def volatility_rows(
+    vols: Sequence[Comparison], exact: str, quoted: Floats | None = None
+) -> list[dict[str, Cell]]:
+    """`quoted` has the market's volatility for each row."""
+    rows = []
+    for index, vol in enumerate(vols):
+        row: dict[str, Cell] = {"Option": describe(vol.option)}
+        if quoted is not None:
+            row["Quotes"] = Percent(float(quoted[index]), signed=False)
+        if exact:
+            row[exact] = Percent(vol.exact, signed=False)
+        row["Monte Carlo"] = Percent(vol.reference, signed=False)
+        row["MPS"] = Percent(vol.sampled_model, signed=False)
+        row["Error"] = _vol_points(vol.sampled_model.minus(vol.benchmark))
+        if quoted is not None:
+            row["Error of the fit"] = _vol_points(Estimate(vol.exact - float(quoted[index]), 0))
+        rows.append(row)
+    return rows
 
-    return [
-        {
-            "Option": describe(vol.option),
-            **({exact: Percent(vol.exact, signed=False)} if exact else {}),
-            "Monte Carlo": Percent(vol.reference, signed=False),
-            "MPS": Percent(vol.sampled_model, signed=False),
-            "Error": error(vol),
-        }
-        for vol in vols
-    ]
+
+def _vol_points(gap: Estimate) -> Quantity:
+    points = gap.scaled(100)
+    words = f"{text.signed(points)} vol points" if math.isfinite(points.value) else text.MISSING
+    return Quantity(words, points.value, points.stderr, "vol points")
 
 
 def price_rows(prices: Iterable[Comparison], exact: str) -> list[dict[str, Cell]]:

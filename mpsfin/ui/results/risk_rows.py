@@ -1,13 +1,16 @@
-"""The table of prices against the spot and the volatility."""
+"""Tables that a page and a script share: prices in moved markets, and a note's life."""
 
 import math
 
 import numpy as np
 
 from mpsfin.market.contracts import Option
+from mpsfin.market.market import Market
+from mpsfin.studies.accuracy.contract_paths import Life
 from mpsfin.studies.accuracy.risk import Ladder
 from mpsfin.ui.results import quoting
-from mpsfin.ui.widgets.tables import Cell, Quantity
+from mpsfin.ui.widgets import text
+from mpsfin.ui.widgets.tables import Cell, Percent, Quantity
 
 _DIGITS = 4  # of the largest price
 
@@ -33,6 +36,25 @@ def ladder_rows(option: Option, found: Ladder) -> list[dict[str, Cell]]:
         | {heading(move): cell(float(price)) for move, price in zip(found.moves, prices)}
         for shift, prices in found.prices.items()
     ]
+
+
+def life_rows(reference: Life, model: Life, market: Market) -> list[dict[str, Cell]]:
+    rows: dict[int, dict[str, Cell]] = {}
+    for name, by_date in model.probabilities.items():
+        for date, share in by_date.items():
+            years = Quantity(text.number(market.time(date), 4), market.time(date))
+            rows.setdefault(date, {"Date": date, "Years": years}).update(
+                {
+                    f"{name}, MPS": Percent(share, signed=False),
+                    f"{name}, Monte Carlo": Percent(reference.probabilities[name][date], False),
+                }
+            )
+    return [rows[date] for date in sorted(rows)]
+
+
+def life_in_years(of: Life) -> str:
+    years = text.estimate(of.years) if of.years.stderr else text.number(of.years.value, 4)
+    return f"{years} years"
 
 
 def _signed(value: float) -> str:

@@ -2,7 +2,7 @@ import pytest
 
 import mpsfin as mf
 from mpsfin.studies.setup import training as runs
-from mpsfin.ui.prices import sections
+from mpsfin.ui.prices import budget
 from tests.ui.driving import SMALL, cells, errors, press
 
 
@@ -38,7 +38,7 @@ def test_the_references_distance_from_the_closed_form_is_explained(visit, scheme
     ],
 )
 def test_a_preset_leads_to_its_published_price(visit, monkeypatch, preset, row, published):
-    monkeypatch.setattr(sections, "budget", lambda run, terms: None)
+    monkeypatch.setattr(budget, "draw", lambda run, terms: None)
     app = visit("prices", preset=preset)
     shown = float(cells(app).loc[row, "Monte Carlo price"].split()[0])
     assert shown == pytest.approx(published, rel=1e-3)

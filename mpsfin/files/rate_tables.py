@@ -8,7 +8,7 @@ from mpsfin.base.checks import InputError
 from mpsfin.files.quotes.layouts.tenors import tenor_years
 from mpsfin.market.curves import MAX_RATE, MAX_YEARS, Curve
 
-MAX_ROWS = 500
+MAX_ROWS = 1_100  # a fit to quotes has a row for each expiry
 _NUMBER = r"[-+]?\d*[.,]?\d+(?:e-?\d+)?"
 _ROW = re.compile(rf"(.+?)(?:[\s;:|]+|, *)({_NUMBER}) ?(%?)[\s;,|]*")
 _LONGEST_ROW = 100

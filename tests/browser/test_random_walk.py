@@ -28,6 +28,7 @@ LINKS = (
     "contract=autocallable&every=2&coupon=0.11&kappa=1.5768&v0=0.0175&learning_rate=0.25",
 )
 MARKET = {"process", "s0", "rate", "dividend", "v0", "theta", "kappa", "xi", "rho", "sigma"}
+MARKET |= {"rate_curve", "dividend_curve"}
 TYPED = {"strike": ("100", "101.5"), "barrier": ("105", "130"), "coupon": ("0.05", "0.125")}
 _ADDRESS_IS = """wanted => {
     const found = [...new URLSearchParams(location.search)];
@@ -81,7 +82,7 @@ class Walk:
             terms_of(CONTRACTS[self.values["contract"]]),
         )
         for term in terms:
-            if term.default is None:
+            if term.default is None and not term.is_history:  # those are folded away
                 shown = box.get_by_role("textbox", name=term.label, exact=True)
                 expect(shown).to_have_value(self.expected.get(term.name, ""))
         meanwhile(terms)

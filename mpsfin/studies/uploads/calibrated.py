@@ -10,8 +10,8 @@ from mpsfin.market.calibration.fitting import Calibration, calibrate
 
 
 @accuracy.unchecked()  # the page shows the result's own list of warnings
-def calibrated(read: QuoteFile, report: Report = silent) -> Calibration:
-    return calibrate(read.quotes, on_progress=report)
+def calibrated(read: QuoteFile, maturity: float, report: Report = silent) -> Calibration:
+    return calibrate(read.quotes, maturity=maturity, curves=True, on_progress=report)
 
 
 def by_expiry(fitted: Calibration) -> pd.DataFrame:

@@ -1,13 +1,12 @@
 """The Data page for option quotes: fit Heston to them, and put the fit into the sidebar."""
 
-from functools import partial
+from collections.abc import Callable
 
 import pandas as pd
 import streamlit as st
 
 from mpsfin.market.calibration.fitting import Calibration
 from mpsfin.studies.page_scripts import QuoteFit
-from mpsfin.studies.setup.schedule import describe_schedule
 from mpsfin.studies.uploads.calibrated import by_expiry, calibrated
 from mpsfin.ui.data import figures, lost_upload, quote_reading
 from mpsfin.ui.data.upload import Upload, pick
@@ -22,14 +21,25 @@ from mpsfin.ui.widgets.tables import About, Percent, Rows, table
 
 
 def quotes(upload: Upload) -> None:
-    shown_fit.remember(None)
+    # The Prices page keeps the fit that the sidebar has, though a new maturity brings another here.
+    in_use = shown_fit.in_use()
+    is_kept = in_use is not None and in_use.file_name == upload.name
+    if not is_kept:
+        shown_fit.remember(None)
     reading, given = quote_reading.show(upload)
-    fitted = need(Task(calibrated, reading, seconds=3), "Calibrating")
-    shown_fit.remember(QuoteFit(upload.name, given, fitted))
+
+    def fit_for(maturity: float) -> QuoteFit:
+        fitted = need(Task(calibrated, reading, maturity, seconds=3), "Calibrating")
+        return QuoteFit(upload.name, given, fitted, {"maturity": maturity, "curves": True})
+
+    fit = fit_for(session.values().maturity)
+    if not is_kept:
+        shown_fit.remember(fit)
+    fitted = fit.fitted
     text.warnings(fitted.warnings)
     _parameters(fitted)
     with independently():
-        _offer(fitted)
+        _offer(fit, fit_for)
     expiries = by_expiry(fitted)
     _smiles(fitted, expiries, upload)
     details = st.expander("Forwards and errors by expiry", key="by-expiry", on_change="rerun")
@@ -54,72 +64,48 @@ def _parameters(fitted: Calibration) -> None:
     text.metrics(*cards, ("Fit error (vol points)", f"{100 * fitted.rmse:.2f}", why))
 
 
-def _market(fitted: Calibration, maturity: float) -> dict[str, object]:
-    """The sidebar's values, with few enough digits to read in its boxes and in a link."""
-    process = fitted.process_for(maturity)
-    return {
-        "process": "heston",
-        "s0": float(f"{process.s0:.7g}"),
-        **{name: round(getattr(process, name), 5) for name in ("rate", "dividend")},
-        **{name: float(f"{getattr(process, name):.4g}") for name in process.ranges},
-    }
-
-
-def _use(fitted: Calibration, for_a_year: bool) -> None:
+def _use(fit: QuoteFit, for_a_year: bool) -> None:
     if session.upload() is not None or session.values()["upload"]:
         lost_upload.stop_using_uploads()
-    session.replace_all(actions.with_fit(session.values(), partial(_market, fitted), for_a_year))
+    session.replace_all(actions.with_fit(session.values(), fit.fitted.process, for_a_year))
+    shown_fit.remember(fit)
 
 
-def _offer(fitted: Calibration) -> None:
-    values = session.values()
-    maturity, market = values.maturity, _market(fitted, values.maturity)
-    is_in_use = session.upload() is None and all(values[k] == v for k, v in market.items())
-    is_a_year = abs(maturity - 1) < 0.02
-    schedule = describe_schedule(values["dates"], values["dt"])
+def _offer(fit: QuoteFit, fit_for: Callable[[float], QuoteFit]) -> None:
+    values, fitted = session.values(), fit.fitted
+    is_in_use = session.upload() is None and actions.with_fit(values, fitted.process) == values
+    is_a_year = abs(values.maturity - 1) < 0.02
+    # A term sheet's dates are not given up at the press of a button.
+    for_a_year = None if is_a_year or values.times else fit_for(1.0)
     with st.container(horizontal=True, vertical_alignment="center"):
         if is_in_use:
             st.markdown(":green[:material/check: **The sidebar has this fit.**]", width="content")
             navigation.link("prices", "Price the contract")
-        if not is_a_year:
+        if for_a_year:
             st.button(
                 "Use the fit for a one-year contract",
-                help="Sets the sidebar's market, and a schedule of 12 monthly dates.",
+                help="Sets the market from a fit for one year, and a schedule of 12 monthly dates.",
                 on_click=_use,
-                args=(fitted, True),
+                args=(for_a_year, True),
                 type="secondary" if is_in_use else "primary",
             )
         if not is_in_use:
             st.button(
                 "Use the fit on my schedule",
-                help=f"Sets the sidebar's market, and keeps {schedule}.",
+                help="Sets the sidebar's market, and keeps the dates.",
                 on_click=_use,
-                args=(fitted, False),
-                type="primary" if is_a_year else "secondary",
+                args=(fit, False),
+                type="secondary" if for_a_year else "primary",
             )
     words = (
-        "The fit uses each expiry's own forward, but the sidebar has one interest rate and one "
-        "dividend yield. They are set to match the forward and the discount factor at the "
-        "contract's maturity (or at one month, if that is later), so use the fit again if you "
-        "change the maturity."
+        f"The fit favours the expiries near the contract's maturity of {values.maturity:.3g} "
+        f"year{'s' * (values.maturity != 1)}, so use it again if you change the maturity. It "
+        "brings curves of rates and dividend yields that match each expiry's forward; they are "
+        "under *Dates and curves*."
     )
-    if is_in_use:
-        error = fitted.curves.forward_error(values["rate"], values["dividend"], maturity)
-        words += (
-            f" They are {values['rate']:.2%} and {values['dividend']:.2%}, and miss the quoted "
-            f"forwards before maturity by at most {error:.2%}."
-        )
     if fitted.curves.rates is None:
         words += " The file gives no interest rate, so it is taken from the growth of the forwards."
     st.caption(words)
-    quoted = fitted.quotes["maturity"][fitted.quotes["used"]]
-    if is_in_use and not quoted.min() / 2 <= maturity <= 1.25 * quoted.max():
-        text.warnings(
-            [
-                f"The fitted quotes expire in {quoted.min():.2g} to {quoted.max():.2g} years, so "
-                f"prices at a maturity of {maturity:.3g} years are an extrapolation."
-            ]
-        )
 
 
 def _smiles(fitted: Calibration, expiries: pd.DataFrame, upload: Upload) -> None:

@@ -1,13 +1,14 @@
 """The visitor's actions that reach several settings. Each maps the settings to new ones."""
 
 import math
-from collections.abc import Callable, Mapping
 from datetime import date
 from typing import Any
 
+from mpsfin.market.curves import Curve, Rate
 from mpsfin.market.processes.heston import Heston
 from mpsfin.studies.setup.goal import Goal
 from mpsfin.studies.setup.presets import PROCESSES
+from mpsfin.ui.settings.catalogue.term_sheet import CURVES
 from mpsfin.ui.settings.links import Values
 
 
@@ -45,13 +46,25 @@ def with_elasticity(values: Values, beta: float) -> Values:
     return values.changed(beta=beta, vol=_volatility(values))
 
 
-def with_fit(
-    values: Values, market_at: Callable[[float], Mapping[str, Any]], for_a_year: bool = False
-) -> Values:
-    """Take a calibrated market, whose rates depend on the maturity. The contract stays."""
+def with_fit(values: Values, fitted: Heston, for_a_year: bool = False) -> Values:
+    """Take a calibrated market, with few enough digits to read in its boxes and in a link. The
+    contract stays."""
     if for_a_year:
         values = with_schedule(values, maturity=1, monitoring="monthly")
-    return values.changed(**market_at(values.maturity))
+    market: dict[str, Any] = {name: _rounded(getattr(fitted, name)) for name in fitted.ranges}
+    for flat, curve in CURVES.items():
+        rate = _rounded_rate(getattr(fitted, flat))
+        market[curve if isinstance(rate, Curve) else flat] = rate
+    return values.changed(process="heston", s0=float(f"{fitted.s0:.7g}"), **market)
+
+
+def _rounded_rate(rate: Rate) -> Rate:
+    """A curve that is flat becomes a number."""
+    if not isinstance(rate, Curve):
+        return round(rate, 6) + 0.0
+    points = {max(round(t, 6), 1e-6): round(r, 6) + 0.0 for t, r in zip(rate.times, rate.rates)}
+    first, *others = set(points.values())
+    return Curve(list(points), list(points.values())) if others else first
 
 
 def with_solution(values: Values, goal: Goal, value: float) -> Values:

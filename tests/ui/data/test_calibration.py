@@ -1,6 +1,7 @@
 import pytest
 
 import mpsfin as mf
+from mpsfin.base import accuracy
 from mpsfin.studies.uploads import sample_files
 from mpsfin.ui.data.upload import Upload
 from tests.files.quotes.market import assert_is_the_market, chain, csv
@@ -35,11 +36,20 @@ def test_the_example_becomes_a_one_year_market_in_two_clicks(visit):
     assert cells(app).loc["2026-01-16", "Interest rate"] == "4.00%"
 
 
-def test_a_fit_beyond_the_sliders_keeps_the_schedule_and_warns_of_extrapolation(visit):
+def fit_for(maturity):
+    with accuracy.unchecked():
+        return mf.calibrate(mf.read_quotes(dax.GRID), maturity=maturity, curves=True)
+
+
+def test_a_fit_is_for_the_trades_maturity_keeps_the_schedule_and_warns_of_extrapolation(visit):
     app = press(with_quotes(visit, dax.GRID, dates=4, dt=1), "Use the fit on my schedule")
     chosen = app.session_state["chosen"]
     assert errors(app) == []
-    assert [chosen[name] for name in ("dates", "dt", "kappa", "xi")] == [4, 1, 15.66, 3.362]
+    assert (chosen["dates"], chosen["dt"]) == (4, 1)
+    used, fitted = chosen.simulation().process, fit_for(4).process
+    assert (used.kappa, used.xi) == pytest.approx((fitted.kappa, fitted.xi), rel=1e-3)
+    for years in (0.1, 0.5, 2):
+        assert used.forward(years) == pytest.approx(fitted.forward(years), rel=1e-5)
     assert any("extrapolation" in warning.value for warning in app.warning)
 
 
@@ -48,7 +58,7 @@ def test_a_missing_spot_is_asked_for(visit):
     assert "Set the spot" in errors(app)[0]
     next(box for box in app.main.text_input if box.label == "Spot").set_value("4,468.17").run()
     assert errors(app) == []
-    assert app.metric[-1].value == "1.31"
+    assert app.metric[-1].value == f"{100 * fit_for(0.02).rmse:.2f}"
 
 
 def test_a_reload_says_that_the_upload_is_gone(visit):

@@ -147,6 +147,9 @@ def test_an_automatic_scale_follows_the_spot_and_a_typed_one_stays(process, scal
 def test_a_fit_keeps_the_contract_and_its_typed_terms(for_a_year):
     typed = {"contract": "autocallable", "every": 6, "coupon": 0.1, "strike": 4800.0, "m": 5}
     values = Values(typed).rescheduled(2, "monthly")
-    fitted = actions.with_fit(values, lambda years: {"s0": 5000.0, "rate": years / 100}, for_a_year)
+    market = mf.Heston(5000, rate=mf.Curve([1, 2], [0.01, 0.02]), dividend=mf.Curve([1], [0.03]))
+    fitted = actions.with_fit(values, market, for_a_year)
     assert fitted.given.items() >= typed.items()
-    assert (fitted["dates"], fitted["rate"]) == ((12, 0.01) if for_a_year else (24, 0.02))
+    assert fitted["dates"] == (12 if for_a_year else 24)
+    assert (fitted["rate_curve"], fitted["dividend"]) == (market.rate, 0.03)
+    assert Values.from_link(fitted.link()) == (fitted, [])

@@ -12,7 +12,6 @@ from numpy.typing import ArrayLike
 from mpsfin.base import checks
 from mpsfin.base.arrays import Floats, Ints, frozen
 from mpsfin.base.randomness import SAMPLERS, Stream
-from mpsfin.base.reading import File
 from mpsfin.base.threads import one_blas_thread
 from mpsfin.market.market import Market
 from mpsfin.market.paths import (
@@ -143,11 +142,6 @@ class Model(PathModel):
 def as_bytes(model: Model) -> bytes:
     parts = model_file.Parts
     return model_file.as_bytes(parts(*(getattr(model, name) for name in parts._fields)))
-
-
-def load(file: File, *, max_bytes: float = archive.MAX_BYTES) -> Model:
-    """Read a trained or built model. `mpsfin.load` reads lattices too."""
-    return Model(**archive.read(file, max_bytes, model_file.parts_in)._asdict())
 
 
 def check_model(model: object) -> None:

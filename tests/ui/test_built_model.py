@@ -11,7 +11,7 @@ from mpsfin.mps import sampling
 from mpsfin.ui.circuit import exports
 from tests.ui.driving import CHAIN, cells, errors, press
 
-MARKET = {"kappa": 2, "xi": 0.6}
+MARKET = {"kappa": 2, "xi": 0.6, "model": "build"}
 BUILT = {**MARKET, "dates": 12, "dt": "1/12", "m": 3, "d_max": 3, "chi": 2, "rel_error": 0.1}
 WIDE = {"process": "black-scholes", "maturity": 1, "monitoring": "weekly", "m": 4}
 MONTHLY = {**WIDE, "monitoring": "monthly", "m": 3, "rel_error": 0.1}
@@ -35,7 +35,7 @@ def test_the_train_page_speaks_of_a_build(visit):
     app = visit("train", **BUILT)
     app.session_state["cuts"] = True
     assert [card.label for card in app.run().metric][::2] == ["Validation loss", "Built in"]
-    assert "The MPS is built, because" in words(app) and "D_max limits" in words(app)
+    assert "The MPS is built, as you chose" in words(app) and "D_max limits" in words(app)
     assert len(app.get("plotly_chart")) == 1
 
 

@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from mpsfin.market.processes.black_scholes import BlackScholes
 from mpsfin.market.processes.process import Process
 from mpsfin.mps.building.build import can_build
+from mpsfin.studies.setup.schedule import MOST_DATES
 
 SHORT_SCHEDULE = 10  # dates
 
@@ -20,8 +22,8 @@ class Method:
 def choose_method(
     process: Process | None, dates: int, asked: str | None, training_only: Sequence[str] = ()
 ) -> Method:
-    """`asked` is the visitor's choice, if any. `training_only` names the settings in use that a
-    build would ignore."""
+    """`asked` is the visitor's choice, if any. `training_only` names the settings in use that only
+    training reads."""
     if process is None:
         return Method("train", "The MPS is trained, because your paths name no process.")
     if not can_build(process):
@@ -36,14 +38,21 @@ def choose_method(
     if asked == "build":
         return Method(asked, "The MPS is built, as you chose, so it needs no training paths.")
     if asked == "train":
-        advice = "" if is_short else " A build would be quicker and more accurate."
+        advice = "" if is_short else " A lattice would be quicker and more accurate."
         return Method(asked, f"The MPS is trained on paths, as you chose.{advice}")
     if is_short:
         return Method(
             "train", "The MPS is trained, as in the paper, because the schedule is short."
         )
+    if dates > MOST_DATES:
+        why = f"training and building take at most {MOST_DATES} dates"
+        return Method("lattice", f"The MPS is a lattice, because {why}.")
     if training_only:
         ignored = " and ".join(training_only[:2]) if len(training_only) < 3 else "training settings"
-        return Method("train", f"The MPS is trained, because a build would ignore your {ignored}.")
-    why = f"beyond {SHORT_SCHEDULE} dates that is quicker and more accurate"
-    return Method("build", f"The MPS is built, because {why}.")
+        why = f"the other methods would ignore your {ignored}"
+        return Method("train", f"The MPS is trained, because {why}.")
+    if isinstance(process, BlackScholes):
+        why = "Black-Scholes returns are independent, and each date needs only one step"
+        return Method("build", f"The MPS is built, because {why}.")
+    why = f"beyond {SHORT_SCHEDULE} dates that is the quickest way to accurate prices"
+    return Method("lattice", f"The MPS is a lattice, because {why}.")

@@ -1,11 +1,11 @@
 """Give a model from a file the settings that the pages need."""
 
 from mpsfin.base import checks
-from mpsfin.market.curves import Curve
+from mpsfin.mps.lattice.model import Lattice
 from mpsfin.mps.model import Model
 from mpsfin.mps.sampling import affordable_paths
 from mpsfin.studies.setup.presets import PROCESSES
-from mpsfin.studies.setup.schedule import MOST_DATES
+from mpsfin.studies.setup.schedule import MOST_DATES, MOST_LATTICE_DATES
 from mpsfin.studies.setup.settings import Settings, Simulation, Source
 from mpsfin.studies.setup.training import Run, built_run
 from mpsfin.studies.uploads.datasets import Dataset
@@ -13,21 +13,19 @@ from mpsfin.studies.uploads.datasets import Dataset
 _MOST_PATHS, _MOST_SUBSTEPS = 2**20, 4096
 
 
-def run_from_model(name: str, model: Model) -> Run:
+def run_from_model(name: str, model: Model | Lattice) -> Run:
     """Give a model a reference: its process if the file names one, and else its own samples."""
+    if isinstance(model, Lattice):
+        checks.integer("the lattice's dates", model.dates, 1, MOST_LATTICE_DATES)
+        source = Simulation.over(model.built_from, model.market)
+        return built_run(Settings.lattice(source, model.m, model.levels), model, None)
     checks.integer("the model's dates", model.dates, 1, MOST_DATES)
-    market = model.market
-    if not market.is_even or any(isinstance(r, Curve) for r in (market.rate, market.dividend)):
-        raise checks.InputError(
-            "This model has uneven dates or a curve of rates, which the dashboard cannot show. "
-            "Open it in Python with mpsfin.load."
-        )
     if not model.history:
         raise checks.InputError(
             "The model file has no history. Save a model that fit or build made."
         )
     if model.built_from:
-        source = Simulation(model.built_from, model.dates, model.market.dt, seed=model.recipe.seed)
+        source = Simulation.over(model.built_from, model.market, seed=model.recipe.seed)
         return built_run(Settings.built(source, model.m, model.recipe.d_max), model, None)
     return Run(Settings(_simulation(model) or _own_samples(name, model), model.recipe), model, None)
 
@@ -36,9 +34,8 @@ def _simulation(model: Model) -> Source | None:
     origin = dict(model.origin or {})
     try:
         kind = {kind.__name__: kind for kind in PROCESSES.values()}[origin.pop("process")]
-        source = Simulation(
-            kind(**origin.pop("parameters")), model.dates, model.market.dt, **origin
-        )
+        rates = {"rate": model.market.rate, "dividend": model.market.dividend}
+        source = Simulation.over(kind(**origin.pop("parameters") | rates), model.market, **origin)
         checks.integer("n", source.n, 1, _MOST_PATHS)
         checks.integer("substeps", source.steps_a_date, 1, _MOST_SUBSTEPS)
         hash(source)

@@ -6,7 +6,7 @@ from mpsfin.files.path_files import PathTable, read_path_table
 from mpsfin.market.contracts import describe
 from mpsfin.market.market import Market, times_of
 from mpsfin.mps.expectations import is_sampled
-from mpsfin.mps.model import load
+from mpsfin.mps.loading import load
 from mpsfin.studies.setup.training import run_warnings
 from mpsfin.studies.uploads import datasets, sample_files
 from mpsfin.studies.uploads.datasets import Dataset, beside_bootstrap
@@ -23,6 +23,11 @@ from mpsfin.ui.widgets import navigation, text
 from mpsfin.ui.widgets.charts import show
 from mpsfin.ui.widgets.tables import Bounded, Rows, table
 
+_MADE = {
+    "train": "was trained on paths",
+    "build": "was built from its process",
+    "lattice": "is the lattice of its process",
+}
 _MODEL_BYTES = 200e6
 
 
@@ -76,9 +81,9 @@ def paths(upload: Upload) -> None:
 def model(upload: Upload) -> None:
     loaded = need(Task(_model, upload), "Reading")
     found = loaded.run.model
-    made = "built from its process" if found.built_from else "trained on paths"
+    made = _MADE[loaded.run.settings.method]
     st.markdown(
-        f"**The model has {found.dates} dates at m = {found.m}** and was {made}. Its bond "
+        f"**The model has {found.dates} dates at m = {found.m}** and {made}. Its bond "
         f"dimensions are {text.bonds(found.bond_dims)}."
     )
     if loaded.run.settings.source.process is None:

@@ -14,7 +14,6 @@ from mpsfin.market.contracts import CONTRACTS
 from mpsfin.market.notes import Note
 from mpsfin.market.processes.process import Process
 from mpsfin.mps.building.build import MAX_BUILT_D
-from mpsfin.mps.lattice.design import MAX_LEVELS
 from mpsfin.mps.recipe import Recipe
 from mpsfin.studies.setup import schedule
 from mpsfin.studies.setup.method import Method, choose_method
@@ -161,7 +160,6 @@ class Values:
 
     def method(self) -> Method:
         ignored = [words for name, words in TRAINING_ONLY.items() if name in self.given]
-        ignored += [f"D_max above {MAX_BUILT_D}"] * ((self["d_max"] or 0) > MAX_BUILT_D)
         return choose_method(self.simulation().process, self["dates"], self["model"], ignored)
 
     def settings(self) -> Settings:
@@ -171,8 +169,7 @@ class Values:
     def _settings(self) -> Settings:
         method = self.method().name
         if method == "lattice":
-            d_max = self["d_max"] and min(self["d_max"], MAX_LEVELS)
-            return Settings.lattice(self.simulation(), self["m"], d_max)
+            return Settings.lattice(self.simulation(), self["m"], self["d_max"])
         if method == "build":
             d_max = self["d_max"] and min(self["d_max"], MAX_BUILT_D)
             return Settings.built(self.simulation(), self["m"], d_max)
@@ -216,7 +213,8 @@ class Values:
                 used.add(name)
             except checks.InputError as error:
                 link_errors.append(f"In the link, {error} For now that entry is ignored.")
-        if used & set(TRAINING_ONLY) and "model" not in used and values.method().name != "train":
+        can_train = "model" not in used and values["dates"] <= schedule.MOST_DATES
+        if used & set(TRAINING_ONLY) and can_train and values.method().name != "train":
             values = values.changed(model="train")  # the link spelled out a default of training
         return values, link_errors[:10]
 

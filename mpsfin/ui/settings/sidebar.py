@@ -137,9 +137,9 @@ def _sizes(settings: Settings) -> None:
         if typed:
             controls.make_automatic(f"Make automatic: {', '.join(typed.values())}", *typed)
         else:
-            st.caption("m, D_max and the method are automatic.")
+            st.caption("m, D_max and the method are automatic.", help=session.method().reason)
         if settings.build and (values["d_max"] or 0) > (most := settings.recipe.d_max):
-            st.caption(f"A {settings.method}'s bond dimension is at most {most}.")
+            st.caption(f"A build's bond dimension is at most {most}.")
 
 
 def _truncation() -> None:

@@ -63,7 +63,7 @@ def test_the_script_repeats_the_page(visit, route):
     assert numbers and all(shows(number, printed) for number in numbers)
 
 
-@pytest.mark.parametrize("kind", ["history", "paths", "model", "bare model"])
+@pytest.mark.parametrize("kind", ["history", "paths", "model", "bare model", "lattice model"])
 def test_every_page_and_its_script_work_on_a_file(visit, kind, tmp_path, monkeypatch):
     paths = mf.simulate(mf.Heston(), 3, n=4096)
     data = {
@@ -75,6 +75,9 @@ def test_every_page_and_its_script_work_on_a_file(visit, kind, tmp_path, monkeyp
         "paths": lambda: sample_files.as_csv(paths),
         "model": lambda: as_bytes(mf.fit(paths, m=2)),
         "bare model": lambda: as_bytes(mf.fit(mf.Paths(paths.values), m=2)),
+        "lattice model": lambda: mf.lattice(
+            mf.Heston(rate=mf.Curve([0.1, 1], [0.01, 0.03])), [0.1, 0.25], substeps=6
+        ).as_bytes(),
     }[kind]()
     name = "=1+1 [a](b) it's.csv"
     (tmp_path / name).write_bytes(data)

@@ -2,7 +2,7 @@ import pytest
 
 from mpsfin.studies.setup.presets import PRESETS
 from mpsfin.studies.setup.schedule import describe_schedule
-from mpsfin.studies.setup.settings import BuildSize, Settings
+from mpsfin.studies.setup.settings import BuildSize, LatticeSize, Settings
 from mpsfin.ui.settings.links import Values
 from tests.ui.driving import enter, errors, link_of
 
@@ -60,8 +60,8 @@ def test_a_schedule_that_cannot_be_is_reported(link, said):
     ("link", "method", "reason"),
     [
         ("dates=10", "train", "short"),
-        ("dates=11&m=4&d_max=8", "build", "beyond 10 dates"),
-        ("preset=year", "build", "beyond 10 dates"),
+        ("dates=11&m=4&d_max=8", "lattice", "beyond 10 dates"),
+        ("preset=year", "lattice", "beyond 10 dates"),
         ("model=build", "build", "you chose"),
         ("dates=52&model=train", "train", "you chose"),
         ("dates=52&process=cev&model=build", "train", "CEV"),
@@ -70,23 +70,33 @@ def test_a_schedule_that_cannot_be_is_reported(link, said):
         ("dates=52&cutoff=0", "train", "cutoff"),
         ("dates=52&n=131072", "train", "number of paths"),
         ("dates=52&encoding=returns", "train", "you chose"),
-        ("dates=52&d_max=100", "train", "D_max above 64"),
+        ("dates=52&d_max=100", "lattice", "beyond 10 dates"),
+        ("dates=52&process=black-scholes", "build", "independent"),
+        ("maturity=5&scheme=euler", "lattice", "at most 520"),
+        ("preset=phoenix", "lattice", "beyond 10 dates"),
     ],
 )
 def test_the_method_suits_the_schedule_and_says_why(link, method, reason):
     values = read(link)
     assert values.method().name == method and reason in values.method().reason
-    assert (values.settings().build is None) == (method == "train")
+    assert values.settings().method == method
 
 
 def test_a_build_has_automatic_sizes_and_ignores_training_settings():
-    assert read("dates=52").settings().build == BuildSize(None, None)
-    assert read("dates=52&m=4&d_max=8").settings().build == BuildSize(4, 8)
-    assert read("dates=52&model=build&scheme=euler&n=64").settings() == read("dates=52").settings()
+    assert read("dates=52").settings().build == LatticeSize(None, None)
+    assert read("dates=52&model=build&m=4&d_max=8").settings().build == BuildSize(4, 8)
+    assert (
+        read("dates=52&model=lattice&scheme=euler&n=64").settings() == read("dates=52").settings()
+    )
 
 
 def test_the_longest_schedule_is_within_the_limits_by_either_method():
-    for link in ("dates=520", "dates=520&process=sabr", "dates=260&model=train"):
+    for link in (
+        "maturity=5",
+        "dates=520&model=build",
+        "dates=520&process=sabr",
+        "dates=260&model=train",
+    ):
         read(link).settings().check_cost(1800, 1.2e9)
 
 
@@ -131,7 +141,12 @@ def test_a_maturity_that_is_shown_as_one_is_one_year(dt, span):
 
 
 @pytest.mark.parametrize(
-    ("link", "said"), [({"maturity": 10}, "up to 520 dates"), ({"dates": 9, "dt": 20}, "180 years")]
+    ("link", "said"),
+    [
+        ({"maturity": 10}, "up to 520 dates"),
+        ({"dates": 20, "dt": 20, "model": "lattice"}, "400 years"),
+        ({"dates": 9, "dt": 20}, "180 years"),
+    ],
 )
 def test_a_refused_schedule_can_be_mended_in_the_sidebar(visit, link, said):
     app = visit("train", m=2, n=256, **link)

@@ -2,7 +2,7 @@
 
 from mpsfin.market.curves import MAX_YEARS
 from mpsfin.studies.setup.method import SHORT_SCHEDULE
-from mpsfin.studies.setup.schedule import BY_COUNT, DATES_A_YEAR, MOST_DATES
+from mpsfin.studies.setup.schedule import BY_COUNT, DATES_A_YEAR, MOST_DATES, MOST_LATTICE_DATES
 from mpsfin.ui.settings.field import Field, choice, whole
 
 # In steps that grow with the variance, so that usual values fill half of the slider.
@@ -88,11 +88,11 @@ SIMULATION = {
         low=-1,
         is_fraction=True,
     ),
-    # A schedule of more than MOST_DATES can be entered, so that the page can say what is wrong.
+    # A schedule of too many dates can be entered, so that the page can say what is wrong.
     "dates": whole(
         "Monitoring dates",
-        f"The number of equally spaced dates up to the maturity, at most {MOST_DATES}. The MPS has "
-        "one tensor for each.",
+        f"The number of equally spaced dates up to the maturity, at most {MOST_DATES}, or "
+        f"{MOST_LATTICE_DATES:,} on a lattice.",
         5,
         1,
         DATES_A_YEAR["daily"] * MAX_YEARS,
@@ -160,8 +160,9 @@ DERIVED = {
     ),
     "model": choice(
         "The MPS",
-        "Training learns from simulated paths, as in the paper. Building computes the tensors "
-        f"from a Heston or Black-Scholes process, by default beyond {SHORT_SCHEDULE} dates.",
+        "Training learns from simulated paths, as in the paper. Building computes dense tensors "
+        "from a Heston or Black-Scholes process. A lattice keeps the variance as its bond, and is "
+        f"Heston's default beyond {SHORT_SCHEDULE} dates.",
         {"train": "Train", "build": "Build", "lattice": "Lattice"},
         None,
     ),

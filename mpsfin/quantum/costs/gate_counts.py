@@ -1,14 +1,14 @@
 """The gates of one Grover step and one shot, counted from the circuits as built."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from mpsfin.quantum.estimation.phase_gradient import GradientLoader
 from mpsfin.quantum.loader.path_loader import PathLoader
 from mpsfin.quantum.oracles.arithmetic import ArithmeticOracle
 from mpsfin.quantum.oracles.gates.reflection import reflection_about_zero
-from mpsfin.quantum.oracles.gates.reversible import And, Gate, inverse
+from mpsfin.quantum.oracles.gates.reversible import And, Gate, Unand
 
 CX_PER_TOFFOLI = 6
 
@@ -63,19 +63,24 @@ class GroverCosts:
         return self.setup + self.loader + self.step * power + self.readout
 
 
-def reversible_cost(gates: Sequence[Gate], qubits: int) -> Cost:
-    """Each gate starts as soon as its qubits are free, and only an AND takes time."""
-    reached, ands = [0] * qubits, 0
+def reversible_cost(gates: Iterable[Gate], qubits: int, costly: type[Gate] = And) -> Cost:
+    """Each gate starts as soon as its qubits are free, and only an AND takes time. For the inverse,
+    pass the gates reversed: `Unand` is then the `costly` kind."""
+    reached, cx, ands = [0] * qubits, 0, 0
     for gate in gates:
         if len(gate) == 2:
             a, b = gate
-            reached[a] = reached[b] = max(reached[a], reached[b])
+            if reached[a] < reached[b]:
+                reached[a] = reached[b]
+            else:
+                reached[b] = reached[a]
+            cx += 1
         elif len(gate) == 3:
-            (a, b, c), is_and = gate, isinstance(gate, And)
+            (a, b, c), is_and = gate, isinstance(gate, costly)
             reached[a] = reached[b] = reached[c] = max(reached[a], reached[b], reached[c]) + is_and
             ands += is_and
-    widths = Counter(map(len, gates))
-    return Cost(cx=widths[2] + widths[3] - ands, toffolis=ands, toffoli_depth=max(reached))
+            cx += not is_and
+    return Cost(cx=cx, toffolis=ands, toffoli_depth=max(reached))
 
 
 def oracle_cost(oracle: ArithmeticOracle) -> Cost:
@@ -130,4 +135,4 @@ def grover_costs(
 def _there_and_back(gates: Sequence[Gate], qubits: int) -> tuple[Cost, Cost]:
     """The cost of the gates alone, and with their inverse after them."""
     there = reversible_cost(gates, qubits)
-    return there, there + reversible_cost(inverse(gates), qubits)
+    return there, there + reversible_cost(reversed(gates), qubits, Unand)

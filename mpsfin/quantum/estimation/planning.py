@@ -25,6 +25,7 @@ from mpsfin.quantum.oracles.payoff_scale import (
     scale_for,
 )
 from mpsfin.quantum.oracles.precision import Rounding, oracle_for_target
+from mpsfin.quantum.oracles.prices.lattice_returns import check_table_size
 from mpsfin.quantum.oracles.table import table_oracle
 
 METHODS = ("iterative", "likelihood", "canonical")
@@ -93,6 +94,8 @@ class Request:
         limit = checks.positive("max_seconds", max_seconds)
         if self.engine == "aer":
             run_cost.check_width(loader.qubits, self.extra_qubits, loader.narrower)
+        if self.oracle != "table" and is_described(option):
+            check_table_size(loader)
         plan = _with_oracle(_first_plan(self, option, loader))
         on_aer = replace(plan, engine="aer")
         if self.engine == "aer" and on_aer.aer_seconds > limit:

@@ -17,7 +17,8 @@ _SECONDS_PER_QUBIT_SHOT = 2.5e-6
 
 
 def shot_seconds(loader: PathLoader, shots: int) -> float:
-    bond = 2 ** (max(len(piece.qubits) for piece in loader.pieces) - 1)
+    handed_on = (set(a.qubits) & set(b.qubits) for a, b in pairwise(loader.pieces))
+    bond = 2 ** max(map(len, handed_on), default=0)
     return loader.qubits * shots * _SECONDS_PER_QUBIT_SHOT * max(bond / 4, 1) ** 1.5
 
 

@@ -137,5 +137,7 @@ def test_what_does_not_apply_is_refused(loader):
     merged = loader.loaded.with_tables(lambda table: replace(table, after=0 * table.after))
     with pytest.raises(mf.InputError, match="reach the same level"):
         mf.to_circuit(merged)
+    with pytest.raises(mf.InputError, match=r"entries in all.*smaller m"):
+        mf.resources(mf.Asian(100), mf.to_circuit(coarse(dates=500, dt=1 / 252, m=8)))
     with pytest.raises(mf.InputError, match=r"contraction engine.*substeps=1"):
         mf.qae(mf.Asian(100), mf.to_circuit(mf.lattice(INDEX)), engine="aer")

@@ -6,9 +6,9 @@ The level starts at 0, which on the first step stands for today's variance. It e
 level, which the symbols determine. A payoff ignores it, so it need not be uncomputed.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cached_property
 from itertools import accumulate
 from typing import Self
 
@@ -22,14 +22,11 @@ from mpsfin.base.randomness import Stream, generator
 from mpsfin.market.paths import PathLaw, Paths, paths_in
 from mpsfin.mps.lattice.model import Lattice
 from mpsfin.mps.lattice.tables import StepTable
-from mpsfin.quantum.aer import simulators
 from mpsfin.quantum.loader.lattice.step import Step
 from mpsfin.quantum.loader.path_loader import PathLoader, Piece, quick_paths
 
 MAX_GATES = 20_000_000  # in a circuit that is built
 _QUICK_PATH_STEPS = 2**22
-_WIDEST_FUSED = 7  # qubits; a wider matrix is slower than its gates
-_GATES_IN_A_DENSE_GATE, _ROWS_IN_A_DENSE_GATE = 9, 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,25 +93,14 @@ class LatticeLoader(PathLoader):
         return circuit
 
     def fused_circuit(self) -> QuantumCircuit:
-        circuit, matrix = (
-            QuantumCircuit(self.qubits),
-            cache(lambda s: simulators.unitary(s.circuit)),
-        )
+        circuit = QuantumCircuit(self.qubits)
         for step, piece in zip(self.steps, self.pieces, strict=True):
-            if step.width <= _WIDEST_FUSED:
-                circuit.unitary(matrix(step), piece.qubits)
-            else:
-                circuit.compose(step.circuit, piece.qubits, inplace=True)
+            circuit.compose(step.fused_circuit, piece.qubits, inplace=True)
         return circuit
 
     @property
     def fused_work(self) -> float:
-        return sum(
-            max(2**step.width / _ROWS_IN_A_DENSE_GATE, 1)
-            if step.width <= _WIDEST_FUSED
-            else len(step.layout) / _GATES_IN_A_DENSE_GATE
-            for step in self.steps
-        )
+        return sum(step.fused_work * uses for step, uses in Counter(self.steps).items())
 
     def prices(self, words: Ints) -> Floats:
         values = np.empty((words.shape[1], self.loaded.dates), order="F")

@@ -68,7 +68,7 @@ def preparation_gates(turn: Multiplexor) -> Iterator[Operation]:
 
 
 def _rotation_gates(multiplexor: Multiplexor, angles: Floats, last: int) -> Iterator[Operation]:
-    """The construction of Möttönen and others (2004), followed by CX gates from the mask `last`.
+    """A multiplexed RY gate, followed by CX gates from the mask `last`.
 
     After CX gates from the controls in a mask g, RY(α) turns by (−1)^(g·address) α. So the α of all
     masks are the Walsh transform of the angles, and in Gray's order one CX leads to the next mask.

@@ -23,6 +23,7 @@ from qiskit import QuantumCircuit
 from mpsfin.base import checks
 from mpsfin.base.arrays import Floats, Ints
 from mpsfin.mps.lattice.tables import Shocks, StepTable
+from mpsfin.quantum.aer import simulators
 from mpsfin.quantum.loader.blocks import Layout
 from mpsfin.quantum.loader.lattice.multiplexors import (
     Multiplexor,
@@ -32,6 +33,8 @@ from mpsfin.quantum.loader.lattice.multiplexors import (
 )
 
 MAX_STEP_QUBITS = 18
+_WIDEST_FUSED = 7  # qubits; a wider matrix is slower on Aer than its gates
+_GATES_IN_A_DENSE_GATE, _ROWS_IN_A_DENSE_GATE = 4, 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,12 +148,42 @@ class Step:
 
     @cached_property
     def circuit(self) -> QuantumCircuit:
+        return self._circuit_on(range(self.width))
+
+    @cached_property
+    def fused_circuit(self) -> QuantumCircuit:
+        """The shock's gates and the others share no qubit, so each group is one matrix."""
         circuit = QuantumCircuit(self.width)
-        for name, qubits, angle in self.operations:
-            if name == "ry":
-                circuit.ry(angle, *qubits)
+        for qubits in self._groups:
+            gates = self._circuit_on(qubits)
+            if len(qubits) <= _WIDEST_FUSED:
+                circuit.unitary(simulators.unitary(gates), qubits)
             else:
-                circuit.cx(*qubits)
+                circuit.compose(gates, qubits, inplace=True)
+        return circuit
+
+    @property
+    def fused_work(self) -> float:
+        return sum(
+            max(2 ** len(qubits) / _ROWS_IN_A_DENSE_GATE, 1)
+            if len(qubits) <= _WIDEST_FUSED
+            else sum(own[0] in qubits for _, own in self.layout) / _GATES_IN_A_DENSE_GATE
+            for qubits in self._groups
+        )
+
+    @property
+    def _groups(self) -> list[range]:
+        both = range(self.shock_qubits), range(self.shock_qubits, self.width)
+        return [qubits for qubits in both if qubits]
+
+    def _circuit_on(self, group: range) -> QuantumCircuit:
+        circuit = QuantumCircuit(len(group))
+        for name, qubits, angle in self.operations:
+            own = [qubit - group.start for qubit in qubits if qubit in group]
+            if own and name == "ry":
+                circuit.ry(angle, *own)
+            elif own:
+                circuit.cx(*own)
         return circuit
 
     def count_ops(self) -> Mapping[str, int]:

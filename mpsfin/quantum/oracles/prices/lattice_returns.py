@@ -16,10 +16,11 @@ from mpsfin.base.arrays import Ints
 from mpsfin.quantum.loader.lattice.loader import LatticeLoader
 from mpsfin.quantum.loader.lattice.multiplexors import Multiplexor
 from mpsfin.quantum.loader.lattice.step import Step
+from mpsfin.quantum.loader.path_loader import PathLoader
 from mpsfin.quantum.oracles.gates.look_up import entry_of
 from mpsfin.quantum.oracles.gates.reversible import Builder, Register
 
-MAX_ENTRIES = 2**22  # in the tables of all steps together
+MAX_ENTRIES = 2**21  # in the tables of all steps together
 
 
 class LatticeReturns:
@@ -31,7 +32,6 @@ class LatticeReturns:
     """
 
     def __init__(self, builder: Builder, loader: LatticeLoader, unit: float) -> None:
-        _check_size(loader)
         self._builder, self._steps, self._symbols = builder, loader.steps, loader.registers[1:]
         self._firsts = [0, *accumulate(map(len, loader.periods))]
         self._level, self._steps_followed = builder.fresh(loader.level_qubits), 0
@@ -102,8 +102,10 @@ def add_flips(builder: Builder, flips: Iterable[Multiplexor], qubits: Register) 
             builder.copy(is_flipped, [qubits[flip.target]])
 
 
-def _check_size(loader: LatticeLoader) -> None:
-    if (entries := sum(np.count_nonzero(s.probabilities) for s in loader.steps)) > MAX_ENTRIES:
+def check_table_size(loader: PathLoader) -> None:
+    """The oracle has some thirty CX gates for each entry, and they are all run and counted."""
+    steps = loader.steps if isinstance(loader, LatticeLoader) else ()
+    if (entries := sum(len(step.states) * len(step.table.shocks) for step in steps)) > MAX_ENTRIES:
         raise checks.InputError(
             f"The oracle would look up this lattice's returns in tables of {entries:,} entries in "
             f"all; the limit is {MAX_ENTRIES:,}. Make it with a smaller m, d_max or substeps."

@@ -78,7 +78,7 @@ class ResourceEstimate:
     rounds: tuple[Round, ...] = field(repr=False)
     angle_bits: int | None = None
     angle_error: float = 0.0
-    loaded: PathModel | None = field(default=None, repr=False)
+    loaded: PathModel | None = field(default=None, repr=False, compare=False)
 
     def physical(self, error_rate: float = 1e-3, cycle_seconds: float = 4e-7) -> Footprint:
         """Physical qubits and hours on a surface code with this error rate and cycle time."""

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import astuple, dataclass, field
+from datetime import date
 
 import numpy as np
 
@@ -22,7 +23,7 @@ from mpsfin.studies.accuracy.distributions import (
 )
 from mpsfin.studies.loading.transpiled import Target
 from mpsfin.studies.setup.goal import Goal
-from mpsfin.studies.setup.settings import Simulation, Source
+from mpsfin.studies.setup.settings import Settings, Simulation, Source
 from mpsfin.studies.setup.terms import Terms, at_the_money, wings
 from mpsfin.studies.setup.training import Run
 from mpsfin.studies.uploads.datasets import Dataset
@@ -69,24 +70,26 @@ class QuoteFit:
 
 @dataclass(frozen=True)
 class QaeView:
-    """The QAE page's run: its request with the engine that ran, the seed of its shots, the m of
-    its model, and where the true price comes from."""
+    """The QAE page's run: its request with the engine that ran, the seed of its shots, the
+    settings of its model if that is a coarser one, and where the true price comes from."""
 
     request: Request
     seed: int
-    m: int
+    coarser: Settings | None
     true_origin: str
 
 
 @dataclass(frozen=True)
 class View:
     """What the pages show. `model_file` names the file that the model came from, and `fit` is the
-    calibration that gave the process. `loader` and `costed` are the keyword arguments of
-    `to_circuit` and of `resources`."""
+    calibration that gave the process. `days` are the listed dates after `today`, if any. `loader`
+    and `costed` are the keyword arguments of `to_circuit` and of `resources`."""
 
     run: Run
     model_file: str | None
     fit: QuoteFit | None
+    days: Sequence[date]
+    today: date | None
     terms: Terms
     option: Option
     goal: Goal | None
@@ -106,25 +109,40 @@ def _call(function: str, *first: str, **arguments: object) -> str:
 
 
 def _simulate(source: Simulation) -> str:
-    return _call("simulate", "process", **source.arguments)
+    rest = {name: x for name, x in source.arguments.items() if name not in ("dates", "dt")}
+    return _call("simulate", "process", _schedule(source), **rest)
 
 
-def _model(view: View, m: int) -> str:
-    run, source = view.run, view.run.settings.source
-    if m == run.model.m and view.model_file is not None:
+def _schedule(source: Simulation) -> str:
+    return "dates=times" if source.times else f"dates={source.dates}, dt={source.dt!r}"
+
+
+def _times(view: View, source: Simulation) -> list[str]:
+    if not source.times:
+        return []
+    if not view.days:
+        return [f"times = {source.times!r}"]
+    days = [str(day) for day in view.days]
+    return ["times = " + _call("year_fractions", repr(days), today=str(view.today))]
+
+
+def _model(view: View, coarser: Settings | None = None) -> str:
+    run, settings = view.run, coarser or view.run.settings
+    source = settings.source
+    if not coarser and view.model_file is not None:
         return f"mf.load({view.model_file!r})"
-    if size := run.settings.build:
+    if settings.build:
         assert isinstance(source, Simulation)
-        given = {name: x for name, x in source.arguments.items() if name in ("dates", "dt")}
-        given |= {"m": size.m if m == run.model.m else m, "d_max": size.d_max}
-        if run.settings.is_lattice:
-            return _call("lattice", "process", **given)
-        return _call("build", "process", **given, seed=source.seed)
+        if settings.is_lattice:
+            return _call("lattice", "process", _schedule(source), **vars(settings.build))
+        return _call(
+            "build", "process", _schedule(source), **vars(settings.build), seed=source.seed
+        )
     assert isinstance(run.model, Model)
-    recipe, extra = run.model.recipe, ["held_out=reference"] * isinstance(source, Dataset)
-    if m == recipe.m and run.seconds is None:
+    extra = ["held_out=reference"] * isinstance(source, Dataset)
+    if not coarser and run.seconds is None:
         extra.append(f"on_step=lambda step: step.index == {run.model.history[-1].index}")
-    return _call("fit", "training", *extra, **{**vars(recipe), "m": m})
+    return _call("fit", "training", *extra, **vars(run.model.recipe) | {"m": settings.recipe.m})
 
 
 def _calibration(fit: QuoteFit) -> list[str]:
@@ -156,7 +174,8 @@ def _paths(view: View) -> list[str]:
         return [source.code]
     assert isinstance(source, Simulation)
     training = [] if view.run.settings.build else [f"training = {_simulate(source)}"]
-    return [*_process(view, source), *training, f"reference = {_simulate(source.fresh())}"]
+    reference = f"reference = {_simulate(source.fresh())}"
+    return [*_process(view, source), *_times(view, source), *training, reference]
 
 
 def _prices(options: Sequence[Option], columns: Mapping[str, str]) -> list[str]:
@@ -200,9 +219,9 @@ def _qae(view: View, qae: QaeView) -> list[str]:
     elif qae.true_origin == FINE_PATHS and (fine := fine_simulation(source)):
         true = f"mf.price(option, {_simulate(fine)})"
     loader, lines = "loader", []
-    if qae.m != view.run.model.m:
+    if qae.coarser:
         loader = "coarser"
-        lines = ["coarser = " + _call("to_circuit", _model(view, qae.m), **view.loader)]
+        lines = ["coarser = " + _call("to_circuit", _model(view, qae.coarser), **view.loader)]
     names = "rel_error", "confidence", "method", "engine", "oracle", "bits"
     request = {name: getattr(qae.request, name) for name in names}
     return [
@@ -246,16 +265,12 @@ def _topic(name: str, view: View) -> list[str]:
                 "print(as_shown.risk(option, mf.greeks(option, model), model))",
                 "print(as_shown.spot_and_volatility(option, model))",
             ]
-        case "circuit" if view.run.settings.is_lattice:
+        case "circuit":
+            kept = "print(loader.chi, f'{loader.fidelity:.4f}', f'{loader.fidelity_per_date:.6f}')"
             return [
                 "print(loader.qubits, loader.count_ops(), loader.depth())",
-                *_prices([view.option, *usual, *wings(source)], columns | {"Circuit": "loader"}),
-            ]
-        case "circuit":
-            return [
-                "print(loader.chi, loader.count_ops(), loader.depth())",
                 f"print(as_shown.gates(loader, {', '.join(map(repr, astuple(view.target)))}))",
-                "print(f'{loader.fidelity:.4f}', f'{loader.fidelity_per_date:.6f}')",
+                *([] if view.run.settings.is_lattice else [kept]),
                 *_prices([view.option, *usual, *wings(source)], columns | {"Circuit": "loader"}),
             ]
         case "qae" if view.qae:
@@ -272,7 +287,7 @@ def _topic(name: str, view: View) -> list[str]:
 
 def script(topics: Sequence[str], view: View) -> str:
     """A topic is a page's route, or "life", "solve", "greeks" or "resources"."""
-    start = [*_paths(view), f"model = {_model(view, view.run.model.m)}"]
+    start = [*_paths(view), f"model = {_model(view)}"]
     if {"life", "solve", "greeks", "qae", "resources"}.intersection(topics):
         start.append(f"option = mf.{view.option!r}")
     if {"circuit", "qae", "resources"}.intersection(topics):

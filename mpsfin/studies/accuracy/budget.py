@@ -11,6 +11,7 @@ from mpsfin.market.pricing import discounted_payoffs
 from mpsfin.mps.bin_adjustment import calibrate, date_moments
 from mpsfin.mps.encodings import Encoding
 from mpsfin.mps.lattice.model import Lattice
+from mpsfin.mps.model import Model
 from mpsfin.mps.pricing import price
 from mpsfin.mps.sampling import CodeSet
 from mpsfin.quantum.estimation.planning import Plan
@@ -87,6 +88,7 @@ def fine_simulation(source: Source) -> Simulation | None:
 
 
 def quantised_training_paths(run: Run, paths: Paths) -> Paths:
+    assert isinstance(run.model, Model)
     return quantised_paths(run.bins or run.model.codebook, paths)
 
 

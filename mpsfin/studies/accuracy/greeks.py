@@ -155,8 +155,9 @@ def profile_seconds(option: Option, run: Run) -> float:
     form = normal_form(option, run.model.market)
     layers = 8 if form is None or form.find(Sum) else 1 + len(form.running)
     models = 3 if elasticity(run.settings.source.process) else 1
-    steps = run.model.step_count if isinstance(run.model, Lattice) else run.model.dates
-    return 0.2 + models * layers * steps * 2e-3
+    if isinstance(run.model, Lattice):
+        return 0.2 + layers * run.model.step_count * 3e-4
+    return 0.2 + models * layers * run.model.dates * 2e-3
 
 
 def monte_carlo_seconds(source: Source) -> float:

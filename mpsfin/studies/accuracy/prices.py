@@ -14,6 +14,7 @@ from mpsfin.market.market import Market
 from mpsfin.market.paths import Estimate, Paths, PathSource
 from mpsfin.mps.expectations import europeans_on, is_sampled, model_of, prices
 from mpsfin.mps.lattice.making import has_lattice
+from mpsfin.mps.model import Model
 from mpsfin.mps.validation import price_warnings
 from mpsfin.quantum.loader.loader import Loader
 from mpsfin.quantum.loader.price_check import loader_warnings
@@ -178,6 +179,7 @@ def mispricings(
 
 
 def truncation_warnings(loader: Loader, run: Run) -> tuple[AccuracyWarning, ...]:
+    assert isinstance(run.model, Model)  # a lattice's loader is exact
     return tuple(loader_warnings(loader, run.model))
 
 

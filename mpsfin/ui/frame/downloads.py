@@ -10,15 +10,17 @@ from mpsfin.mps.lattice.model import Lattice
 from mpsfin.mps.model import as_bytes
 from mpsfin.studies import page_scripts
 from mpsfin.studies.accuracy.distributions import model_paths
+from mpsfin.studies.estimation.engine_choice import coarser_model
 from mpsfin.studies.setup.training import Run
 from mpsfin.studies.uploads import sample_files
 from mpsfin.ui.circuit import tasks as circuit_tasks
-from mpsfin.ui.frame import html_report, report
+from mpsfin.ui.frame import dates_table, html_report, report
 from mpsfin.ui.jobs.waiting import independently, need
 from mpsfin.ui.qae.planning import chosen_run
 from mpsfin.ui.results import pipeline, shown_fit
+from mpsfin.ui.server.limits import limits
 from mpsfin.ui.settings import controls, session
-from mpsfin.ui.widgets import navigation
+from mpsfin.ui.widgets import navigation, tables
 
 _TITLE = "Option prices from a matrix product state"
 _COMPLETED = "completed-report"  # the settings for which the visitor asked for every part
@@ -49,13 +51,16 @@ def _script(run: Run, option: Option, topics: Sequence[str]) -> str:
     values, upload, qae = session.values(), session.upload(), None
     if "qae" in topics:
         chosen, (origin, _) = chosen_run(option), need(pipeline.true_price(option), "Pricing")
-        m = chosen.plan.loader.loaded.m
-        qae = page_scripts.QaeView(chosen.plan.request, chosen.seed, m, origin)
+        most = int(limits().max_qubits)
+        coarser = coarser_model(run.settings, most) if chosen.is_coarser else None
+        qae = page_scripts.QaeView(chosen.plan.request, chosen.seed, coarser, origin)
     chi, tolerance = session.circuit_choice()
     view = page_scripts.View(
         run=run,
         model_file=upload.name if isinstance(upload, session.UploadedModel) else None,
         fit=shown_fit.in_use(),
+        days=dates_table.listed_days(),
+        today=values["today"],
         terms=session.terms(),
         option=option,
         goal=session.goal(),
@@ -93,6 +98,9 @@ def _downloads(route: str) -> str:
             "paths.csv",
             lambda: sample_files.as_csv(model_paths(run)),
         )
+        if dates_table.is_needed(run.model.market):
+            as_csv = partial(tables.as_csv, dates_table.rows(run.model.market))
+            navigation.download("Dates and curves (CSV)", "dates-and-curves.csv", as_csv)
         navigation.download("Python script", f"repeat_{route}.py", lambda: code)
     st.caption(
         "To share this page, copy its address. The address holds every setting, so it gives the "

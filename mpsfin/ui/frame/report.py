@@ -1,5 +1,6 @@
 """What the report holds: the pages' own blocks, from the pages' own tasks."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -14,7 +15,7 @@ from mpsfin.studies.setup.training import Run
 from mpsfin.ui.circuit import accuracy as circuit_accuracy
 from mpsfin.ui.circuit import sections as circuit
 from mpsfin.ui.distributions.figures import marginal
-from mpsfin.ui.frame import trade
+from mpsfin.ui.frame import dates_table, trade
 from mpsfin.ui.jobs import waiting
 from mpsfin.ui.jobs.task import Task
 from mpsfin.ui.prices import budget, contract, greeks, life, solving
@@ -26,7 +27,9 @@ from mpsfin.ui.settings import session
 from mpsfin.ui.train import lattice
 from mpsfin.ui.train.figures import losses
 from mpsfin.ui.widgets import text
-from mpsfin.ui.widgets.blocks import Block, Chart, Prose
+from mpsfin.ui.widgets.blocks import Block, Chart, Prose, Table
+
+_MOST_DATES = 64  # in a table
 
 
 @dataclass(frozen=True)
@@ -76,6 +79,7 @@ def _parts(run: Run, option: Option) -> list[Part]:
             partial(budget.for_the_report, run, option),
             name="the error budget",
         ),
+        Part("Dates and curves", partial(_dates, run)),
         Part("The model", partial(_model, run)),
         Part("The circuit", _circuit, "circuit", "the circuit"),
         Part("Amplitude estimation", partial(qae.for_the_report, option), "qae", "the QAE run"),
@@ -134,6 +138,20 @@ def opening(run: Run, option: Option, fit: QuoteFit | None, missing: list[str]) 
     if missing:
         shown.append(Prose(f"This report leaves out {listed(missing)}.", "caption"))
     return shown
+
+
+def _dates(run: Run) -> list[Block]:
+    market = run.model.market
+    if not dates_table.is_needed(market):
+        return []
+    rows = dates_table.rows(market)
+    stride = math.ceil(len(rows) / _MOST_DATES)
+    note = "Rates and yields are continuously compounded, from today to each date."
+    if dates_table.listed_days():
+        note += f" Years are counted as Actual/365 from {session.values()['today']}."
+    if stride > 1:
+        note += f" One date in {stride} is shown; the dashboard's CSV file has them all."
+    return [Table("dates-and-curves", rows[::-stride][::-1]), Prose(note, "caption")]
 
 
 def _how_made(run: Run) -> str:

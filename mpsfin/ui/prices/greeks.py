@@ -63,7 +63,8 @@ def ladder_for_the_report(run: Run, option: Option) -> list[Block]:
 
 
 def _ladder_task(run: Run, option: Option) -> Task[risk.Ladder]:
-    seconds = risk.ROWS * study.profile_seconds(option, run)
+    rows = risk.ROWS if has_lattice(run.model.process) else 1
+    seconds = rows * study.profile_seconds(option, run)
     limits().check_time("Pricing in each market", seconds, _REMEDY)
     return Task(risk.ladder, option, pipeline.run_task(), seconds=seconds)
 

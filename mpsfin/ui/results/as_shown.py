@@ -9,7 +9,7 @@ from mpsfin.market.paths import Estimate, Paths, PathSource
 from mpsfin.mps.greeks import Greeks
 from mpsfin.mps.path_model import PathModel
 from mpsfin.quantum.estimation.qae import QaeResult
-from mpsfin.quantum.loader.loader import Loader
+from mpsfin.quantum.loader.path_loader import PathLoader
 from mpsfin.studies.accuracy.contract_paths import lives
 from mpsfin.studies.accuracy.prices import is_contracted
 from mpsfin.studies.accuracy.risk import Measure, ladder, measures
@@ -39,7 +39,7 @@ def error(option: Option, value: float, true: Estimate | float) -> str:
     return quoting.error(option, Estimate(value, 0), _estimate(true))
 
 
-def gates(loader: Loader, topology: str, native: str, level: int) -> str:
+def gates(loader: PathLoader, topology: str, native: str, level: int) -> str:
     """The gates and the depth of the transpiled loader."""
     found = transpiled.gate_counts(loader, transpiled.Target(topology, native, level))
     how = f"Scaled up from {found.sampled_dates} dates" if found.sampled_dates else "Transpiled"

@@ -86,7 +86,7 @@ def run(quietly: bool = False) -> Run:
 
 def stopped_note(found: Run) -> str:
     """Empty if the model was trained to the end."""
-    if run_task() == training_task(session.settings()):
+    if isinstance(found.model, Lattice) or run_task() == training_task(session.settings()):
         return ""
     return (
         f"Training was stopped at step {found.model.history[-1].index}. "

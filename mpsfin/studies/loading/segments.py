@@ -14,7 +14,7 @@ Gate = tuple[str, tuple[int, ...], float]  # the name, the qubits, and the angle
 @dataclass(frozen=True)
 class Segment:
     """The gates of one layer act on different qubits, so there are as many layers as the depth.
-    `contents` says what each qubit holds at the segment's end."""
+    `contents` says what each qubit holds at the segment's start."""
 
     qubits: Sequence[int]
     contents: tuple[str, ...]
@@ -28,18 +28,17 @@ def segment(loader: PathLoader, index: int, target: Target) -> Segment:
         (gate.name, tuple(number[qubit] for qubit in gate.qubits), float(sum(gate.params)))
         for gate in done.data
     ]
-    return Segment(qubits, _contents(loader, index, qubits), in_layers(listed))
+    return Segment(qubits, _contents(loader, index, qubits, target), in_layers(listed))
 
 
-def _contents(loader: PathLoader, index: int, qubits: Sequence[int]) -> tuple[str, ...]:
+def _contents(
+    loader: PathLoader, index: int, qubits: Sequence[int], target: Target
+) -> tuple[str, ...]:
     if isinstance(loader, LatticeLoader):
         step = loader.steps[index]
-        registers = (
-            ("Move", step.move_qubits),
-            ("Shock", step.shock_qubits),
-            ("Level", step.level_qubits),
-        )
-        return tuple(name for name, width in registers for _ in range(width))
+        symbol = ("Move",) * step.move_qubits + ("Shock",) * step.shock_qubits
+        level = ("Level",) * step.level_qubits
+        return level + symbol if target.needs_routing else symbol + level
     return tuple(f"Date {qubit // loader.loaded.m + 1}" for qubit in qubits)
 
 

@@ -92,7 +92,8 @@ def _drawing(loader: PathLoader) -> None:
         label, heading, since = "Time step", "The whole time step", "to"
         why = (
             "Time steps of equal length have the same gates, except the first, which starts from "
-            "today's variance. Each wire is named by what it holds at the end of the step."
+            "today's variance. Each wire is named by what it holds when the step begins, before "
+            "any routing."
         )
     if len(dates) > 1:
         st.select_slider(

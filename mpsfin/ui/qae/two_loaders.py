@@ -153,13 +153,14 @@ def verdict(dense: dict[str, int], lattice: dict[str, int]) -> str:
     ratio = max(dense[_T_COUNT], 1) / max(lattice[_T_COUNT], 1)
     if ratio > _LEAST_LEAD:
         lead = (
-            f"**The paper's dense MPS is not the cheapest way to price this trade: its run takes "
-            f"{text.about(ratio)} times the lattice's T gates.**"
+            "**For this trade the paper's approach, a dense MPS, is the dearer on a fault-tolerant "
+            f"machine: its run takes {text.about(ratio)} times the lattice's T gates.**"
         )
     elif 1 / ratio > _LEAST_LEAD:
         lead = (
-            "**For this trade the paper's dense MPS is the cheaper: the lattice's run takes "
-            f"{text.about(1 / ratio)} times its T gates.**"
+            "**For this trade the paper's approach, a dense MPS, is the cheaper on a "
+            f"fault-tolerant machine: the lattice's run takes {text.about(1 / ratio)} times its T "
+            "gates.**"
         )
     else:
         lead = "**For this trade the two runs take about the same number of T gates.**"
@@ -167,7 +168,8 @@ def verdict(dense: dict[str, int], lattice: dict[str, int]) -> str:
     for name, own, other in (("dense loader", dense, lattice), ("lattice", lattice, dense)):
         fewer = [size for size in own if size != _T_COUNT and _LEAST_LEAD * own[size] < other[size]]
         if fewer:
-            sentences.append(f"The {name} needs fewer {' and fewer '.join(fewer)}.")
+            listed = " and ".join(filter(None, (", ".join(fewer[:-1]), fewer[-1])))
+            sentences.append(f"The {name} needs fewer {listed}.")
     sentences.append(
         "Only the dense MPS can learn from data or follow another process. Neither gives a quantum "
         "advantage, as a classical computer can contract or sample both."

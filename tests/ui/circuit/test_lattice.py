@@ -42,5 +42,5 @@ def test_both_pages_set_the_librarys_two_loaders_side_by_side(visit):
 def test_the_verdict_follows_the_numbers():
     narrow, wide = {"qubits": 20, "T gates": 900}, {"qubits": 200, "T gates": 300}
     assert "3 times the lattice's T gates.** The dense loader needs fewer" in verdict(narrow, wide)
-    assert "dense MPS is the cheaper" in verdict(wide, narrow)
+    assert "a dense MPS, is the cheaper" in verdict(wide, narrow)
     assert "about the same" in verdict(wide, wide) and "fewer" not in verdict(wide, wide)

@@ -6,7 +6,7 @@ import numpy as np
 
 import mpsfin as mf
 from mpsfin.market.pricing import discounted_payoffs
-from mpsfin.studies.estimation.published_case import WANG_KAN_CASE
+from mpsfin.studies.estimation.published_case import WANG_KAN_CASE, default_cost
 from tests.benchmarks.markets import MARKETS, OPTIONS, true_prices
 from tests.benchmarks.measuring import in_new_process
 from tests.benchmarks.resources import on_a_machine, processor_time, split
@@ -78,41 +78,15 @@ def daily_rows():
         )
 
 
-def smile_error(model):
-    """In vol points, at the forward and up to two standard deviations to each side of it."""
-    process, maturity = model.built_from, model.maturity
-    forward = model.market.forward(model.dates)
-
-    def vol(option, price):
-        return mf.implied_vol(price, option, process.s0, maturity, process.rate, process.dividend)
-
-    def errors(strike):
-        option = mf.European(strike, "call" if strike >= forward else "put")
-        exact = mf.closed_form(option, process, maturity)
-        return vol(option, mf.price(option, model).value) - vol(option, exact)
-
-    deviation = vol(mf.European(forward), mf.closed_form(mf.European(forward), process, maturity))
-    strikes = forward * np.exp(deviation * np.sqrt(maturity) * np.linspace(-2, 2, 9))
-    return 100 * max(abs(errors(strike)) for strike in strikes)
-
-
 def published_rows():
-    """The true price chooses nothing, not even the run's error. The lattice's share of the total
-    error is its distance from a finer lattice, doubled, and the contraction's own error."""
-    case = WANG_KAN_CASE
-    model = mf.lattice(case.process, case.dates, case.dt)
-    own, finer = (mf.price(case.option, of) for of in (model, model.finer()))
-    allowance = 2 * (abs(own.value - finer.value) + own.stderr)
-    room = case.total_error - allowance
-    run = mf.resources(case.option, mf.to_circuit(model), 1e-9, case.confidence, abs_error=room)
-    yield "Wang and Kan's Asian, on the default lattice", cost_text(run), "4.8e9"
+    found, truth = default_cost(WANG_KAN_CASE), WANG_KAN_CASE.true_price
+    yield "Wang and Kan's Asian, on the default lattice", cost_text(found.run), "4.8e9"
     yield (
-        "Its error: the run; allowed for the lattice; the lattice's against the true price",
-        f"{room:.3f}; {allowance:.3f}; {run.price - case.true_price.value:+.4f} ± "
-        f"{case.true_price.stderr}",
-        f"{case.total_error} in all",
+        "Its price on the rounded lattice less the true one; what the lattice was allowed",
+        f"{found.run.price - truth.value:+.4f} ± {truth.stderr}; {found.errors['The lattice']:.3f}",
+        "",
     )
-    yield "Its smile, within two deviations", f"{smile_error(run.loaded):.3f} vol points", "0.1"
+    yield "Its smile, within two deviations", f"{found.smile_error:.3f} vol points", "0.1"
 
 
 def side_by_side_rows():

@@ -103,7 +103,7 @@ def add_flips(builder: Builder, flips: Iterable[Multiplexor], qubits: Register) 
 
 
 def check_table_size(loader: PathLoader) -> None:
-    """The oracle has some thirty CX gates for each entry, and they are all run and counted."""
+    """The oracle has some twenty CX gates for each entry, and they are all run and counted."""
     steps = loader.steps if isinstance(loader, LatticeLoader) else ()
     if (entries := sum(len(step.states) * len(step.table.shocks) for step in steps)) > MAX_ENTRIES:
         raise checks.InputError(

@@ -24,7 +24,7 @@ from tests.browser.harness import choose, enter
 # Each has values in boxes that may be empty, and that are mounted only when a fold is opened.
 LINKS = (
     "contract=tarf&strike=100&knock_out=1000000&cutoff=0&d_max=6",
-    "contract=barrier&strike=100&barrier=105&epochs=2&substeps=2",
+    "contract=barrier&strike=100&barrier=105&epochs=2&substeps=2&rate_curve=0.25:0.02+1:0.03",
     "contract=autocallable&every=2&coupon=0.11&kappa=1.5768&v0=0.0175&learning_rate=0.25",
 )
 MARKET = {"process", "s0", "rate", "dividend", "v0", "theta", "kappa", "xi", "rho", "sigma"}

@@ -20,10 +20,14 @@ class Method:
 
 
 def choose_method(
-    process: Process | None, dates: int, asked: str | None, training_only: Sequence[str] = ()
+    process: Process | None,
+    dates: int,
+    asked: str | None,
+    training_only: Sequence[str] = (),
+    are_listed: bool = False,
 ) -> Method:
     """`asked` is the visitor's choice, if any. `training_only` names the settings in use that only
-    training reads."""
+    training reads. Dates that `are_listed` come from a term sheet."""
     if process is None:
         return Method("train", "The MPS is trained, because your paths name no process.")
     if not can_build(process):
@@ -32,7 +36,7 @@ def choose_method(
             f"The MPS is trained: a build or a lattice cannot follow {type(process).__name__}, "
             "whose returns depend on the price.",
         )
-    is_short = dates <= SHORT_SCHEDULE
+    is_short = dates <= SHORT_SCHEDULE and not are_listed
     if asked == "lattice":
         return Method(asked, "The MPS is a lattice of variance levels, as you chose.")
     if asked == "build":
@@ -54,5 +58,6 @@ def choose_method(
     if isinstance(process, BlackScholes):
         why = "Black-Scholes returns are independent, and each date needs only one step"
         return Method("build", f"The MPS is built, because {why}.")
-    why = f"beyond {SHORT_SCHEDULE} dates that is the quickest way to accurate prices"
+    where = "on a term sheet's dates" if are_listed else f"beyond {SHORT_SCHEDULE} dates"
+    why = f"{where} that is the quickest way to accurate prices"
     return Method("lattice", f"The MPS is a lattice, because {why}.")

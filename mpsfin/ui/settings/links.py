@@ -105,9 +105,9 @@ class Values:
 
     @property
     def whole_preset(self) -> str | None:
-        """The same, if nothing else has been changed but the random numbers."""
-        name = self.preset
-        return name if name and self.changed(seed=0, run=0) == self.with_preset(name) else None
+        """The same, if nothing else has been changed but the random numbers and what to solve."""
+        name, trade = self.preset, self.changed(seed=0, run=0, solve=None, target_price=None)
+        return name if name and trade == self.with_preset(name) else None
 
     @property
     def maturity(self) -> float:
@@ -160,7 +160,8 @@ class Values:
 
     def method(self) -> Method:
         ignored = [words for name, words in TRAINING_ONLY.items() if name in self.given]
-        return choose_method(self.simulation().process, self["dates"], self["model"], ignored)
+        process, are_listed = self.simulation().process, self.times is not None
+        return choose_method(process, self["dates"], self["model"], ignored, are_listed)
 
     def settings(self) -> Settings:
         return self._settings

@@ -73,6 +73,7 @@ def test_a_schedule_that_cannot_be_is_reported(link, said):
         ("dates=52&d_max=100", "lattice", "beyond 10 dates"),
         ("dates=52&process=black-scholes", "build", "independent"),
         ("maturity=5&scheme=euler", "lattice", "at most 520"),
+        ("observations=2027-03-01&today=2026-12-24", "lattice", "term sheet"),
         ("preset=phoenix", "lattice", "beyond 10 dates"),
     ],
 )

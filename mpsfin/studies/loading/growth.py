@@ -7,6 +7,7 @@ from qiskit import QuantumCircuit, transpile
 from mpsfin.base.progress import Report, part, silent, steady
 from mpsfin.market.paths import paths_in
 from mpsfin.mps import network
+from mpsfin.mps.building.build import build
 from mpsfin.mps.model import Model
 from mpsfin.mps.recipe import Recipe
 from mpsfin.mps.training.fitting import fit
@@ -14,7 +15,7 @@ from mpsfin.quantum.loader.compiler import to_circuit
 from mpsfin.quantum.loader.loader import Loader
 from mpsfin.quantum.loader.paper_circuit import gate_bound
 from mpsfin.studies.setup.settings import Settings, Simulation
-from mpsfin.studies.setup.training import Run, bare_model
+from mpsfin.studies.setup.training import Run
 
 GROWTH_DATES = (1, 2, 3, 5, 10, 20, 35, 50)
 MEASURED_QUBITS = 12  # generic state preparation is built and counted up to here
@@ -73,10 +74,13 @@ def _built_by_dates(source: Simulation, recipe: Recipe, report: Report) -> tuple
     counts = [dates for dates in GROWTH_DATES if dates <= source.dates]
     sizes = recipe.m, min(recipe.d_max, WIDEST_BOND)
     return tuple(
-        bare_model(
-            Settings.built(replace(source, dates=dates), *sizes),
-            None,
-            part(report, k / len(counts), (k + 1) / len(counts)),
+        build(
+            source.process,
+            dates,
+            source.dt,
+            *sizes,
+            source.seed,
+            on_progress=part(report, k / len(counts), (k + 1) / len(counts)),
         )
         for k, dates in enumerate(counts)
     )

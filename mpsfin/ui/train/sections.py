@@ -3,6 +3,7 @@
 import streamlit as st
 
 from mpsfin.mps.building.build import VALIDATION_PATHS
+from mpsfin.mps.model import Model
 from mpsfin.studies.setup import training
 from mpsfin.studies.setup.settings import Settings
 from mpsfin.studies.setup.training import History, Run
@@ -55,6 +56,11 @@ def watch() -> Run | None:
     return run
 
 
+def _history(run: Run) -> History:
+    assert isinstance(run.model, Model)  # a lattice has its own page
+    return run.model.history
+
+
 def _overview(job: Job | None, run: Run | None, was_stopped: bool) -> None:
     settings = session.settings()
     task = pipeline.training_task(settings)
@@ -63,8 +69,8 @@ def _overview(job: Job | None, run: Run | None, was_stopped: bool) -> None:
         st.rerun()
     if job:
         waiting.rerun_when_over(job)
-    so_far = run.model if run else stopped or (job and job.partial)
-    history = so_far.history if so_far else ()
+    so_far = stopped or (job and job.partial)
+    history = _history(run) if run else so_far.history if so_far else ()
     is_queued = job is not None and SCHEDULER.place(job) is not None
     preparing = "Tabulating the process." if settings.build else "Preparing the paths."
     playback.play(
@@ -138,7 +144,7 @@ def remarks(run: Run | None) -> None:
                 "Dates that are not yet built count as independent, so the loss falls as the links "
                 "between dates are added."
             )
-        elif (cost := training.matching_cost(run.model.history)) > _VISIBLE_RISE:
+        elif (cost := training.matching_cost(_history(run))) > _VISIBLE_RISE:
             sentences.append(
                 f"The last step raised the loss by {cost:.2f} on purpose, to match the broad shape "
                 "of the paths, on which prices depend."
@@ -163,8 +169,8 @@ def cuts(run: Run | None) -> None:
             st.container(height=_CUTS_HEIGHT, border=False).caption(
                 "The chart appears after the last step."
             )
-        elif training.latest_cuts(run.model.history):
-            _cuts(run.model.history)
+        elif training.latest_cuts(_history(run)):
+            _cuts(_history(run))
         else:
             st.caption(_WHY[None])
 

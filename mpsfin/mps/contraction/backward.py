@@ -24,7 +24,7 @@ from mpsfin.market.language.quantities import Price
 from mpsfin.market.language.settlement import settle
 from mpsfin.mps.contraction.grids import Focus, cell_widths, price_grid, sparse_rows, stencil
 from mpsfin.mps.contraction.layers import INTERPOLATION_POINTS, Axes, Layers
-from mpsfin.mps.contraction.levels import price_levels
+from mpsfin.mps.contraction.levels import Level, price_levels
 from mpsfin.mps.contraction.resolution import Resolution
 from mpsfin.mps.contraction.steps import Expectation, Steps
 
@@ -84,15 +84,18 @@ def _sweep(layers: Layers, steps: Steps, spots: Floats, resolution: Resolution) 
 def _common_grid(form: NormalForm, spots: Floats, resolution: Resolution) -> Floats:
     """It is finest at the contract's levels, the more so the more often they are watched."""
     drift, spread, levels = resolution.drift, resolution.spread, price_levels(form)
-    active = max(sum(not rules.is_idle for rules in form.rules), 1)
-    if form.returns:
+    if form.returns:  # the grid need only span one period
         fixings = sum(bool(rules.fixings) for rules in form.rules[:-1]) + 1
-        spread, drift, active = spread / math.sqrt(fixings), drift / fixings, 1
-    widest = _FOCUS_AT_A_LEVEL * spread
-    foci = [
-        Focus(math.log(level.at), min(spread / math.sqrt(active if level.jumps else 1), widest))
-        for level in levels[:: 1 + len(levels) // _MOST_FOCI]
-    ]
+        spread, drift = spread / math.sqrt(fixings), drift / fixings
+
+    def focus(level: Level) -> Focus:
+        """Near a level that is first watched on date j, or on k dates, the value bends over the
+        spread of j dates, or of the dates between two of the k."""
+        share = min(level.date / form.dates, 1 / level.count if level.jumps else 1)
+        share = 1 if form.returns else math.sqrt(share)
+        return Focus(math.log(level.at), spread * min(share, _FOCUS_AT_A_LEVEL))
+
+    foci = [focus(level) for level in levels[:: 1 + len(levels) // _MOST_FOCI]]
     edges = [math.log(level.at) for level in levels if level.jumps]
     middle = np.log(np.median(spots))
     return price_grid(middle + np.array([0, drift]), spread, foci, edges, resolution.step)

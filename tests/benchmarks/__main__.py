@@ -12,6 +12,7 @@ GROUPS = (
     "speed",
     "year",
     "lattice",
+    "lattice_loader",
     "silent_errors",
     "structured",
     "greeks",

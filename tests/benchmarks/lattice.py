@@ -13,10 +13,12 @@ from tests.benchmarks.markets import ALL_MARKETS, OPTIONS, core_and_wings, true_
 from tests.benchmarks.measuring import best_time, in_new_process, peak_allocation, timed
 from tests.benchmarks.year import ERROR, INDEX, quantlib_seconds, sobol_seconds
 from tests.mps.lattice import test_prices as cases
+from tests.quantum.contracts import DoubleBarrier
 
 ASIAN, BARRIER = OPTIONS[1], OPTIONS[3]
 EUROPEANS = tuple(option for option in OPTIONS if isinstance(option, mf.European))
 RANDOM_MARKETS = 100
+DOUBLE_BARRIER_PRICE = 3.23134  # from the same simulation as `cases.ON_QUARTERS`
 # On a notional of 100, from the same simulation as `cases.ON_QUARTERS`.
 phoenix = partial(mf.Phoenix, period_coupon=0.02, coupon_barrier=0.7, trigger=1, barrier=0.6)
 watched = partial(phoenix, step_down=0, first_call=1, watch="dates")
@@ -57,6 +59,8 @@ def errors():
     yield "Three years of uneven quarters on a curve: worst option", f"{worst:.2%}", "0.5%"
     worst = max(abs(mf.price(note, model).value - true) for note, true in NOTES.items())
     yield "The same dates: worst of three Phoenix notes", f"{100 * worst:.1f} bp", "5 bp"
+    error = mf.price(DoubleBarrier(), model).value / DOUBLE_BARRIER_PRICE - 1
+    yield "The same dates: a call that is lost at 80 or 130", f"{error:+.2%}", "0.5%"
 
 
 def random_markets():
@@ -151,6 +155,19 @@ def speed():
             f"Making it and an Asian, from {dates} to {10 * dates:,} daily dates",
             f"{seconds:.1f} × the time, {memory:.1f} × the memory",
             "12 ×",
+        )
+
+    for name, note, dates in (
+        ("12 uneven quarters", mf.Phoenix(), cases.QUARTERS),
+        ("756 dates, with a daily barrier", mf.Phoenix(every=63, watch="dates"), 756),
+    ):
+        model = mf.lattice(cases.ON_A_CURVE, dates, 1 / 252)
+        risk = best_time(partial(mf.greeks, note, model, only=("delta", "gamma")), 2)
+        solving = timed(partial(mf.solve, note, "period_coupon", model, 98))[1]
+        yield (
+            f"A three-year Phoenix on {name}: price, delta and gamma; solving for its coupon",
+            f"{risk:.2f} s; {solving:.2f} s",
+            "1 s; 3 s",
         )
 
     model = mf.lattice(INDEX, 1260, 1 / 252)

@@ -245,3 +245,11 @@ def test_parallel_vega_moves_both_volatilities(make):
     found = mf.greeks(call, make(process, [0.9, 2]))
     assert found.parallel_vega == pytest.approx((price(1e-4) - price(-1e-4)) / 2e-4, rel=0.01)
     assert_close(found, closed_form_greeks(call, process, 2))
+
+
+def test_next_to_a_barrier_a_lattice_of_single_steps_warns_and_a_finer_one_is_right():
+    option, process = mf.Barrier(100, 99, knock="down-and-out"), mf.BlackScholes(100, 0.2)
+    with pytest.warns(mf.AccuracyWarning, match="gamma .* substeps=3"):
+        mf.greeks(option, mf.lattice(process, 50, substeps=1), only="gamma")
+    found = mf.greeks(option, mf.lattice(process, 50, substeps=3))
+    assert_close(found, knock_out_greeks(option, process, 50, 1 / 250, 1500))

@@ -5,11 +5,15 @@ from collections.abc import Iterator, Mapping
 
 from mpsfin.base.accuracy import AccuracyWarning
 from mpsfin.market.bumps import GREEKS, closed_form_greeks, has_closed_form
-from mpsfin.market.contracts import Digital, Option, describe, notional_of
+from mpsfin.market.contracts import Digital, Option, describe, normal_form, notional_of
 from mpsfin.market.paths import Estimate
 from mpsfin.mps import tolerances
 from mpsfin.mps.bumping.spot_curve import spreads_of
+from mpsfin.mps.contraction.levels import price_levels
+from mpsfin.mps.lattice.model import Lattice
 from mpsfin.mps.path_model import PathModel
+
+_STEPS_NEXT_TO_A_BARRIER = 3
 
 
 def warnings_of_greeks(
@@ -20,6 +24,12 @@ def warnings_of_greeks(
         exact = closed_form_greeks(option, process, model.maturity)
     compounds = model.steps is not None and model.steps.compounds
     remedy = "Use a larger m or D_max." if compounds else "Use a larger m, or the returns encoding."
+    if math.isfinite(found["gamma"].value) and _is_next_to_an_unresolved_barrier(option, model):
+        yield AccuracyWarning(
+            f"The gamma of the {describe(option)} may be off by a tenth or more, because a barrier "
+            "lies within reach of the first date, and the lattice takes only one or two steps to "
+            f"that date. Use substeps={_STEPS_NEXT_TO_A_BARRIER} or more."
+        )
     tolerance = 2 if isinstance(option, Digital) else 1
     for name, usual in zip(GREEKS, _usual_sizes(option, model)):
         value, wanted = found[name].value, exact.get(name, math.nan)
@@ -35,6 +45,16 @@ def warnings_of_greeks(
                 f"{stated} it may be off by {ragged:.1g}, because the model's few bins make the "
                 f"price ragged in the spot. {remedy}"
             )
+
+
+def _is_next_to_an_unresolved_barrier(option: Option, model: PathModel) -> bool:
+    if not isinstance(model, Lattice) or model.substeps[0] >= _STEPS_NEXT_TO_A_BARRIER:
+        return False
+    form, reach = normal_form(option, model.market), 2 * model.steps.spreads[0]
+    levels = price_levels(form) if form and form.reads_the_price else []
+    return any(
+        x.jumps and x.date == 1 and abs(math.log(x.at / model.market.s0)) < reach for x in levels
+    )
 
 
 def _usual_sizes(option: Option, model: PathModel) -> tuple[float, ...]:

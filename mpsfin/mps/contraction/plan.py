@@ -50,7 +50,7 @@ class Plan:
     def smooth_prices(self, steps: Steps, spots: Floats, rough: bool = False) -> Floats:
         """For derivatives, which should not feel each bin cross a level. `rough` allows a quicker
         sweep where it has two grids, for a difference of prices in which its error cancels."""
-        resolution = replace(self.resolution, smooths=True)
+        steps, resolution = steps.smoothed(), replace(self.resolution, smooths=True)
         if rough and resolution.accumulator_points > 1:
             return self.sweep(steps.coarsened(), spots, resolution.scaled(ROUGH))
         return self.sweep(steps, spots, resolution)

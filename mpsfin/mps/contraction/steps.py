@@ -66,6 +66,10 @@ class Steps(ABC):
         """Cheaper steps, whose results differ from these by more than the error of these."""
         return self
 
+    def smoothed(self) -> Self:
+        """Steps for derivatives in the spot, which feel how few outcomes the first date has."""
+        return self
+
 
 @dataclass(frozen=True, eq=False)
 class DenseSteps(Steps):

@@ -14,6 +14,7 @@ from mpsfin.base.arrays import Floats
 from mpsfin.market.market import Market
 from mpsfin.mps.contraction.grids import Focus, interpolation, price_grid, sparse_rows, stencil
 from mpsfin.mps.contraction.steps import Expectation, Steps
+from mpsfin.mps.lattice.shocks import normal_shocks
 from mpsfin.mps.lattice.tables import Periods, StepTable
 from mpsfin.mps.path_model import Law
 
@@ -24,6 +25,7 @@ _LAW_STEP, _ROUGH_LAW_STEP = 0.03, 0.055
 # upper edge which a correlation near −1 gives the distribution.
 _LAW_POINTS = 5
 _LEAST_SPREAD = 1e-6
+_SMOOTH_SHOCK_QUBITS = 5
 _ONE = np.ones(1)
 
 
@@ -89,6 +91,14 @@ class LatticeSteps(Steps):
 
     def in_market(self, market: Market) -> Self:
         return replace(self, market=market)
+
+    def smoothed(self) -> Self:
+        """The first step gets many shocks in the place of its few."""
+        (first, *rest), *later = self.periods
+        if first.shocks.qubits >= _SMOOTH_SHOCK_QUBITS:
+            return self
+        first = replace(first, shocks=normal_shocks(_SMOOTH_SHOCK_QUBITS)).as_martingale()
+        return replace(self, periods=((first, *rest), *later))
 
     def laws(self, rough: bool) -> Iterator[Callable[[], Law]]:
         """For each date, a function that gives the distribution of its price.

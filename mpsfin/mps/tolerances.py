@@ -18,5 +18,5 @@ GREEKS = {"delta": 0.02, "gamma": 0.06, "vega": 0.04, "rho": 0.02}  # twice that
 SMALL_GREEK = 0.5  # of its usual size: the error of a smaller one refers to this
 
 # What chi="auto" lets a loader lose, at the money and far from it: about as much as its model has.
-LOADER_OF_A_BUILT_MODEL = (0.005, 0.015)
-LOADER_OF_A_TRAINED_MODEL = (0.01, 0.03)
+BUILT_LOADER = (0.005, 0.015)
+TRAINED_LOADER = (0.01, 0.03)

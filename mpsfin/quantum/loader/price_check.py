@@ -9,6 +9,7 @@ from mpsfin.base.accuracy import AccuracyWarning, how_far
 from mpsfin.base.arrays import Floats
 from mpsfin.market.contracts import Barrier, European, Option, describe
 from mpsfin.market.paths import Estimate
+from mpsfin.mps import tolerances
 from mpsfin.mps.expectations import is_sampled, prices
 from mpsfin.mps.model import Model
 from mpsfin.mps.quality import benchmark_options, worst_mispricing
@@ -21,14 +22,10 @@ class Miss(NamedTuple):
     error: float  # relative, in its price
 
 
-# The relative errors that chi="auto" allows in the core and in the wings: about as much as the
-# model itself has, and a trained one has the noise of its paths.
-_BUILT, _TRAINED = (0.005, 0.015), (0.01, 0.03)
 # A state this near its model, whose Europeans use this share of their allowance, needs no more
 # checks: the other contracts then move by about as much as the Europeans, and cost far more.
 _CLOSE_FIDELITY, _CLOSE_SHARE = 0.99, 0.25
 _CHEAP = 0.05  # a price below this share of the one at the money is judged as if it were that
-_NEGLIGIBLE = 1e-7  # of the spot
 
 
 class PriceCheck:
@@ -48,7 +45,9 @@ class PriceCheck:
         The Europeans come first, as they cost least and fail soonest.
         """
         forward, level = self._level(0), self._level
-        core, wings = _BUILT if self._model.built_from else _TRAINED
+        core, wings = (
+            tolerances.BUILT_LOADER if self._model.built_from else tolerances.TRAINED_LOADER
+        )
         call, put, *on_the_path = self._at_the_money()
         europeans = {call: core, put: core, **dict.fromkeys(self._wings(), wings)}
         others = {
@@ -79,7 +78,7 @@ class PriceCheck:
         least = _CHEAP * self._prices(self._at_the_money()[:1])[0].value
         for option, found, wanted in rows:
             miss, size = found.value - wanted.value, max(wanted.value, least)
-            allowed = slack * allowances[option] * size + _NEGLIGIBLE * state.market.s0
+            allowed = slack * allowances[option] * size + tolerances.NEGLIGIBLE * state.market.s0
             # Two contractions share most of their numerical error; two samples do not.
             sampled = is_sampled(option, state) or is_sampled(option, self._model)
             if found.differs_from(wanted, allowed) if sampled else abs(miss) > allowed:
@@ -101,7 +100,7 @@ class PriceCheck:
         forward, absolute_deviation = self.moments[-1]
         # A normal distribution's standard deviation is 1.25 times its mean absolute deviation.
         level = forward + deviations * 1.25 * absolute_deviation
-        return float(f"{max(level, _NEGLIGIBLE * self._model.market.s0):.4g}")
+        return float(f"{max(level, tolerances.NEGLIGIBLE * self._model.market.s0):.4g}")
 
 
 def loader_warnings(loader: Loader, model: Model) -> Iterator[AccuracyWarning]:

@@ -162,7 +162,7 @@ def test_changing_charts_never_blink_and_never_count_on_the_browsers_cache(page,
 
 def test_a_build_is_seen_date_by_date_and_can_be_stopped_and_run_again(page, server):
     record_playback(page)
-    page.goto(f"{server.url}/?preset=year&monitoring=monthly")
+    page.goto(f"{server.url}/?preset=year&monitoring=monthly&model=build")
     seen = watch_playback(page)
     played = [p for p in seen["pictures"] if p["mode"] in ("Live", "Playback")]
     end = seen["pictures"][-1]

@@ -16,7 +16,13 @@ SCREENS = {"laptop": (1366, 768), "desktop": (1920, 1080), "phone": (390, 844)}
 VIEWS = [(screen, theme) for theme in ("light", "dark") for screen in SCREENS]
 CHAIN = ("", "distributions", "prices", "circuit", "qae")
 LESSON_PAGES = [f"lessons?lesson={key}" for key in LESSONS]
-DEALS = ("", "preset=paper", "preset=autocallable", "preset=year&contract=barrier")
+DEALS = (
+    "",
+    "preset=paper",
+    "preset=autocallable",
+    "preset=phoenix",
+    "preset=year&contract=barrier",
+)
 SLOW_SECONDS = 15
 
 

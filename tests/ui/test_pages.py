@@ -48,8 +48,9 @@ def test_every_tab_works(visit, route, tab, button):
     [
         ("train", {"dates": 250, "n": 2**20}, "fewer paths"),
         ("train", {"dates": 200, "dt": 1, "n": 64}, "200 years"),
-        ("prices", {"maturity": 3}, "up to 520 dates"),
-        ("train", {"dates": 520, "m": 8, "d_max": 32}, "a smaller m or D_max"),
+        ("prices", {"maturity": 3, "model": "build"}, "up to 520 dates"),
+        ("prices", {"maturity": 6}, "1,500 on the lattice"),
+        ("train", {"dates": 520, "m": 8, "d_max": 32, "model": "build"}, "a smaller m or D_max"),
         (
             "circuit",
             {"m": 7, "d_max": 64, "cutoff": 0, "n": 999, "epochs": 1, "chi": "exact"},

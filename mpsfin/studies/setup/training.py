@@ -3,7 +3,6 @@
 import math
 import time
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -27,7 +26,6 @@ _PATHS_A_CELL = 8  # fewer than this for each pair of codes, and the grid is fin
 _OVERFIT_A_DATE = 0.04  # nats
 
 History = tuple[Step, ...]
-AnyModel = Any  # a Model or a Lattice
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +38,7 @@ class Run:
     """
 
     settings: Settings
-    model: AnyModel
+    model: Model | Lattice
     seconds: float | None
     bins: Encoding | None = None
     path_warnings: tuple[AccuracyWarning, ...] = ()
@@ -62,7 +60,9 @@ def make_run(
     return (_build if settings.build else _train)(settings, report, publish)
 
 
-def bare_model(settings: Settings, training: Paths | None, report: Report = silent) -> AnyModel:
+def bare_model(
+    settings: Settings, training: Paths | None, report: Report = silent
+) -> Model | Lattice:
     """The model alone, for a study that makes many. `training` is None unless it is trained."""
     if training is None:
         return _built_model(settings, report, silent)

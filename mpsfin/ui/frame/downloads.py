@@ -10,7 +10,7 @@ from mpsfin.mps.lattice.model import Lattice
 from mpsfin.mps.model import as_bytes
 from mpsfin.studies import page_scripts
 from mpsfin.studies.accuracy.distributions import model_paths
-from mpsfin.studies.estimation.engine_choice import coarser_model
+from mpsfin.studies.setup.settings import Settings
 from mpsfin.studies.setup.training import Run
 from mpsfin.studies.uploads import sample_files
 from mpsfin.ui.circuit import tasks as circuit_tasks
@@ -18,7 +18,6 @@ from mpsfin.ui.frame import dates_table, html_report, report
 from mpsfin.ui.jobs.waiting import independently, need
 from mpsfin.ui.qae.planning import chosen_run
 from mpsfin.ui.results import pipeline, shown_fit
-from mpsfin.ui.server.limits import limits
 from mpsfin.ui.settings import controls, session
 from mpsfin.ui.widgets import navigation, tables
 
@@ -51,8 +50,8 @@ def _script(run: Run, option: Option, topics: Sequence[str]) -> str:
     values, upload, qae = session.values(), session.upload(), None
     if "qae" in topics:
         chosen, (origin, _) = chosen_run(option), need(pipeline.true_price(option), "Pricing")
-        most = int(limits().max_qubits)
-        coarser = coarser_model(run.settings, most) if chosen.is_coarser else None
+        estimated = next((x for x in chosen.loader.inputs() if isinstance(x, Settings)), None)
+        coarser = estimated if chosen.is_coarser else None
         qae = page_scripts.QaeView(chosen.plan.request, chosen.seed, coarser, origin)
     chi, tolerance = session.circuit_choice()
     view = page_scripts.View(

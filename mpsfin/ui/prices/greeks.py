@@ -142,6 +142,8 @@ def _caption(
         "delta is S ∂V/∂S, and cash gamma is S² ∂²V/∂S² / 100. When the spot moves, the strike and "
         "any other levels stay where they are."
     ]
+    if found.warnings:
+        parts.append("The warnings quote derivatives per unit, as the library returns them.")
     if not found.model.stderr:
         parts.append("The MPS's Greeks are contracted, so nothing is sampled.")
     parts += map(text.literal, found.model.notes)

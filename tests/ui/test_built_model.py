@@ -53,10 +53,10 @@ def test_the_map_of_errors_is_built_on_request(visit):
     assert len(press(app, "Compute the map").get("plotly_chart")) == 2 and errors(app) == []
 
 
-def test_a_far_strike_is_judged_by_the_closed_form(visit):
+def test_a_far_strike_is_marked_and_the_remedy_suits_a_build(visit):
     app = visit("prices", **{**BUILT, "d_max": 1}, strike=150)
     assert "red-background" in cells(app)["Error"].iloc[0]
-    assert "against the closed form" in (warnings := " ".join(box.value for box in app.warning))
+    assert "Use a larger m" in (warnings := " ".join(box.value for box in app.warning))
     assert "more paths" not in warnings
 
 

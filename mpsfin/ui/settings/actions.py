@@ -4,10 +4,13 @@ import math
 from datetime import date
 from typing import Any
 
+from mpsfin.market.contracts import CONTRACTS, terms_of
 from mpsfin.market.curves import Curve, Rate
 from mpsfin.market.processes.heston import Heston
 from mpsfin.studies.setup.goal import Goal
 from mpsfin.studies.setup.presets import PROCESSES
+from mpsfin.studies.setup.settings import Source
+from mpsfin.studies.setup.terms import at_the_money
 from mpsfin.ui.settings.catalogue.term_sheet import CURVES
 from mpsfin.ui.settings.links import Values
 
@@ -67,9 +70,17 @@ def _rounded_rate(rate: Rate) -> Rate:
     return Curve(list(points), list(points.values())) if others else first
 
 
-def with_solution(values: Values, goal: Goal, value: float) -> Values:
-    """Enter a solved term as a typed one, with as many digits as its box shows in full."""
-    return values.changed(**{goal.name: float(f"{value:.7g}")})
+def with_solution(values: Values, source: Source, goal: Goal, value: float) -> Values:
+    """Enter a solved term as a typed one, with as many digits as its box shows in full.
+
+    An automatic term that would follow it, as a TARF's lower barrier follows the strike, is entered
+    too, because the solution holds only for the present one.
+    """
+    solved = values.changed(**{goal.name: float(f"{value:.7g}")})
+    before, after = (at_the_money(source, chosen.given) for chosen in (values, solved))
+    others = (term.name for term in terms_of(CONTRACTS[values["contract"]]))
+    moved = [name for name in others if name != goal.name and before[name] != after[name]]
+    return solved.changed(**{name: before[name] for name in moved})
 
 
 def _volatility(values: Values) -> float:

@@ -34,6 +34,7 @@ def draw() -> Goal | None:
 
 def use_button(goal: Goal, value: float) -> None:
     def use() -> None:
-        session.replace_all(actions.with_solution(session.values(), goal, value))
+        source = session.settings().source
+        session.replace_all(actions.with_solution(session.values(), source, goal, value))
 
     st.button(f"Use this {goal.label.lower()}", key="use-solution", on_click=use)

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 import mpsfin as mf
@@ -41,8 +43,16 @@ def test_a_solved_term_is_entered_and_gives_the_target_in_percent_of_notional():
     goal = goal_for(note, 100, values["solve"], values["target_price"])
     model = mf.lattice(mf.BlackScholes(sigma=0.25, rate=0.03), *source.schedule)
     solved = mf.solve(note, goal.argument, model, goal.price)
-    entered = contract_of(actions.with_solution(values, goal, solved.barrier))
+    entered = contract_of(actions.with_solution(values, source, goal, solved.barrier))
     assert mf.price(entered, model).value == pytest.approx(1010, abs=0.05)
+
+
+def test_a_solved_strike_leaves_the_automatic_lower_barrier_where_it_was():
+    values = read("contract=tarf&dates=4&dt=0.25")
+    tarf = contract_of(values)
+    goal = goal_for(tarf, 100, "strike", None)
+    entered = actions.with_solution(values, values.simulation(), goal, 120)
+    assert contract_of(entered) == replace(tarf, strike=120)
 
 
 def test_there_is_no_goal_without_a_term_or_a_price():

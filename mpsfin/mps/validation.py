@@ -42,6 +42,7 @@ from mpsfin.mps.model import Model
 from mpsfin.mps.path_model import PathModel
 
 OWN_PATHS = "its training paths"
+_IN_BASIS_POINTS = 0.0099
 _LATTICE_SIZES = ("substeps", "levels", "m")
 _STEPS_FOR_A_RETURN, _SIMULATED_PATHS = 8, 2**14
 _TAIL_MATTERS = 0.015  # the bins next to it lose about twice as much again
@@ -88,17 +89,23 @@ def price_warnings(
     if not error and is_vouched_for and found.value:
         return
     if isinstance(model, Model) and _is_beyond_the_bins(option, model, found):
+        verdict = f"is {_how_far(option, error)}" if error else "may be far off"
         yield AccuracyWarning(
-            f"{stated} {f'is {how_far(error)}' if error else 'may be far off'}: its strike or "
-            f"barrier lies beyond what the {2**model.m} bins of each date resolve. Use a larger m, "
-            "or price it on simulated paths.",
+            f"{stated} {verdict}: its strike or barrier lies beyond what the {2**model.m} bins of "
+            "each date resolve. Use a larger m, or price it on simulated paths.",
             error or math.nan,
         )
     elif check and error:
         cause = cause_of_error(option, model, found, check, paths, subject)
         yield AccuracyWarning(
-            f"{stated} is {how_far(error)} against {check.source}. {cause}", error
+            f"{stated} is {_how_far(option, error)} against {check.source}. {cause}", error
         )
+
+
+def _how_far(option: Option, error: float) -> str:
+    if is_note(option) and abs(error) < _IN_BASIS_POINTS:
+        return f"{1e4 * abs(error):.2g} basis points too {'high' if error > 0 else 'low'}"
+    return how_far(error)
 
 
 def _check_on_the_process(option: Option, model: PathModel, found: Estimate) -> Check | None:
@@ -109,9 +116,9 @@ def _check_on_the_process(option: Option, model: PathModel, found: Estimate) -> 
     if has_closed_form(option) and not model.is_certain:  # it splits a digital at its strike
         exact = Estimate(closed_form_price(option, process, market.maturity), 0)
         return Check(exact, call, "the closed form")
-    automatic = _automatic_lattice(process, market.times)
+    automatic = automatic_lattice(process, market.times)
     better, name = automatic, "a lattice of the process"
-    if not _resolves_the_returns(automatic, option):
+    if not resolves_the_returns(automatic, option):
         return check_on_paths(option, _simulated(process, market.times), "simulated paths")
     if isinstance(model, Lattice):
         is_automatic = all(getattr(model, x) == getattr(automatic, x) for x in _LATTICE_SIZES)
@@ -128,11 +135,11 @@ def _check_on_the_process(option: Option, model: PathModel, found: Estimate) -> 
 
 @lru_cache(maxsize=4)
 @unchecked()
-def _automatic_lattice(process: Process, times: tuple[float, ...]) -> Lattice:
+def automatic_lattice(process: Process, times: tuple[float, ...]) -> Lattice:
     return lattice(process, times)
 
 
-def _resolves_the_returns(model: Lattice, option: Option) -> bool:
+def resolves_the_returns(model: Lattice, option: Option) -> bool:
     """A return over a few steps has few values, and a narrow cap on it falls between them."""
     form = normal_form(option, model.market)
     fixings = max((len(x.on or model.times) for x in form.returns), default=0) if form else 0

@@ -50,6 +50,7 @@ def assert_close(found, wanted, leeway=1):
         assert getattr(found, name) == pytest.approx(value, rel=leeway * tolerance), name
 
 
+@pytest.mark.slow
 def test_the_nag_example(heston):
     found, exact = mf.greeks(mf.European(100), heston), closed_form_greeks(mf.European(100), NAG, 1)
     for name, published in NAG_GREEKS.items():
@@ -90,6 +91,7 @@ def test_near_a_barrier_against_quadrature(lognormal, option):
     assert_close(mf.greeks(option, lognormal), knock_out_greeks(option, LOGNORMAL, 12, 1 / 12), 1.5)
 
 
+@pytest.mark.slow
 def test_path_dependent_contracts_against_bumped_monte_carlo():
     process = replace(NAG, v0=0.04)
     model = mf.build(process, 4, 1 / 12, m=5)
@@ -235,6 +237,7 @@ def test_the_rho_of_a_tarf_on_the_default_model():
 
 
 @pytest.mark.parametrize("make", [mf.build, mf.lattice])
+@pytest.mark.slow
 def test_parallel_vega_moves_both_volatilities(make):
     process, call = replace(NAG, rate=mf.Curve([0.5, 2], [0.01, 0.03])), mf.European(105)
 
@@ -253,3 +256,9 @@ def test_next_to_a_barrier_a_lattice_of_single_steps_warns_and_a_finer_one_is_ri
         mf.greeks(option, mf.lattice(process, 50, substeps=1), only="gamma")
     found = mf.greeks(option, mf.lattice(process, 50, substeps=3))
     assert_close(found, knock_out_greeks(option, process, 50, 1 / 250, 1500))
+
+
+def test_a_cliquets_vega_on_too_few_steps_is_warned_of():
+    with pytest.warns(mf.AccuracyWarning) as caught:
+        mf.greeks(mf.Cliquet(-0.01, 0.01), mf.lattice(NAG, 4, 0.02, substeps=1), only="vega")
+    assert any("vega of the Cliquet" in str(warning.message) for warning in caught)

@@ -7,11 +7,13 @@ from mpsfin.base.accuracy import AccuracyWarning
 from mpsfin.market.bumps import GREEKS, closed_form_greeks, has_closed_form
 from mpsfin.market.contracts import Digital, Option, describe, normal_form, notional_of
 from mpsfin.market.paths import Estimate
+from mpsfin.market.processes.heston import Heston
 from mpsfin.mps import tolerances
 from mpsfin.mps.bumping.spot_curve import spreads_of
 from mpsfin.mps.contraction.levels import price_levels
 from mpsfin.mps.lattice.model import Lattice
 from mpsfin.mps.path_model import PathModel
+from mpsfin.mps.validation import automatic_lattice, resolves_the_returns
 
 _STEPS_NEXT_TO_A_BARRIER = 3
 
@@ -29,6 +31,12 @@ def warnings_of_greeks(
             f"The gamma of the {describe(option)} may be off by a tenth or more, because a barrier "
             "lies within reach of the first date, and the lattice takes only one or two steps to "
             f"that date. Use substeps={_STEPS_NEXT_TO_A_BARRIER} or more."
+        )
+    if math.isfinite(found["vega"].value) and _clips_unresolved_returns(option, model):
+        yield AccuracyWarning(
+            f"The vega of the {describe(option)} may be far off, because it comes from lattices "
+            "with too few steps for so narrow a limit on each return. Take it from a lattice with "
+            "substeps=8."
         )
     tolerance = 2 if isinstance(option, Digital) else 1
     for name, usual in zip(GREEKS, _usual_sizes(option, model)):
@@ -55,6 +63,17 @@ def _is_next_to_an_unresolved_barrier(option: Option, model: PathModel) -> bool:
     return any(
         x.jumps and x.date == 1 and abs(math.log(x.at / model.market.s0)) < reach for x in levels
     )
+
+
+def _clips_unresolved_returns(option: Option, model: PathModel) -> bool:
+    form, process = normal_form(option, model.market), model.process
+    if not (form and form.returns and isinstance(process, Heston)):
+        return False
+    own = model if isinstance(model, Lattice) else automatic_lattice(process, model.times)
+    fixings = sum(bool(rules.fixings) for rules in form.rules) or 1
+    reach = 2 * spreads_of(model)[-1] / math.sqrt(fixings)
+    is_narrow = any(abs(math.log(level.at)) < reach for level in price_levels(form))
+    return is_narrow and not resolves_the_returns(own, option)
 
 
 def _usual_sizes(option: Option, model: PathModel) -> tuple[float, ...]:

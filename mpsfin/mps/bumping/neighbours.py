@@ -15,6 +15,7 @@ from mpsfin.market.bumps import (
     volatility_bump,
 )
 from mpsfin.market.paths import paths_in
+from mpsfin.market.processes.black_scholes import BlackScholes
 from mpsfin.market.processes.heston import Heston
 from mpsfin.market.processes.process import Process
 from mpsfin.market.simulation import simulate
@@ -26,6 +27,7 @@ from mpsfin.mps.training.fitting import fit
 
 # Shares of the volatility. Two trainings do not share their errors, so they must lie further apart.
 _LATTICE_BUMP, TRAINED_BUMP = 0.05, 0.1
+_BLACK_SCHOLES_QUBITS = 7
 
 # By the Greek that they serve. Those for "rho" belong to a volatility that depends on the price,
 # and so on its drift: they have the moved rate's volatility, but today's rate.
@@ -44,7 +46,9 @@ def neighbours_of(model: PathModel, process: Process, report: Report) -> Neighbo
 
 @accuracy.unchecked()
 def _lattices(model: PathModel, process: Process) -> Neighbours:
-    own = model if isinstance(model, Lattice) else lattice(process, model.times)
+    # With a single level, more shocks cost next to nothing.
+    m = _BLACK_SCHOLES_QUBITS if isinstance(process, BlackScholes) else None
+    own = model if isinstance(model, Lattice) else lattice(process, model.times, m=m)
     bumps = {"vega": volatility_bump(process, model.maturity, _LATTICE_BUMP)}
     if isinstance(process, Heston):
         bumps["parallel_vega"] = parallel_bump(process, _LATTICE_BUMP)

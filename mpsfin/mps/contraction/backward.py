@@ -64,7 +64,9 @@ def _sweep(layers: Layers, steps: Steps, spots: Floats, resolution: Resolution) 
         if not rules.is_idle:
             key = tuple(map(id, (rules, here, *axes[date - 1], *axes[date]))) + values.shape[1:2]
             if settlement is None or settlement.key != key:
-                widths = cell_widths(here) * (here is grid or resolution.smooths)
+                # The grid's points stand for cells, and so do the model's own outcomes for Greeks.
+                has_jumps = any(isinstance(part, Comparison) for part in rules.expressions())
+                widths = cell_widths(here) * (has_jumps if here is grid else resolution.smooths)
                 settlement = _settlement(
                     key, layers, rules, axes[date - 1 : date + 1], here, widths, values.shape[1]
                 )
@@ -146,8 +148,7 @@ def _settlement(
     """Apply the rules to every layer and node. A condition may change within a node's cell, so the
     result is averaged over a few points of it."""
     before, after = axes
-    has_jumps = any(isinstance(part, Comparison) for part in rules.expressions())
-    count = _POINTS_A_CELL if widths.any() and (has_jumps or points_after < len(nodes)) else 1
+    count = _POINTS_A_CELL if widths.any() else 1
     x = nodes[:, None] + widths[:, None] * ((np.arange(count) + 0.5) / count - 0.5)
     values: dict[Amount, Any] = {Price(): x, **dict.fromkeys(layers.form.returns, x - 1)}
     for quantity, mesh in zip(layers.form.running, np.meshgrid(*before, indexing="ij")):

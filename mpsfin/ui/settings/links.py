@@ -30,6 +30,7 @@ _PRESET = Field("", "", options={name: preset.label for name, preset in PRESETS.
 _STREAMLITS_OWN = ("embed", "embed_options")
 _READ_FIRST = ("preset", "process", "contract", "vol")
 _READ_LAST = ("maturity", "monitoring", "observations", *CURVES.values())
+_SIZES = ("m", "d_max", "chi", "tolerance")
 _EVEN_SCHEDULE = ("dates", "dt", "maturity", "monitoring")
 
 
@@ -191,7 +192,15 @@ class Values:
     def link(self) -> dict[str, str]:
         # Beside a monitoring, a missing step or number of dates would be read as following from it.
         spelled_out = ("dates", "dt") if "monitoring" in self.given else ()
-        return {name: self.field(name).spell(self[name]) for name in (*self.given, *spelled_out)}
+        link = {name: self.field(name).spell(self[name]) for name in (*self.given, *spelled_out)}
+        return {**link, "model": "lattice"} if self._would_read_as_a_build(link) else link
+
+    def _would_read_as_a_build(self, names: Collection[str]) -> bool:
+        """A link that sizes its model and names no method means a dense one, wherever that can be
+        built. Its m and D_max would mean something else on a lattice."""
+        can_build = self.times is None and self["dates"] <= schedule.MOST_DATES
+        is_sized = "model" not in names and any(name in names for name in _SIZES)
+        return is_sized and can_build and self.method().name == "lattice"
 
     @classmethod
     def from_link(cls, link: Mapping[str, str]) -> tuple["Values", list[str]]:
@@ -217,6 +226,8 @@ class Values:
         can_train = "model" not in used and values["dates"] <= schedule.MOST_DATES
         if used & set(TRAINING_ONLY) and can_train and values.method().name != "train":
             values = values.changed(model="train")  # the link spelled out a default of training
+        elif values._would_read_as_a_build(used):
+            values = values.changed(model="build")
         return values, link_errors[:10]
 
     def _with_entry(self, name: str, spelled: str, used: Collection[str]) -> "Values":

@@ -72,3 +72,11 @@ def test_a_number_as_people_type_it(name, spelled, value):
 def test_no_term_takes_the_name_of_another_setting():
     catalogues = (PARAMETERS, SIMULATION, DERIVED, RECIPE, CONTRACT, CIRCUIT, QAE, PAGE_SETTINGS)
     assert sum(map(len, catalogues)) + len(TERM_SHEET) == len(FIELDS)
+
+
+def test_a_link_that_sizes_its_model_means_a_built_one_unless_it_names_the_lattice():
+    year = {"maturity": "1", "monitoring": "weekly"}
+    assert Values.from_link(year)[0].method().name == "lattice"
+    assert Values.from_link({**year, "m": "5", "d_max": "8"})[0].method().name == "build"
+    sized = Values.from_link(year)[0].changed(d_max=8)
+    assert Values.from_link(sized.link())[0].settings() == sized.settings()

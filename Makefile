@@ -16,10 +16,9 @@ test quick: export OPENBLAS_THREAD_TIMEOUT = 4
 test: .venv/.dev
 	$(BIN)/python -m pytest -n 3 --dist worksteal
 
-# For use while editing. tests/slow.txt lists the beginnings of the names of the tests left out.
+# For use while editing.
 quick: lint
-	$(BIN)/python -m pytest -n 2 --dist worksteal --ignore tests/browser \
-		$(addprefix --deselect=,$(shell cat tests/slow.txt))
+	$(BIN)/python -m pytest -n 2 --dist worksteal --ignore tests/browser -m "not slow"
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -24,6 +24,7 @@ def warned(work, cause):
     return result, found.message.error
 
 
+@pytest.mark.slow
 def test_the_defaults_give_none():
     model = mf.fit(mf.simulate(mf.Heston()))
     loader = mf.to_circuit(model)
@@ -99,6 +100,7 @@ class CappedCall(mf.European):
         return np.minimum(super().payoff(values, s0), 1)
 
 
+@pytest.mark.slow
 def test_a_payoff_that_an_oracle_cannot_compute_is_refused(small_model):
     with warnings.catch_warnings(action="ignore"):
         loader = mf.to_circuit(small_model)
@@ -145,6 +147,7 @@ RISING = mf.Heston(100, 0.025, 1.1, 0.02, 0.74, 0.67, rate=-0.01, dividend=0.005
     ],
     ids=["cliquet", "tarf", "knock-in", "sure digital", "daily cliquet", "two levels"],
 )
+@pytest.mark.slow
 def test_a_price_is_right_or_warns_and_never_both(option, make, true):
     with warnings.catch_warnings(action="ignore"):
         model = make()

@@ -16,6 +16,7 @@ def examples(page):
 
 
 @pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
+@pytest.mark.slow
 def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {"__name__": __name__}
@@ -35,6 +36,7 @@ def test_every_public_name_exists_and_is_documented():
 
 
 @pytest.mark.parametrize("name", ["RangeAccrual", "CappedAsian", "DoubleBarrier", "StepDownNote"])
+@pytest.mark.slow
 def test_the_manuals_contracts_go_through_the_whole_chain(name, written):
     option, loader = written[name](), written["loader"]
     listed = mf.price(option, loader)

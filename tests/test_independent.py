@@ -4,6 +4,8 @@ from tests.independent import index_prices
 from tests.mps.test_build import REFERENCE
 from tests.mps.test_contraction import STRUCTURED_REFERENCE
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_quoted_reference_prices_can_be_reproduced():
     quoted = (*REFERENCE[12][0], *REFERENCE[12][1], *STRUCTURED_REFERENCE[12])

@@ -1,6 +1,8 @@
 import subprocess
 import sys
 
+import pytest
+
 # Searching for libraries while another thread imports one can deadlock, so only the import may.
 FIRST_FIT = """
 import threadpoolctl, mpsfin as mf
@@ -14,6 +16,7 @@ print("fitted")
 """
 
 
+@pytest.mark.slow
 def test_the_first_fit_limits_blas_without_searching_for_libraries():
     done = subprocess.run([sys.executable, "-c", FIRST_FIT], capture_output=True, text=True)
     assert done.stdout.strip() == "fitted", done.stderr
@@ -41,6 +44,7 @@ print([*seen, threads()])
 """
 
 
+@pytest.mark.slow
 def test_the_limit_holds_in_every_thread_until_the_last_one_leaves():
     done = subprocess.run([sys.executable, "-c", TAKING_TURNS], capture_output=True, text=True)
     assert done.stdout.strip() == "[1, 1, 1, 2, 1, 2]", done.stderr

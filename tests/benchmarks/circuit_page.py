@@ -24,7 +24,9 @@ def cold_visit(browser, link):
 
 def rows():
     with chromium() as browser:
-        usual, year = (cold_visit(browser, link) for link in ("circuit", "circuit?preset=year"))
+        usual, year = (
+            cold_visit(browser, link) for link in ("circuit", "circuit?preset=year&model=build")
+        )
     times = "gates drawn in {:.1f} s, all counts in {:.1f} s".format
     yield "The Circuit page's first screen at the defaults, from cold", times(*usual), "5 s"
     yield "Its height at 1366 × 768", f"{usual[2]:.2f} screens", "2 screens"

@@ -119,7 +119,7 @@ def rows():
             f"{np.quantile(answers, 0.95):.2f} s",
             "2 s",
         )
-        links = [f"preset=year&xi={0.4 + k / 20}" for k in range(10)] + [
+        links = [f"preset=year&model=build&xi={0.4 + k / 20}" for k in range(10)] + [
             f"xi={0.52 + k / 20}" for k in range(VISITORS - 10)
         ]
         waits, answers = asyncio.run(answers_during(server, together(server, links)))

@@ -67,7 +67,7 @@ def long_table_seconds(browser):
     with Server() as server:
         memory, page = PeakMemory(server), browser.new_page(viewport={"width": 1366, "height": 768})
         row = page.get_by_role("row").filter(has_text="Asian call at 100")
-        link = f"{server.url}/prices?preset=year"
+        link = f"{server.url}/prices?preset=year&model=build"
         seconds = timed(lambda: (page.goto(link), row.wait_for(timeout=180_000)))[1]
         for title in ("Distributions", "Circuit"):
             settle(page)

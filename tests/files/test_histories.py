@@ -206,6 +206,7 @@ def mangled(data, rng):
 
 
 @pytest.mark.parametrize("seed", range(2))
+@pytest.mark.slow
 def test_whatever_the_bytes_a_result_or_an_input_error(seed):
     rng, results = np.random.default_rng(seed), 0
     samples = [f.encode() if isinstance(f, str) else f for f in FILES.values()] + [

@@ -70,6 +70,7 @@ FILES = {
 
 
 @pytest.mark.parametrize("name", FILES)
+@pytest.mark.slow
 def test_every_vendor_gives_the_same_series(name):
     prices = read(FILES[name])
     assert list(prices.index) == list(DAYS)

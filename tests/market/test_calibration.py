@@ -92,6 +92,7 @@ def test_flat_rates_can_match_one_maturity_and_say_what_they_miss():
         (lambda: quantlib_surface(MARKET, (91, 365)).assign(vol=[0.2, 0.4] * 7), "poor"),
     ],
 )
+@pytest.mark.slow
 def test_a_doubtful_fit_is_warned_about(quotes, message):
     with pytest.warns(mf.AccuracyWarning) as caught:
         fitted = mf.calibrate(quotes())

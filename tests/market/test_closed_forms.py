@@ -71,6 +71,7 @@ def quantlib_heston(process, days, strike):
     return np.median([option.setPricingEngine(engine) or option.NPV() for engine in engines])
 
 
+@pytest.mark.slow
 def test_heston_agrees_with_quantlib_from_one_day_to_thirty_years():
     rng = np.random.default_rng(0)
     for _ in range(400):
@@ -130,6 +131,7 @@ def test_cev_and_sabr_agree_with_quantlib(beta, strike):
     ],
 )
 @pytest.mark.parametrize("maturity", [1 / 250, 1, 30])
+@pytest.mark.slow
 def test_prices_are_continuous_at_the_ends_of_their_ranges(base, name, edge, near, maturity):
     for strike in (70, 100, 130):
         at_edge, nearby = (

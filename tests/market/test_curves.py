@@ -27,12 +27,14 @@ def test_a_curve_is_quantlibs_log_linear_one():
         assert ours.discount(time) == pytest.approx(theirs.discount(time), rel=1e-9)
 
 
+@pytest.mark.slow
 def test_paths_and_a_built_model_meet_independent_prices():
     for source in (mf.simulate(MARKET, TIMES, n=2**15), mf.build(MARKET, TIMES)):
         for option, wanted in PRICES.items():
             assert mf.price(option, source).value == pytest.approx(wanted, rel=0.01)
 
 
+@pytest.mark.slow
 def test_a_build_takes_periods_of_very_different_lengths():
     model = mf.build(MARKET, [0.02, 0.1, 1], m=5)
     for option in (mf.European(110), mf.European(85, "put")):

@@ -41,6 +41,7 @@ def test_euler_gives_the_papers_heston_row():
         (mf.SABR(nu=0.2, rate=0.1), 1, 64, "euler"),
     ],
 )
+@pytest.mark.slow
 def test_simulation_meets_the_closed_form(process, maturity, steps, scheme):
     paths = mf.simulate(process, 1, maturity, 2**16, scheme=scheme, substeps=steps)
     expected = mf.closed_form(mf.European(), process, maturity)
@@ -85,6 +86,7 @@ def test_barriers_of_broadie_glasserman_and_kou(spot, dates, barrier, knock, pub
         (mf.SABR(0.07, 0.4, 0.5, 0.8, -0.6), 10, 0.046585753),
     ],
 )
+@pytest.mark.slow
 def test_sabr_of_benchop(process, maturity, published):
     """Von Sydow and others (2018). Many of these paths are absorbed."""
     paths = mf.simulate(process, 1, maturity, 2**16, substeps=16 * maturity)
@@ -111,6 +113,7 @@ def test_extreme_processes_give_finite_prices(process, scheme):
     assert 0 <= mf.price(mf.European(100, "put"), paths).value <= 100
 
 
+@pytest.mark.slow
 def test_qe_is_a_martingale_on_coarse_steps():
     process = mf.Heston(v0=0.3, xi=1.5, rho=-0.9, rate=0.03)
     paths = mf.simulate(process, 4, 1.0)
@@ -153,11 +156,13 @@ def test_rates_only_scale_black_scholes_paths():
         (mf.Heston(kappa=5, xi=0.3), 3, 1, 13.555),
     ],
 )
+@pytest.mark.slow
 def test_automatic_substeps_meet_the_closed_form(process, dates, dt, exact):
     found = mf.price(mf.European(), mf.simulate(process, dates, dt, 2**16))
     assert_within_errors(found, exact, 0.006 * exact, stepping=0.003 * exact)
 
 
+@pytest.mark.slow
 def test_automatic_substeps_over_random_markets():
     for process, dates, dt in random_heston_cases(25, most_steps=60):
         gap = stepping_error(process, dates, dt, 2**14)

@@ -24,6 +24,7 @@ pytestmark = pytest.mark.filterwarnings("error")
 
 
 @pytest.mark.parametrize("dates", REFERENCE)
+@pytest.mark.slow
 def test_a_year_meets_independent_prices(dates):
     model = mf.build(INDEX, dates, 1 / dates)
     for options, wanted, allowed in zip((CORE, WINGS), REFERENCE[dates], (0.005, 0.015)):
@@ -31,6 +32,7 @@ def test_a_year_meets_independent_prices(dates):
     assert model.training_paths is None
 
 
+@pytest.mark.slow
 def test_the_asian_that_wang_and_kan_price():
     model = mf.build(mf.Heston(100, 0.1, 2, 0.12, 0.3, -0.1, rate=0.03), 256, 1 / 256, d_max=6)
     assert mf.price(mf.Asian(90), model).value == pytest.approx(13.9211, rel=0.002)
@@ -53,6 +55,7 @@ def test_the_asian_that_wang_and_kan_price():
         (mf.Heston(100, 0.04, 2, 0.06, 0.5, -0.7, rate=0.04, dividend=0.01), 5, 1),
     ],
 )
+@pytest.mark.slow
 def test_edge_cases_meet_the_closed_form(process, dates, dt):
     model, forward = mf.build(process, dates, dt), process.forward(dates * dt)
     move = mf.closed_form(mf.European(forward), process, dates * dt) / process.s0
@@ -91,6 +94,7 @@ def test_the_seed_decides_the_model():
     assert not np.array_equal(first.sample(64).values, other.sample(64).values)
 
 
+@pytest.mark.slow
 def test_a_built_model_goes_through_the_chain():
     with warnings.catch_warnings(action="ignore", category=mf.AccuracyWarning):
         model = mf.build(INDEX, 3, 1 / 12, m=3)

@@ -35,6 +35,7 @@ def weekly():
     return mf.build(mf.Heston(100, 0.04, 2, 0.04, 0.6, -0.7, rate=0.03), 30, 1 / 52, d_max=14)
 
 
+@pytest.mark.slow
 def test_the_estimated_error_holds_against_the_listing(listable):
     spread, rng = listable.steps.spreads[-1], np.random.default_rng(0)
     levels = 100 * np.exp(min(spread, 0.3) * rng.uniform(0.1, 1.5, 4))
@@ -48,6 +49,7 @@ def test_the_estimated_error_holds_against_the_listing(listable):
     assert np.quantile(ratios, 0.9) <= 1 and max(ratios) <= 2
 
 
+@pytest.mark.slow
 def test_the_reduced_transfer_gives_the_prices_of_the_whole_one(weekly):
     whole = replace(weekly.steps, transfer=ExactTransfer(weekly.tensors))
     assert isinstance(weekly.steps.transfer, ReducedTransfer)
@@ -57,6 +59,7 @@ def test_the_reduced_transfer_gives_the_prices_of_the_whole_one(weekly):
         assert abs(found.value - exact) <= found.stderr < 0.01, option
 
 
+@pytest.mark.slow
 def test_it_needs_no_seed_and_agrees_with_a_sample(weekly):
     sample = weekly.sample(2**15, 5)
     for option in EVERY_KIND:
@@ -65,6 +68,7 @@ def test_it_needs_no_seed_and_agrees_with_a_sample(weekly):
         assert abs(found.value - sampled.value) < 4 * sampled.stderr + found.stderr
 
 
+@pytest.mark.slow
 def test_it_samples_for_a_given_n_or_a_payoff_of_ones_own(weekly):
     @dataclass(frozen=True)
     class Call(mf.Option):
@@ -85,6 +89,7 @@ def test_an_earlier_expiry_meets_the_closed_form(weekly):
 
 
 @pytest.mark.parametrize("encoding", ["returns", "levels"])
+@pytest.mark.slow
 def test_structured_products_agree_with_the_listing(encoding, monkeypatch):
     paths = mf.simulate(mf.Heston(100, 0.04, 2, 0.04, 0.6, -0.7, rate=0.05), 4, 0.25, 2**13)
     model = mf.fit(paths, 4, 4, encoding, epochs=1)
@@ -106,6 +111,7 @@ STRUCTURED_REFERENCE = {
 
 
 @pytest.mark.parametrize("dates", STRUCTURED_REFERENCE)
+@pytest.mark.slow
 def test_structured_products_over_a_year(dates):
     digital, autocallable, tarf, cliquet = STRUCTURED_REFERENCE[dates]
     model = mf.build(mf.Heston(100, 0.04, 2, 0.04, 0.6, -0.7), dates, 1 / dates)

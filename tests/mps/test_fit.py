@@ -16,6 +16,7 @@ def few_paths():
 
 
 @pytest.mark.parametrize("scheme", ["qe", "euler"])
+@pytest.mark.slow
 def test_the_four_prices_are_within_half_a_percent(scheme):
     reference = mf.simulate(mf.Heston(), n=2**20, seed=1000, scheme=scheme)
     for seed in range(2):
@@ -23,6 +24,7 @@ def test_the_four_prices_are_within_half_a_percent(scheme):
         assert np.abs(relative_errors(FOUR, model, reference)).max() < 0.005
 
 
+@pytest.mark.slow
 def test_the_smile_is_within_fifteen_hundredths_of_a_point(paths, reference):
     sampled = mf.fit(paths, m=5).scenarios()
     for strike in range(96, 105):
@@ -35,6 +37,7 @@ def test_the_smile_is_within_fifteen_hundredths_of_a_point(paths, reference):
 
 
 @pytest.mark.parametrize("process", [mf.Heston(kappa=2, xi=0.3), mf.CEV(), mf.SABR()])
+@pytest.mark.slow
 def test_a_year_of_monthly_dates(process):
     model = mf.fit(mf.simulate(process, 12, 1 / 12), m=5, d_max=16)
     reference = mf.simulate(process, 12, 1 / 12, n=2**18, seed=1000)
@@ -51,6 +54,7 @@ def test_history_is_finite_falls_and_stops_by_itself(model):
     assert model.history[-1].bond_dims == model.bond_dims
 
 
+@pytest.mark.slow
 def test_independent_returns_need_no_bond():
     assert set(mf.fit(mf.simulate(mf.BlackScholes(), 12, 1 / 12), m=5, d_max=16).bond_dims) == {1}
 
@@ -86,6 +90,7 @@ def test_on_step_sees_every_step_and_can_stop(few_paths):
 
 @pytest.mark.parametrize("encoding", ENCODINGS)
 @pytest.mark.parametrize("m", [1, 4, 8])
+@pytest.mark.slow
 def test_codes_survive_decoding(few_paths, encoding, m):
     model = mf.fit(few_paths, m=m, d_max=2, encoding=encoding, epochs=1)
     codes = np.random.default_rng(0).integers(2**m, size=(2000, 5))
@@ -99,6 +104,7 @@ def test_the_mean_survives_the_grid(few_paths, encoding):
 
 
 @pytest.mark.parametrize("recipe", [{}, {"start": "uniform", "cutoff": 0.05, "closing_sweeps": 0}])
+@pytest.mark.slow
 def test_the_papers_grid_is_as_published_and_is_learnt(few_paths, recipe):
     model, values = mf.fit(few_paths, m=5, d_max=32, encoding="paper", **recipe), few_paths.values
     low, span = values.min(), np.ptp(values)
@@ -135,6 +141,7 @@ def test_a_certain_path_has_its_price_at_every_stage(encoding, n, path):
 
 @pytest.mark.parametrize("encoding", ENCODINGS)
 @pytest.mark.parametrize("process", [mf.CEV(sigma=12), mf.SABR(alpha=12)])
+@pytest.mark.slow
 def test_absorbed_paths_work_at_every_stage(process, encoding):
     paths = mf.simulate(process, 3, 0.5, 2**14)
     model, option = mf.fit(paths, m=4, encoding=encoding), mf.European(10, "put")
@@ -157,6 +164,7 @@ def test_rough_dependence_is_not_smoothed_away():
     assert model.history[-1].held_out_loss == pytest.approx(np.log(16), abs=0.02)
 
 
+@pytest.mark.slow
 def test_250_dates_neither_underflow_nor_drift():
     paths = mf.simulate(mf.Heston(kappa=2, xi=0.3), 250, n=2**11)
     model = mf.fit(paths, m=3, epochs=1)

@@ -30,6 +30,7 @@ def test_a_strike_is_the_closed_forms(model):
         (mf.Autocallable(), "initial", 130),
     ],
 )
+@pytest.mark.slow
 def test_it_recovers_a_term_from_its_price(model, option, term, value):
     wanted = mf.price(replace(option, **{term: value}), model).value
     solved = mf.solve(option, term, model, price=wanted)

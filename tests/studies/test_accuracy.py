@@ -45,6 +45,7 @@ def budget_of(option, source, recipe, chi=4, bits=14):
         (mf.Lookback(), Simulation(), Recipe(), {"bits": 4}, "Oracle rounding"),
     ],
 )
+@pytest.mark.slow
 def test_the_budget_adds_up_and_blames_the_right_step(option, source, recipe, circuit, largest):
     found = budget_of(option, source, recipe, **circuit)
     assert found.largest == largest

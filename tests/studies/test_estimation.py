@@ -21,6 +21,7 @@ from mpsfin.studies.setup import training as runs
 from mpsfin.studies.setup.settings import Settings
 
 
+@pytest.mark.slow
 def test_convergence_has_the_textbook_slopes_and_the_cost_is_the_librarys():
     run, option = runs.make_run(Settings(recipe=Recipe(m=3))), mf.Asian()
     loader = mf.to_circuit(run.model)
@@ -86,6 +87,7 @@ def test_a_gate_error_is_the_average_infidelity():
     assert 1 - average_gate_fidelity(channel) == pytest.approx(0.01)
 
 
+@pytest.mark.slow
 def test_the_interval_covers_on_noisy_aer_at_the_error_rate_called_for():
     (grover, amplitude), goal = grover_noise.small_case(), Goal(0.02)
     shots = list(grover_noise.shot_circuits(grover, 2 * goal.planned_power(amplitude)))

@@ -13,6 +13,7 @@ from mpsfin.studies.uploads.saved_model import run_from_model
 @pytest.mark.parametrize(
     ("name", "published"), [("calm", 7.2743), ("index", 6.8061), ("long", 13.0847)]
 )
+@pytest.mark.slow
 def test_presets_give_the_prices_that_their_notes_quote(name, published):
     source = PRESETS[name].simulation
     assert str(published) in PRESETS[name].price
@@ -39,6 +40,7 @@ def test_too_fine_a_grid_and_overfitting_are_pointed_out():
     assert "Overfitted" in overfitted
 
 
+@pytest.mark.slow
 def test_a_saved_built_model_of_520_dates_keeps_its_process():
     model = mf.build(mf.BlackScholes(rate=0.03), 520, 1 / 260, m=4)
     run = run_from_model("long.mpsfin", mf.load(as_bytes(model)))

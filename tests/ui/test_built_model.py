@@ -16,7 +16,7 @@ BUILT = {**MARKET, "dates": 12, "dt": "1/12", "m": 3, "d_max": 3, "chi": 2, "rel
 WIDE = {"process": "black-scholes", "maturity": 1, "monitoring": "weekly", "m": 4}
 MONTHLY = {**WIDE, "monitoring": "monthly", "m": 3, "rel_error": 0.1}
 
-pytestmark = pytest.mark.usefixtures("small_reference")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("small_reference")]
 
 
 def words(app):

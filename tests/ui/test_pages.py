@@ -15,6 +15,7 @@ from tests.ui.driving import CHAIN, SMALL, errors, press
         {"process": "sabr", "nu": 2, "beta": 0, "alpha": 20, "encoding": "paper", "strike": 1e6},
     ],
 )
+@pytest.mark.slow
 def test_every_page_works_at_the_edges(visit, link):
     for route in CHAIN:
         app = visit(route, **{**SMALL, **link})
@@ -34,6 +35,7 @@ def test_every_page_works_at_the_edges(visit, link):
         ("qae", "Convergence", None),
     ],
 )
+@pytest.mark.slow
 def test_every_tab_works(visit, route, tab, button):
     app = visit(route, tab, **SMALL)
     if button:
@@ -58,6 +60,7 @@ def test_every_tab_works(visit, route, tab, button):
         ),
     ],
 )
+@pytest.mark.slow
 def test_what_is_too_large_is_refused_with_a_remedy(visit, route, link, remedy):
     assert remedy in errors(visit(route, **link))[0]
 
@@ -71,6 +74,7 @@ def test_a_failing_job_can_be_retried(visit, monkeypatch):
     assert app.metric[-1].label == "Trained in"
 
 
+@pytest.mark.slow
 def test_a_market_that_never_moves_shows_zeros_and_says_why(visit):
     still = {**SMALL, "process": "black-scholes", "sigma": 0}
     assert visit("train", **still).metric[0].value == "0.000"

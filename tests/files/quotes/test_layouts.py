@@ -240,6 +240,7 @@ CHAINS = {
 
 @pytest.mark.usefixtures("trusted")
 @pytest.mark.parametrize("vendor", CHAINS)
+@pytest.mark.slow
 def test_a_chain_reads_with_no_options(vendor):
     assert_is_the_market(mf.read_quotes(CHAINS[vendor]))
 

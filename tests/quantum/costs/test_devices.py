@@ -12,6 +12,7 @@ from tests.helpers import FOUR, model_of, random_tensors
     ("topology", "native", "level"),
     [("line", "cz", 0), ("heavy-hex", "ecr", 1), ("heavy-hex", "cz", 3), ("all-to-all", "ecr", 2)],
 )
+@pytest.mark.slow
 def test_transpiling_keeps_the_prices(small_model, synthesis, topology, native, level):
     loader = mf.to_circuit(small_model, 4, synthesis=synthesis)
     done = devices.transpile_loader(loader, topology, native, level)
@@ -37,6 +38,7 @@ def test_heavy_hex_holds_a_line(qubits):
 
 
 @pytest.mark.parametrize("native", devices.NATIVE_GATES)
+@pytest.mark.slow
 def test_the_first_dates_of_a_long_loader_estimate_its_counts(native, monkeypatch):
     loader = mf.to_circuit(model_of(random_tensors(4, [4] * 59)), None, synthesis="cosine-sine")
     whole = devices.transpile_loader(loader, "heavy-hex", native, 1)

@@ -2,6 +2,7 @@ import math
 from types import SimpleNamespace
 
 import numpy as np
+import pytest
 
 from mpsfin.quantum.aer import simulators
 from mpsfin.quantum.estimation.binomial import BinomialShots
@@ -9,6 +10,8 @@ from mpsfin.quantum.estimation.decay import likelihood_with_decay
 from mpsfin.quantum.estimation.likelihood import likelihood
 from mpsfin.quantum.estimation.rounds import Goal
 from mpsfin.studies.estimation import grover_noise
+
+pytestmark = pytest.mark.slow
 
 
 def noisy_aer(goal):

@@ -80,6 +80,7 @@ def test_a_wide_circuits_amplitude_is_the_one_that_its_table_would_give(
     assert plan.scaling.bias <= 0.12 * 0.02 * plan.price
 
 
+@pytest.mark.slow
 def test_the_rounded_table_is_the_arithmetic_oracle(tiny):
     table, adders = (
         Request(0.05, engine="aer", oracle=oracle, bits=2).plan(FOUR[0], tiny, 600)
@@ -88,6 +89,7 @@ def test_the_rounded_table_is_the_arithmetic_oracle(tiny):
     assert list(chances_on_aer(adders, 1)) == pytest.approx(list(chances_on_aer(table, 1)))
 
 
+@pytest.mark.slow
 def test_auto_takes_aer_only_where_it_is_quick(loader, model):
     assert mf.qae(FOUR[1], loader, 0.05).engine == "aer"
     assert mf.qae(FOUR[1], loader, 0.05, engine="contraction").engine == "contraction"
@@ -95,6 +97,7 @@ def test_auto_takes_aer_only_where_it_is_quick(loader, model):
 
 
 @pytest.mark.parametrize(("option", "method"), list(zip(EVERY_KIND[1:], METHODS * 2)))
+@pytest.mark.slow
 def test_a_year_is_estimated_on_the_model_itself(monthly, option, method):
     result = mf.qae(option, monthly, 0.02, 0.999, seed=1, method=method)
     assert (result.engine, result.oracle, result.stop) == ("contraction", "arithmetic", "target")
@@ -102,6 +105,7 @@ def test_a_year_is_estimated_on_the_model_itself(monthly, option, method):
     assert result.interval[0] <= mf.price(option, monthly).value <= result.interval[1]
 
 
+@pytest.mark.slow
 def test_a_payoff_of_ones_own_is_estimated_at_any_width_and_says_how_well(monthly):
     @dataclass(frozen=True)
     class Above(mf.Option):
@@ -131,6 +135,7 @@ def test_qiskits_and_aers_samplers(tiny, sampler, method):
 
 @pytest.mark.filterwarnings("ignore::UserWarning:qiskit_ibm_runtime", "ignore::DeprecationWarning")
 @pytest.mark.parametrize("has_pass_manager", [True, False])
+@pytest.mark.slow
 def test_a_noisy_fake_device(tiny, has_pass_manager):
     from qiskit_ibm_runtime import SamplerV2
     from qiskit_ibm_runtime.fake_provider import FakeManilaV2

@@ -63,6 +63,7 @@ def test_special_amplitudes_end_promptly(estimator, amplitude):
 
 @pytest.mark.parametrize("estimator", ESTIMATORS)
 @pytest.mark.parametrize("amplitude", [0.01, 0.3])
+@pytest.mark.slow
 def test_intervals_cover(estimator, amplitude):
     goal = Goal(0.05)
     lasts = [list(estimator(BinomialShots(amplitude, seed), goal))[-1] for seed in range(500)]
@@ -84,6 +85,7 @@ def test_calls_grow_as_one_over_the_error_and_never_overshoot(estimator):
     ("estimator", "amplitude"),
     [(ESTIMATORS[1], 0.99), (ESTIMATORS[2], 0.97), (ESTIMATORS[2], 0.99)],
 )
+@pytest.mark.slow
 def test_intervals_cover_where_nearly_all_shots_agree(estimator, amplitude):
     runs = (estimator(BinomialShots(amplitude, seed), Goal(0.02, 0.9)) for seed in range(300))
     intervals = [list(run)[-1].interval for run in runs]

@@ -68,6 +68,7 @@ def test_a_seed_fixes_the_run(loader):
 
 
 @pytest.mark.parametrize("method", METHODS)
+@pytest.mark.slow
 def test_a_run_that_cannot_reach_its_target_says_so(loader, method):
     result = mf.qae(mf.European(), loader, 1e-4, method=method, max_power=1, confidence=0.999)
     assert result.stop == "budget"

@@ -61,6 +61,7 @@ def test_a_price_of_zero_falls_back_on_an_absolute_error(narrow):
     ],
     ids=repr,
 )
+@pytest.mark.slow
 def test_a_wide_circuit_is_estimated_and_costed_on_any_spot(wide, option):
     exact, result = mf.price(option, wide).value, mf.qae(option, wide, 0.02, 0.999)
     assert (result.engine, result.oracle, result.stop) == ("contraction", "arithmetic", "target")

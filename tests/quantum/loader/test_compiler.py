@@ -57,6 +57,7 @@ def test_the_exact_loader_is_the_mps(tensors, synthesis):
     assert loader.loaded.codebook is model.codebook
 
 
+@pytest.mark.slow
 def test_the_default_model_is_loaded_exactly_on_twenty_qubits(model):
     loader = mf.to_circuit(model, chi=None)
     by_word = network.dense([tensor[:, loader.code_of_word] for tensor in model.tensors])
@@ -91,6 +92,7 @@ def test_an_asymmetric_path_comes_back_from_aer(method):
         ({"chi": 4, "tolerance": 1e-3}, 100, 0.01, 0.025),
     ],
 )
+@pytest.mark.slow
 def test_few_gates_on_a_line_price_well(model, reference, settings, most_cx, at_the_money, wings):
     loader = mf.to_circuit(model, **settings)
     circuit = loader.circuit
@@ -128,6 +130,7 @@ def test_a_seed_fixes_the_circuit(small_model):
     assert mf.to_circuit(small_model, 2).circuit == mf.to_circuit(small_model, 2).circuit
 
 
+@pytest.mark.slow
 def test_a_compilation_of_hours_is_not_started():
     wide = model_of(random_tensors(64, [16, 130, 150, 32]))
     with pytest.raises(mf.InputError, match=r"CX gates.*Set chi to \d+ or less"):

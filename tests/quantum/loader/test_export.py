@@ -26,6 +26,7 @@ def test_qpy_is_in_a_format_that_older_qiskit_reads(small_model):
     assert qpy.load(io.BytesIO(data)) == [loader.circuit]
 
 
+@pytest.mark.slow
 def test_exported_files_load_again_and_the_script_prices(loader, tmp_path):
     zipfile.ZipFile(io.BytesIO(export.as_zip(loader))).extractall(tmp_path)
     from_qpy = qpy.load(io.BytesIO((tmp_path / "loader.qpy").read_bytes()))[0]

@@ -48,6 +48,7 @@ def test_qubit_reuse_carries_a_memory_through_a_hundred_dates():
     ]
 
 
+@pytest.mark.slow
 def test_the_fidelity_of_a_date_survives_underflow():
     """Each date's two qubits are entangled, and chi = 1 keeps 0.6 of them under any labelling."""
     date = np.sqrt([0.3, 0.3, 0.2, 0.2]) * [1, 1, 1, -1]

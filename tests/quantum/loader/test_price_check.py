@@ -9,6 +9,8 @@ from mpsfin.mps import sampling
 from mpsfin.quantum.loader import compile_cost, compiler
 from tests.helpers import model_of, random_tensors
 
+pytestmark = pytest.mark.slow
+
 INDEX = mf.Heston(100, 0.04, 2, 0.04, 0.6, -0.7)
 WINGS = (mf.European(120), mf.European(80, "put"))
 

@@ -1,8 +1,11 @@
+import pytest
+
 import mpsfin as mf
 from mpsfin.quantum.loader.shots import measure
 from tests.helpers import FOUR
 
 
+@pytest.mark.slow
 def test_shots_of_a_hundred_qubits_price_like_the_state():
     loader = mf.to_circuit(mf.fit(mf.simulate(mf.Heston(), 25, n=2**13)), chi=4)
     shots = measure(loader, 3000)

@@ -33,6 +33,7 @@ def exact_payoffs(option, paths, scale=SCALE):
 @pytest.mark.parametrize(
     "option", [*EVERY_KIND, mf.European(0), mf.European(500), mf.Barrier(100, 1)]
 )
+@pytest.mark.slow
 def test_the_qiskit_circuit_gives_the_payoff_and_cleans_up(loader, option):
     oracle, (paths, words) = arithmetic_oracle(option, loader, SCALE, 14), sampled(loader)
     computed = oracle.payoffs(words)
@@ -57,6 +58,7 @@ def test_the_qiskit_circuit_gives_the_payoff_and_cleans_up(loader, option):
     assert np.array_equal(bits.read(oracle.threshold), threshold)
 
 
+@pytest.mark.slow
 def test_rounding_shrinks_with_the_bits(loader):
     paths, words = sampled(loader)
     errors = [
@@ -98,6 +100,7 @@ def test_the_gates_of_a_date_grow_no_faster_than_the_registers(encoding):
 
 
 @pytest.mark.parametrize(("encoding", "option"), [("returns", FOUR[0]), ("levels", FOUR[1])])
+@pytest.mark.slow
 def test_a_whole_run_on_aer(encoding, option):
     loader = mf.to_circuit(mf.fit(mf.simulate(mf.Heston(), 2, n=2**10), m=1, encoding=encoding))
     result = mf.qae(option, loader, 0.05, confidence=0.99, oracle="arithmetic", bits=2)
@@ -113,6 +116,7 @@ def test_a_wide_arithmetic_run_is_refused(small_model):
         mf.qae(FOUR[1], mf.to_circuit(small_model), oracle="arithmetic", engine="aer")
 
 
+@pytest.mark.slow
 def test_the_bits_follow_the_target_error(loader):
     option, (paths, words) = FOUR[3], sampled(loader, 2**17)
     price, bits = mf.price(option, paths).value, []

@@ -29,6 +29,7 @@ def every_path(loader):
 
 
 @pytest.mark.parametrize("option", STRUCTURED, ids=repr)
+@pytest.mark.slow
 def test_the_gates_give_the_payoff_on_every_path_and_clean_up(loader, option):
     law, words = every_path(loader)
     computed, wanted, scale = gates_and_listing(option, loader, 18)

@@ -11,6 +11,8 @@ from mpsfin.mps.expectations import contracted_price
 from mpsfin.quantum.oracles.arithmetic import arithmetic_oracle
 from tests.quantum.contracts import EXAMPLES, RandomContract
 
+pytestmark = pytest.mark.slow
+
 CURVE = mf.Curve([0.25, 1], [0.02, 0.09])
 MARKET = mf.Heston(100, 0.04, 2, 0.04, 0.6, -0.7, rate=CURVE, dividend=0.01)
 TIMES = [0.15, 0.4, 0.55, 1.0]

@@ -51,6 +51,7 @@ def test_the_change_is_exact_where_the_paths_can_be_listed():
     ],
 )
 @pytest.mark.parametrize("bits", [7, None])
+@pytest.mark.slow
 def test_the_change_agrees_with_the_gates_on_many_other_paths(too_many_to_list, option, bits):
     loader, codes = too_many_to_list
     paths, target = codes.shape[1], 0.01 * mf.price(option, loader).value

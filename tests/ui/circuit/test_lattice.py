@@ -9,7 +9,7 @@ from mpsfin.ui.widgets import text
 from tests.ui.driving import cells, errors, press
 
 TINY = {"model": "lattice", "dates": 2, "dt": 0.02, "xi": 0.6, "m": 3, "d_max": 3}
-pytestmark = pytest.mark.usefixtures("small_reference")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("small_reference")]
 
 
 @pytest.mark.parametrize("tab", ["Gate counts", "Prices", "Device", "Shots", "Circuit files"])

@@ -6,6 +6,8 @@ from mpsfin.studies.loading import frontier, growth
 from mpsfin.ui.circuit import accuracy
 from tests.ui.driving import SMALL, cells, errors, press
 
+pytestmark = pytest.mark.slow
+
 
 def cards(app):
     return {card.label: card.value for card in app.metric}

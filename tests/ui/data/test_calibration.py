@@ -8,7 +8,7 @@ from tests.files.quotes.market import assert_is_the_market, chain, csv
 from tests.market import dax
 from tests.ui.driving import SMALL, cells, errors, press
 
-pytestmark = pytest.mark.usefixtures("no_pricing")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("no_pricing")]
 
 
 def with_quotes(visit, data, **link):

@@ -16,6 +16,8 @@ from tests.files.quotes.market import chain, csv
 from tests.market import dax
 from tests.ui.driving import errors, plain, press
 
+pytestmark = pytest.mark.slow
+
 PATHS = mf.simulate(mf.Heston(), 2, n=256)
 HISTORY = sample_files.history_csv()[:8000].rpartition(b"\n")[0]
 

@@ -12,6 +12,8 @@ from mpsfin.studies.uploads import datasets, sample_files
 from mpsfin.ui.data.upload import Upload
 from tests.ui.driving import CHAIN, SMALL, cells, errors, press
 
+pytestmark = pytest.mark.slow
+
 NASTY = "=1+1 **x** <b>[a](b)'\"\\"
 
 

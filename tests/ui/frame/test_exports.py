@@ -23,7 +23,7 @@ from tests.ui.driving import SMALL, cells, errors, plain, press
 from tests.ui.frame.exporting import csv_rows, exported, files, run_script, visible_text
 
 __all__ = ["files"]
-pytestmark = pytest.mark.filterwarnings("ignore::mpsfin.AccuracyWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::mpsfin.AccuracyWarning")]
 
 NASTY = "**x** <b>[a](b) :red[c] \\"
 NOTE = {

@@ -6,6 +6,8 @@ from mpsfin.studies.setup.market_words import describe_market
 from mpsfin.studies.setup.settings import Simulation
 from tests.ui.driving import FEW_PATHS, SMALL, chain, errors, plain
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_market_is_named_with_its_implied_volatility():
     source = Simulation(mf.BlackScholes(50, 0.3, rate=0.03, dividend=0.01), 12, 1 / 12)

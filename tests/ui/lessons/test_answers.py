@@ -9,6 +9,8 @@ from pytest import approx
 from mpsfin.ui.lessons.course import LESSONS
 from tests.ui.lessons.running import run
 
+pytestmark = pytest.mark.slow
+
 
 def right(key):
     return LESSONS[key].prose().right_choice

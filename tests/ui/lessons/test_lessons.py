@@ -12,6 +12,8 @@ from mpsfin.ui.settings.links import Values
 from tests.ui.driving import errors, press
 from tests.ui.lessons.running import chosen, printed
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("key", LESSONS)
 def test_the_code_shown_makes_the_figure_shown(visit, key):

@@ -14,6 +14,8 @@ from mpsfin.ui.jobs.scheduler import Scheduler
 from mpsfin.ui.paper import figures
 from tests.ui.driving import cells, errors, press
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module", autouse=True)
 def cut_down():

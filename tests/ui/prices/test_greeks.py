@@ -14,6 +14,8 @@ from mpsfin.studies.setup.training import Run
 from mpsfin.ui.results import quoting
 from tests.ui.driving import cells, errors
 
+pytestmark = pytest.mark.slow
+
 LINK = {"process": "black-scholes", "dates": 3, "model": "build"}
 
 

@@ -10,6 +10,8 @@ from mpsfin.studies.accuracy import error_map, greeks
 from tests.ui.driving import SMALL, cells, errors, plain, press
 from tests.ui.frame.exporting import csv_rows, exported, files, run_script, visible_text
 
+pytestmark = pytest.mark.slow
+
 __all__ = ["files"]
 TERM_SHEET = {
     **{"observations": "2026-06-01,2027-01-25,2027-03-07,2027-12-24", "today": "2026-12-24"},

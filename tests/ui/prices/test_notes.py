@@ -11,6 +11,8 @@ from mpsfin.studies.accuracy.contract_paths import lives
 from tests.ui.driving import errors, link_of, plain, press
 from tests.ui.frame.exporting import exported, files, run_script, visible_text
 
+pytestmark = pytest.mark.slow
+
 __all__ = ["files"]
 PHOENIX = {
     **{"process": "black-scholes", "model": "lattice", "dates": 4, "dt": 0.5, "rate": 0.03},

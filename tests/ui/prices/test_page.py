@@ -5,6 +5,8 @@ from mpsfin.studies.setup import training as runs
 from mpsfin.ui.prices import budget
 from tests.ui.driving import SMALL, cells, errors, press
 
+pytestmark = pytest.mark.slow
+
 
 def test_strike_and_barrier_change_without_training(visit, monkeypatch):
     app = visit("prices", **SMALL)

@@ -9,6 +9,8 @@ from mpsfin.ui.settings.links import Values
 from mpsfin.ui.widgets import text
 from tests.ui.driving import SMALL, cells, errors, plain, press
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("method", ["iterative", "likelihood", "canonical"])
 def test_each_estimator_shows_its_shots(visit, method):

@@ -6,6 +6,8 @@ from mpsfin.market.paths import Estimate
 from mpsfin.ui.widgets.tables import RelativeError, markdown
 from tests.ui.driving import CHAIN, SMALL, cells, errors
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("route", CHAIN)
 def test_the_defaults_give_no_warning(visit, route):

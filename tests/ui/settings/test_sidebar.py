@@ -5,6 +5,7 @@ from mpsfin.ui.settings.links import Values
 from tests.ui.driving import SMALL, link_of
 
 
+@pytest.mark.slow
 def test_the_sidebar_sets_the_link(visit):
     app = visit("train", **SMALL)
     assert "The Feller condition does not hold." in [note.value for note in app.sidebar.caption]

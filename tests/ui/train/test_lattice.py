@@ -9,6 +9,8 @@ from mpsfin.studies.accuracy.level_paths import level_paths
 from mpsfin.studies.estimation.smile_error import smile_error
 from tests.ui.driving import errors
 
+pytestmark = pytest.mark.slow
+
 INDEX = mf.Heston(100, 0.09, 2, 0.04, 0.6, -0.7)
 
 

@@ -8,6 +8,8 @@ from mpsfin.studies.setup.settings import Simulation
 from mpsfin.ui.train import d_max_scan
 from tests.ui.driving import FEW_PATHS, SMALL, errors, press
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     ("link", "reason"),

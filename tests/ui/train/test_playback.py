@@ -9,6 +9,8 @@ from mpsfin.mps.recipe import Recipe
 from mpsfin.ui.train import playback
 from mpsfin.ui.train.recording import build_recording, recording
 
+pytestmark = pytest.mark.slow
+
 
 def made_up(dates, steps):
     step = Step(0, 1, "sweep", None, 1234.56789, 1234.56789, tuple(range(1, dates)))

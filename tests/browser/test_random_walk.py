@@ -34,6 +34,11 @@ _ADDRESS_IS = """wanted => {
     const found = [...new URLSearchParams(location.search)];
     return found.length === Object.keys(wanted).length && found.every(([k, v]) => wanted[k] === v);
 }"""
+# A fold's boxes exist once it has been opened, and a box that moves exists twice until the run ends.
+_BOXES_SHOW = """([label, wanted]) => {
+    const boxes = document.querySelectorAll(`[data-testid=stSidebar] input[aria-label='${label}']`);
+    return [...boxes].every(box => box.value === wanted);
+}"""
 
 
 class Walk:
@@ -57,11 +62,8 @@ class Walk:
         expect(trade).to_contain_text(describe(contract))
         expect(trade).to_contain_text(f"spot {values['s0']:,.6g},")
         for name in ("s0", "dates", "substeps", "cutoff", "epochs"):
-            box = page.locator(
-                f"[data-testid=stSidebar] input[aria-label='{values.field(name).label}']"
-            )
-            if box.count():  # a fold's boxes exist once it has been opened
-                expect(box).to_have_value("" if values[name] is None else spell(values[name]))
+            shown = "" if values[name] is None else spell(values[name])
+            page.wait_for_function(_BOXES_SHOW, arg=[values.field(name).label, shown])
 
     def open_a_link_uncached(self):
         """A new context has no cached scripts, and a new seed has no cached model."""

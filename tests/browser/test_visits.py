@@ -10,7 +10,7 @@ from tests.browser.harness import chain_step, choose, enter, metric, settle
 
 def test_a_slider_changes_the_prices_and_the_link_repeats_them(page, server):
     page.goto(f"{server.url}/prices?m=3&n=8192")
-    european = page.get_by_role("row").filter(has_text="European call at 100")
+    european = page.get_by_role("row").filter(has_text="European call at 100").first
     expect(european).to_contain_text("1.0353")
     page.get_by_role("button", name="Pin this run").click()
     expect(page.get_by_role("button", name="Clear pins")).to_be_visible()

@@ -41,7 +41,7 @@ def test_the_train_page_speaks_of_a_build(visit):
 
 def test_the_budget_shows_the_models_step_first_and_the_circuits_on_request(visit):
     app = visit("prices", **WIDE)
-    assert "the numerical error is at most" in words(app)
+    assert "the numerical error is estimated at" in words(app)
     assert "Circuit truncation" not in app.get("plotly_chart")[1].proto.spec
     assert "Circuit truncation" in press(app, "Add the circuit").get("plotly_chart")[1].proto.spec
     assert errors(app) == []

@@ -152,4 +152,4 @@ def test_a_fit_keeps_the_contract_and_its_typed_terms(for_a_year):
     assert fitted.given.items() >= typed.items()
     assert fitted["dates"] == (12 if for_a_year else 24)
     assert (fitted["rate_curve"], fitted["dividend"]) == (market.rate, 0.03)
-    assert Values.from_link(fitted.link()) == (fitted, [])
+    assert Values.from_link(fitted.link()) == (fitted.changed(model="lattice"), [])  # as m is given

@@ -60,7 +60,8 @@ def test_a_schedule_that_cannot_be_is_reported(link, said):
     ("link", "method", "reason"),
     [
         ("dates=10", "train", "short"),
-        ("dates=11&m=4&d_max=8", "lattice", "beyond 10 dates"),
+        ("dates=11", "lattice", "beyond 10 dates"),
+        ("dates=11&m=4&d_max=8", "build", "you chose"),
         ("preset=year", "lattice", "beyond 10 dates"),
         ("model=build", "build", "you chose"),
         ("dates=52&model=train", "train", "you chose"),
@@ -70,7 +71,7 @@ def test_a_schedule_that_cannot_be_is_reported(link, said):
         ("dates=52&cutoff=0", "train", "cutoff"),
         ("dates=52&n=131072", "train", "number of paths"),
         ("dates=52&encoding=returns", "train", "you chose"),
-        ("dates=52&d_max=100", "lattice", "beyond 10 dates"),
+        ("dates=52&d_max=100", "build", "you chose"),
         ("dates=52&process=black-scholes", "build", "independent"),
         ("maturity=5&scheme=euler", "lattice", "at most 520"),
         ("observations=2027-03-01&today=2026-12-24", "lattice", "term sheet"),

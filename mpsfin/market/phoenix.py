@@ -205,7 +205,7 @@ class Phoenix(Note):
 
     def _marks(self, s0: float) -> dict[str, float]:
         shares = {
-            "Trigger": self.trigger,
+            "First trigger" if self.step_down else "Trigger": self.trigger,
             "Coupon barrier": self.coupon_barrier,
             "Barrier": self.barrier,
         }

@@ -77,20 +77,42 @@ def read_quotes(
 ) -> pd.DataFrame:
     """The implied volatilities in a CSV, text, xlsx or xls file, one for each expiry and strike.
 
-    The file may be a long table, a chain with calls and puts side by side, or a grid. The result
-    has the columns maturity (in years), strike, forward and vol (0.2 for 20%), and where they are
-    known bid_vol, ask_vol, kind, expiry, rate and spot. Its `attrs` hold `s0`, `date`, `exercise`,
-    `columns` (the headings that were read, by role), `notes` on what was assumed, and `dropped`,
-    which counts the quotes that were left out, by reason. A suspect reading gives a warning.
+    The file may be a long table, a chain with calls and puts side by side, or a grid. The other
+    arguments override it, and are needed only if it is silent or ambiguous; the error then says so.
 
-    `columns` overrides the roles that are guessed from the headings. It maps a role to a heading,
-    to a column's number from 1, to a list of them, or to None for no column:
+    Args:
+        s0: The spot.
+        date: The day of the quotes, with their time if it matters. It also picks one day of
+            several. If the file states none, that of its latest trade is taken.
+        rate: The continuously compounded interest rate.
+        dividend: The dividend yield, which is used only where there are no forwards.
+        columns: Maps a role to a heading, to a column's number from 1, to a list of them, or to
+            None for no column, as in {"bid": "Highest Closing Bid", "vol": None}. Naming a price
+            or a vol, and no bid or ask, makes it the source of the volatilities. The roles are:
+            - of the option: expiry, term (the time to expiry), kind, symbol, ticker, root,
+              exercise, am_settled, and one of strike, moneyness, forward_moneyness and delta;
+            - of its quote: bid, ask, price, vol, bid_vol and ask_vol, which take a prefix, as in
+              call_bid, where calls and puts stand side by side; date, time and last_trade;
+            - of the market: spot, underlying (a spot, or a future if it varies with the expiry),
+              forward, rate, dividend and discount;
+            - ignore.
+        exercise: "american" or "european". By default the file, its ticker and parity decide.
+        expiry: The date, for a file of one expiry that does not name it.
+        ticker: One underlying of several.
+        sheet: One sheet of a workbook.
+        kind: "call", "put" or "otm", for prices that are not marked as calls or puts.
+        date_order: "dmy", "mdy" or "ymd".
+        decimal: "." or ",".
+        time_unit: "years", "months" or "days", for maturities that are bare numbers.
+        vol_unit: "decimal" or "percent".
+        strike_unit: "price", "percent" (of the spot) or "delta".
+        values: "vol" or "price", for the cells of a grid.
 
-        read_quotes("chain.csv", columns={"bid": "Highest Closing Bid", "vol": None})
-
-    `exercise` is "american" or "european"; by default the file, its ticker and put-call parity
-    decide. `s0`, `date` (of the quotes), `rate` and `dividend` override the file's own. These and
-    the rest are needed only if the file is silent or ambiguous, and the error then says so.
+    Returns:
+        The columns maturity (in years), strike, forward and vol (0.2 for 20%), and where they are
+        known bid_vol, ask_vol, kind, expiry, rate and spot. Its `attrs` hold `s0`, `date`,
+        `exercise`, `columns` (the headings that were read, by role), `notes` on what was assumed,
+        and `dropped`, which counts the quotes that were left out, by reason.
     """
     given = (s0, date, rate, dividend, expiry, ticker, sheet, kind, date_order, decimal)
     data = read_bytes(file, limits.MAX_BYTES)

@@ -18,7 +18,8 @@ def as_markdown(found: Reproduction) -> str:
         lines += [f"## {title}", "", f"| {' | '.join(heads)} |", "|---" * len(heads) + "|"]
         for (*names, cells), formula in zip(found.table(settings, True), found.table(settings)):
             numbers = [f"{c.value:.4f} ({c.stderr:.4f})" for c in (*cells, formula[3][2])]
-            numbers[-1] *= names[1] != "Published"
+            if names[1] == "Published":  # the paper has no such column
+                numbers[-1] = ""
             lines.append(f"| {' | '.join(map(str, [*names, *numbers]))} |")
         lines.append("")
     return "\n".join(lines)

@@ -1,6 +1,10 @@
-"""The published figures: Kobayashi, Suimon and Miyamoto, tables 1 and 2."""
+"""The paper, and the figures of its tables 1 and 2."""
 
 from mpsfin.market.paths import Estimate
+
+AUTHORS = "Nozomu Kobayashi, Yoshiyuki Suimon and Koichi Miyamoto"
+TITLE = "Time series generation for option pricing on quantum computers using tensor network"
+REFERENCE, LINK = "arXiv:2402.17148", "https://arxiv.org/abs/2402.17148"
 
 COLUMNS = ("European", "Implied volatility", "Asian", "Lookback", "Barrier")
 Setting = tuple[int, int] | None  # (m, D_max), or None for the Heston paths themselves

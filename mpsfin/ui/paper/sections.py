@@ -6,6 +6,8 @@ from functools import partial
 
 import streamlit as st
 
+from mpsfin.market.closed_form import closed_form
+from mpsfin.market.contracts import European
 from mpsfin.market.paths import Estimate
 from mpsfin.studies.paper.published import (
     COLUMNS,
@@ -17,14 +19,13 @@ from mpsfin.studies.paper.published import (
 )
 from mpsfin.studies.paper.reproduction import (
     PRICES,
-    QUICK_RUNS,
     RECOMMENDED,
     RERUN,
     SECONDS_A_RUN,
     Reproduction,
     reproduce,
 )
-from mpsfin.studies.setup.presets import PAPER_RECIPE
+from mpsfin.studies.setup.presets import PAPER_RECIPE, PAPER_SIMULATION
 from mpsfin.ui.jobs.task import Task
 from mpsfin.ui.jobs.waiting import independently, need
 from mpsfin.ui.paper import figures
@@ -34,41 +35,33 @@ from mpsfin.ui.widgets import text
 from mpsfin.ui.widgets.charts import show
 from mpsfin.ui.widgets.tables import AsPublished, Rows, table
 
-RUNNING = "Training the paper's models"
 _VARIED = ("m", "D_max")  # in each of the two tables
 _BY_M, _BY_D_MAX = ([setting for setting in table if setting] for table in TABLE_SETTINGS)
 _UNFINISHED = "The result appears here once these models are trained."
 
 
-def reproduction() -> Task[Reproduction]:
-    """Draw the controls and the results. Return the task that reproduces both tables."""
+def reproduction() -> None:
+    """Draw the controls, and the results as they arrive."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
         runs, with_spot = controls.buttons("runs"), controls.control("paper_spot")
     draw = partial(_results, runs=runs, with_spot=with_spot)
     task = Task(reproduce, runs, seconds=runs * SECONDS_A_RUN)
     with independently():
         limits().check_time("This reproduction", task.seconds, "Choose fewer runs.")
-        draw(need(task, RUNNING, draw), is_finished=True)
-    return task
+        found = need(task, "Training the paper's models", draw)
+        draw(found)
+        _explanations(found)
+        _histograms(found)  # only now, as redrawing six more charts would slow the training
 
 
-def _results(found: Reproduction, runs: int, with_spot: bool, is_finished: bool = False) -> None:
+def _results(found: Reproduction, runs: int, with_spot: bool) -> None:
     text.section("What was reproduced")
     _heston_prices(found, with_spot)
     _trend(found, 0, _reproduced(found, with_spot))
     text.section("What was not reproduced")
     _trend(found, 1, _not_reproduced(found, with_spot))
-    text.section("The paper's tables and figures in full")
-
-    def in_full(which: int) -> None:
-        _table(found, which, runs, with_spot)
-        if is_finished:  # redrawing three more charts would slow the training
-            _histograms(found, which)
-
-    tables = {
-        f"Table {k + 1}: varying {name}": partial(in_full, k) for k, name in enumerate(_VARIED)
-    }
-    controls.tabs("paper-tables", tables)
+    text.section("The paper's two tables", "They share rows, so they are merged here.")
+    _table(found, runs, with_spot)
 
 
 def _four_decimals(price: Estimate) -> str:
@@ -105,8 +98,11 @@ def _europeans(found: Reproduction, settings: Sequence[Setting]) -> tuple[str, s
     if any(map(math.isnan, ours)):
         return None
     published = [PUBLISHED[setting]["European"].value for setting in settings]
-    listed = "{:.2f}, {:.2f} and {:.2f}".format
-    return listed(*published), listed(*ours)
+    return _listed(published), _listed(ours)
+
+
+def _listed(three_prices: list[float]) -> str:
+    return "{:.2f}, {:.2f} and {:.2f}".format(*three_prices)
 
 
 def _reproduced(found: Reproduction, with_spot: bool) -> list[str]:
@@ -119,7 +115,7 @@ def _reproduced(found: Reproduction, with_spot: bool) -> list[str]:
             f"{len(agreeing)} of the four agree with the published prices to within two standard "
             f"errors, but the {name} differs by {text.percent(gap)}"
         )
-    convention = ", with the spot counted in the Asian average" * with_spot
+    convention = ", with the spot counted in the Asian average" if with_spot else ""
     trend = _UNFINISHED
     if listed := _europeans(found, _BY_M):
         trend = (
@@ -154,8 +150,8 @@ def _not_reproduced(found: Reproduction, with_spot: bool) -> list[str]:
     ]
 
 
-def _table(found: Reproduction, which: int, runs: int, with_spot: bool) -> None:
-    settings = TABLE_SETTINGS[which]
+def _table(found: Reproduction, runs: int, with_spot: bool) -> None:
+    settings = tuple(PUBLISHED)
     rows: Rows = [
         {
             "Paths": label,
@@ -165,7 +161,7 @@ def _table(found: Reproduction, which: int, runs: int, with_spot: bool) -> None:
         }
         for label, source, count, cells in found.table(settings, with_spot)
     ]
-    table(f"paper-table-{which + 1}", rows)
+    table("paper-tables", rows)
     papers, ours = (found.error(recipe, settings[1:])[1] for recipe in (RERUN, RECOMMENDED))
     if not math.isnan(ours.value):
         st.markdown(
@@ -173,7 +169,8 @@ def _table(found: Reproduction, which: int, runs: int, with_spot: bool) -> None:
             f"**{text.percent(papers)}** with the paper's method and **{text.percent(ours)}** with "
             "the recommended one."
         )
-    rough = f" A standard error from {QUICK_RUNS} runs is only a rough guide."
+    is_quick = runs < PUBLISHED_RUNS
+    rough = f" A standard error from {runs} runs is only a rough guide." if is_quick else ""
     st.caption(
         "Brackets hold the standard error over the runs. *Rerun* follows the paper's method: "
         "10,000 pseudo-random Euler paths, prices rounded down to a uniform grid, a uniform "
@@ -181,16 +178,48 @@ def _table(found: Reproduction, which: int, runs: int, with_spot: bool) -> None:
         f"We chose a learning rate of {PAPER_RECIPE.learning_rate} and {PAPER_RECIPE.epochs} "
         "epochs. *Recommended* keeps the Euler scheme, m and D_max, but trains on 131,072 Sobol "
         "paths with the returns encoding, and its prices are computed from the MPS without "
-        "sampling." + rough * (runs < PUBLISHED_RUNS)
+        "sampling." + rough
     )
 
 
-def _histograms(found: Reproduction, which: int) -> None:
-    st.markdown("**The distribution of the price under the paper's method, in the first run**")
-    for index, column in enumerate(st.columns(len(FIGURE_DATES))):
-        by_label = {
-            f"{_VARIED[which]} = {setting[which]}": found.histograms[setting][index]
-            for setting in (_BY_M, _BY_D_MAX)[which]
-        }
-        with column:
-            show(f"paper-{index}", figures.histograms(by_label))
+def _explanations(found: Reproduction) -> None:
+    """Each paragraph keeps what is measured apart from what is inferred."""
+    text.section("What explains the published figures")
+    rounded = _listed([found.rerun(setting, "Floored European").value for setting in _BY_M])
+    best = _BY_D_MAX[-1]
+    excess = PUBLISHED[best]["European"].relative_to(found.rerun(best, "Floored European"))
+    loss, validation = (found.rerun(best, name).value for name in ("Loss", "Validation loss"))
+    exact = closed_form(European(), PAPER_SIMULATION.process, PAPER_SIMULATION.maturity)
+    euler = found.rerun(None, "European").relative_to(Estimate(exact, 0))
+    st.markdown(
+        "**Rounding down.** With no MPS at all, Heston paths that are rounded down to the paper's "
+        f"grid price the European call at {rounded} for m = 4, 5 and 6. We infer that most of the "
+        "published error at small m comes from rounding down, which lowers the underlying by half "
+        "a grid step on average. It is not a limit of the MPS.\n\n"
+        "**The best published row.** A perfect fit would give the price of its rounded training "
+        "paths. At m = 6 and D_max = 150, the published European call differs from that by "
+        f"{text.percent(excess)}. There our training loss is {loss:.1f} and our validation loss is "
+        f"{validation:.1f}, as negative log-likelihoods per path. We infer that the model "
+        "overfits, and that a fitting error probably offsets the rounding error.\n\n"
+        "**The Euler scheme.** With one time step per day, the European call on the Heston paths "
+        f"differs from the closed form by {text.percent(euler)}. With ξ = 2 the variance often "
+        "reaches zero, and each reflection there adds variance. The paper compares its MPS with "
+        "the same Euler paths, so its comparison is fair, but its benchmark is not the true "
+        "Heston price."
+    )
+
+
+def _histograms(found: Reproduction) -> None:
+    text.section(
+        "The paper's two figures",
+        "The distribution of the price under the paper's method, in the first run. The upper row "
+        "varies m, and the lower row varies D_max.",
+    )
+    for which, settings in enumerate((_BY_M, _BY_D_MAX)):
+        for index, column in enumerate(st.columns(len(FIGURE_DATES))):
+            by_label = {
+                f"{_VARIED[which]} = {setting[which]}": found.histograms[setting][index]
+                for setting in settings
+            }
+            with column:
+                show(f"paper-figure-{which + 1}-{index + 1}", figures.histograms(by_label))

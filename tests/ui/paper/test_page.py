@@ -1,18 +1,16 @@
 """The Paper page, with its trainings cut down to seconds."""
 
 import re
-from dataclasses import replace
 from functools import cache, partial
 
 import pytest
 
 from mpsfin.mps.training.fitting import fit
-from mpsfin.studies.paper import findings, reproduction, site_layout
+from mpsfin.studies.paper import reproduction
 from mpsfin.studies.setup.settings import Simulation
 from mpsfin.ui.jobs import browser_tab, waiting
 from mpsfin.ui.jobs.scheduler import Scheduler
-from mpsfin.ui.paper import figures
-from tests.ui.driving import cells, errors, press
+from tests.ui.driving import cells, errors
 
 pytestmark = pytest.mark.slow
 
@@ -36,11 +34,6 @@ def cut_down():
         patch.setattr(browser_tab, "SCHEDULER", scheduler)
         patch.setattr(reproduction, "fit", small_fit)
         patch.setattr(reproduction, "Simulation", few_paths)
-        patch.setattr(findings, "_MANY", replace(findings._MANY, n=2**15))
-        for module in (findings, figures):
-            patch.setattr(module, "SUBSTEPS", (1, 2))
-        patch.setattr(site_layout, "BONDS", {"date": (1, 2), "bit": (2,)})
-        patch.setattr(site_layout, "_EPOCHS", 1)
         yield
 
 
@@ -67,22 +60,10 @@ def test_the_formula_as_printed_does_not_agree(visit):
     assert "3 of the four agree" in words(app) and "the Asian differs by +20." in words(app)
 
 
-@pytest.mark.parametrize(
-    ("tab", "button", "measured"),
-    [
-        ("Rounding down", None, "0.67, 0.87 and 0.99"),
-        ("The Asian average", None, "published price by +20."),
-        ("The Euler scheme", None, "closed form by +7."),
-        ("The best published row", None, "training paths by +9."),
-        ("Bond dimensions", "Train five", "largest bond dimension ranges"),
-        ("One tensor per date or per bit", "Train both", "best validation loss"),
-    ],
-)
-def test_each_finding_shows_what_was_measured(visit, tab, button, measured):
-    app = visit("paper", tab)
-    if button:
-        app.session_state["tabs-paper"] = tab
-        press(app, button)
-    assert errors(app) == []
-    (finding,) = (text.value for text in app.markdown if text.value.startswith("**What we meas"))
-    assert measured in finding
+def test_it_cites_the_paper_and_explains_its_figures(visit):
+    app = visit("paper")
+    assert "using tensor network*, [arXiv:2402.17148](https://arxiv.org/abs/" in words(app)
+    rounded = re.search(r"European call at (\S+), (\S+) and (\S+) for m", words(app)).groups()
+    assert list(map(float, rounded)) == pytest.approx([0.63, 0.86, 0.98], abs=0.06)  # as published
+    euler = re.search(r"closed form by \+([\d.]+)", words(app))[1]
+    assert 6 < float(euler) < 8 and not app.tabs

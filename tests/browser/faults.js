@@ -24,7 +24,7 @@
       faults.push(`No help: ${label.innerText}`);
   }
 
-  for (const chart of all("[data-testid=stPlotlyChart], .playback .chart, .scan .chart")) {
+  for (const chart of all("[data-testid=stPlotlyChart], .svg-chart .chart")) {
     const name = chart.closest("[class*=st-key-]").className.match(/st-key-(\S+)/)[1];
     const frame = chart.getBoundingClientRect();
     const texts = all("svg text", chart)

@@ -15,7 +15,8 @@ const PARTS = `
     <button type="button" aria-label="Earlier qubits" title="Earlier qubits">↑</button>
     <button type="button" aria-label="Later qubits" title="Later qubits">↓</button></div>
   <svg class="overview" role="img" aria-label="Overview of the two-qubit gates"></svg>
-  <svg class="gates" role="img" aria-label="Gates of the transpiled circuit"></svg>`;
+  <figure data-name="transpiled-circuit">
+    <svg class="gates" role="img" aria-label="Gates of the transpiled circuit"></svg></figure>`;
 
 const clamp = (value, low, high) => Math.max(low, Math.min(value, high));
 const counted = (number) => number.toLocaleString("en-US");
@@ -56,6 +57,7 @@ class Viewer {
     [this.overview, this.gates] = this.root.querySelectorAll("svg");
     [this.up, this.down] = this.root.querySelectorAll("button");
     this.slider = this.root.querySelector("input");
+    this.gates.parentNode.plotted = () => this.plotted();
     this.slider.oninput = () => this.move(this.edges[this.slider.valueAsNumber]);
     this.up.onclick = () => this.move(this.left, this.top - ROWS + 1);
     this.down.onclick = () => this.move(this.left, this.top + ROWS - 1);
@@ -91,6 +93,18 @@ class Viewer {
       this.edges.push(this.edges.at(-1) + GAP + Math.max(...layer.map(([name]) => WIDTHS[name])));
     this.root.querySelector(".heading").textContent = circuit.heading;
     this.redraw();
+  }
+
+  // The gates of the whole segment, for its CSV file. A two-qubit gate has a row for each qubit.
+  plotted() {
+    const { layers = [], numbers } = this.circuit ?? {};
+    const meta = { x: "Layer", y: "Qubit" };
+    const data = layers.flatMap((layer, k) =>
+      layer.map(([name, on, angle]) => {
+        const [x, y] = [on.map(() => k + 1), on.map((wire) => numbers[wire])];
+        return { name: NAMES[name] + (name === "rz" ? `(${angle})` : ""), x, y, meta };
+      }));
+    return { data, layout: {} };
   }
 
   get span() {

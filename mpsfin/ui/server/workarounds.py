@@ -30,8 +30,8 @@ _IS_WHEEL = (UI / "views").is_dir()
 PAGE_SCRIPTS = UI / "views" if _IS_WHEEL else UI.parents[1] / "pages"
 _CONFIG = (UI if _IS_WHEEL else UI.parents[1] / ".streamlit") / "config.toml"
 _SCRIPTS = "".join(
-    Path(__file__).with_name(name).read_text(encoding="utf-8")
-    for name in ("steady_charts.js", "steady_scroll.js", "address.js")
+    script.read_text(encoding="utf-8")
+    for script in (*sorted(UI.glob("server/*.js")), UI / "widgets" / "save_charts.js")
 )
 _REMEDY = "`streamlit run --help` lists Streamlit's options and their variables."
 _request_rerun = AppSession.request_rerun
@@ -103,5 +103,5 @@ def is_connected(session: str) -> bool:
 
 
 def send_browser_scripts() -> None:
-    """Send the scripts that steady the page and its address. They take room, so call it last."""
+    """Send the scripts that steady the page and save its charts. They take room: call it last."""
     st.html(f"<script>{_SCRIPTS}</script>", unsafe_allow_javascript=True)

@@ -21,10 +21,10 @@ from mpsfin.ui.server.limits import limits
 from mpsfin.ui.settings import session
 from mpsfin.ui.train.playback import LOSS_AXIS, source_of
 from mpsfin.ui.widgets import text
-from mpsfin.ui.widgets.charts import MPS, REFERENCE
+from mpsfin.ui.widgets.charts import MPS, REFERENCE, SVG_AXES
 
 _UNASKED_SECONDS = 8
-_SCRIPT = source_of("svg_axes.js") + source_of("d_max_scan.js")
+_SCRIPT = SVG_AXES + source_of("d_max_scan.js")
 _NO_MEMORY = "At D_max = 1 the MPS remembers nothing from one date to the next."
 _HOW_TO_READ = {
     "train": f"Each point is this model, trained with another D_max. {_NO_MEMORY}",

@@ -88,7 +88,9 @@ class LatticePlayer {
     const { times, levels, shade, colours, charts } = this.lattice;
     this.walkers = [...this.root.querySelectorAll("figure")].flatMap((figure, side) => {
       const [caption, legend, svg] = figure.children;
-      const { heading, title, paths } = charts[side];
+      const { name, heading, title, paths } = charts[side];
+      const titles = ["Time (years)", title];
+      offerToSave(figure, name, titles, () => paths.map((y, k) => ({ name: `Path ${k + 1}`, x: times, y })));
       const hasLevels = side === 0;
       caption.textContent = svg.ariaLabel = heading;
       legend.replaceChildren(
@@ -100,7 +102,7 @@ class LatticePlayer {
       const range = padded([...paths.flat(), ...(hasLevels ? levels : [])]);
       const yTicks = ticks(...range, hasLevels && levels.length === 1 ? 1 : 0);
       const span = [0, times.at(-1)];
-      const [x, y] = axes(svg, span, range, ticks(...span), yTicks, ["Time (years)", title]);
+      const [x, y] = axes(svg, span, range, ticks(...span), yTicks, titles);
       if (hasLevels) {
         svg.querySelectorAll(".grid").forEach((line) => line.remove());
         svg.append(...levelMarks(this.lattice, x, y));

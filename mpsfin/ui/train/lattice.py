@@ -18,7 +18,7 @@ from mpsfin.ui.widgets import blocks, charts, text
 from mpsfin.ui.widgets.blocks import Block, Card, Cards, Prose
 
 _PATH_COLOURS = (charts.DEEP_MPS, charts.CIRCUIT, charts.EXACT, charts.QAE)
-_SCRIPT = playback.source_of("svg_axes.js") + playback.source_of("lattice.js")
+_SCRIPT = charts.SVG_AXES + playback.source_of("lattice.js")
 
 
 def watch() -> Run:
@@ -106,11 +106,13 @@ def _drawn(model: Lattice, paths: LevelPaths) -> dict[str, Any]:
         "colours": _PATH_COLOURS,
         "charts": [
             {
+                "name": "volatility-paths",
                 "heading": "The variance moves between levels",
                 "title": title,
                 "paths": np.insert(heights[paths.levels], 0, start, axis=1).round(3).tolist(),
             },
             {
+                "name": "price-paths",
                 "heading": "The prices on the same paths",
                 "title": "Price",
                 "paths": np.insert(paths.prices, 0, model.market.s0, axis=1).tolist(),

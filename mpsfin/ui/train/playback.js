@@ -168,10 +168,13 @@ class Player {
     this.root.querySelectorAll("figure").forEach((figure, side) => {
       if (2 * side >= this.shown.titles.length) return;
       const heading = frame?.headings[side] ?? "";
-      write(figure.firstChild, heading);
-      figure.lastChild.ariaLabel = heading;
-      if (!hasRoom(figure.lastChild)) return;
-      [drawCurves, drawBonds, drawSpectra][side](figure.lastChild, this.shown, moment);
+      const [caption, , svg] = figure.children;
+      const { name, draw, traces } = CHARTS[side];
+      write(caption, heading);
+      svg.ariaLabel = heading;
+      offerToSave(figure, name, this.shown.titles.slice(2 * side), () =>
+        traces(this.shown, frames.slice(0, moment.index + 1)));
+      if (hasRoom(svg)) draw(svg, this.shown, moment);
     });
   }
 }

@@ -10,6 +10,8 @@ from typing import Literal, TypedDict, TypeVar
 
 import streamlit as st
 
+from mpsfin.ui.widgets.charts import SVG_AXES
+
 MOST_FRAMES, MOST_BARS = 128, 64
 LOSS_AXIS = "Negative log-likelihood per path"
 
@@ -57,7 +59,7 @@ def source_of(name: str) -> str:
     return files("mpsfin.ui.train").joinpath(name).read_text(encoding="utf-8")
 
 
-_SCRIPT = "".join(map(source_of, ("svg_axes.js", "playback_charts.js", "playback.js")))
+_SCRIPT = SVG_AXES + source_of("playback_charts.js") + source_of("playback.js")
 _STYLE = source_of("playback.css")
 
 

@@ -83,6 +83,39 @@ function drawSpectra(svg, { frames, curves, dates, titles }, { index }) {
   svg.append(shape("path", { class: "spectrum", d: marks.kept, ...stroke(curves[0]), "stroke-width": 2 }));
 }
 
+// `traces` gives the numbers that a chart shows once the frames in `played` have been played.
+const CHARTS = [
+  {
+    name: "losses",
+    draw: drawCurves,
+    traces: ({ curves }, played) =>
+      curves.map(({ name }, c) => ({ name, x: played.map((f) => f.step), y: played.map((f) => f.values[c]) })),
+  },
+  {
+    name: "bond-dimensions",
+    draw: drawBonds,
+    traces: ({ kinds, bonds_a_bar: pooled }, played) =>
+      (played.at(-1)?.bars ?? []).map((dimension, b) => ({
+        name: kinds[played.at(-1).kinds[b]].name,
+        x: [1 + b * pooled],
+        y: [dimension],
+        meta: { x: "Bond after tensor" },
+      })),
+  },
+  {
+    name: "singular-values-by-date",
+    draw: drawSpectra,
+    traces: (_, played) =>
+      played.flatMap(({ spectrum, kept, active }) =>
+        spectrum.map((log, rank) => ({
+          name: rank < kept ? "Kept" : "Dropped",
+          x: [active + 1],
+          y: [Number((10 ** log).toPrecision(2))], // as the logarithms are rounded
+          meta: { x: "Bond after date" },
+        }))),
+  },
+];
+
 const POWERS = ["1", "10⁻¹", "10⁻²", "10⁻³", "10⁻⁴", "10⁻⁵"];
 const DROPPED = { stroke: "#858c96", "stroke-width": 2, opacity: 0.6 };
 

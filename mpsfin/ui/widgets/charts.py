@@ -3,6 +3,7 @@ long to check them as the page takes to send them, and the tests do that checkin
 
 import html
 from collections.abc import Iterable, Sequence
+from importlib.resources import files
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,9 @@ INK = "#10161f"  # for text on a filled shape, in both themes
 OPAQUE_BLUES = ((0, "#eaf4fc"), (1, "#4a9fe0"))  # INK is legible on all of them
 DASHES = ("solid", "dash", "dot", "dashdot")
 SYMBOLS = ("circle", "square", "diamond", "triangle-up")
+
+# What a component's script starts with, if it draws its own SVG so as not to wait for Plotly.
+SVG_AXES = files("mpsfin.ui.widgets").joinpath("svg_axes.js").read_text(encoding="utf-8")
 
 
 def faded(colour: str, opacity: float) -> str:
@@ -123,7 +127,12 @@ def _scatter(name: str, x: Any, y: Any, **more: Any) -> Trace:
 
 
 def show(name: str, drawn: Figure) -> None:
-    """Put a figure on the page, where no other may have the same `name`."""
+    """Put a figure on the page, where no other may have the same `name`.
+
+    `save_charts.js` adds the buttons that save it as `name`.png and `name`.csv. The CSV file has a
+    row for each point, under the titles of the axes. A trace's `meta`, such as
+    `{"z": "log₁₀ of the density"}`, gives the heading where no title says what the numbers are.
+    """
     if "Mobi" in st.context.headers.get("User-Agent", ""):  # a finger should scroll, not zoom
         drawn = {**drawn, "layout": {**drawn["layout"], "dragmode": False}}
     unchecked = go.Figure(drawn, _validate=False)

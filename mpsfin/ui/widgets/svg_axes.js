@@ -1,8 +1,18 @@
 // Axes, marks and legends for charts that are drawn as SVG.
 
 const MARGIN = { left: 56, right: 12, top: 10, bottom: 50 };
-const FIGURE = `<figure><figcaption></figcaption><div class="legend"></div><svg class="chart" role="img"></svg></figure>`;
+const FIGURE = `<figure class="svg-chart"><figcaption></figcaption><div class="legend"></div><svg class="chart" role="img"></svg></figure>`;
 const CAP = { stroke: "#858c96", "stroke-width": 2, "stroke-dasharray": "2 3" }; // marks D_max
+const STYLE = `
+  .svg-chart { display: flex; flex-direction: column; margin: 0; min-width: 0; min-height: 0; }
+  .svg-chart figcaption { height: 1.6rem; font-weight: 600; white-space: nowrap; }
+  .svg-chart .legend { display: flex; flex-wrap: wrap; gap: 0 0.9rem; min-height: 1.3rem; font-size: 12px; }
+  .svg-chart .legend svg { width: 20px; height: 10px; margin-right: 0.3rem; }
+  .svg-chart .chart { flex: 1; width: 100%; min-height: 0; }
+  .svg-chart text { fill: currentColor; font-size: 12px; opacity: 0.8; }
+  .svg-chart .title { font-size: 13px; }
+  .svg-chart .grid { stroke: currentColor; opacity: 0.13; }`;
+window.svgChartStyle ??= document.head.appendChild(Object.assign(document.createElement("style"), { textContent: STYLE }));
 
 function shape(tag, attributes, ...children) {
   const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
@@ -49,6 +59,13 @@ function axes(svg, [x0, x1], [y0, y1], xTicks, yTicks, [xTitle, yTitle]) {
     label(yTitle, -(MARGIN.top + bottom) / 2, 9, { class: "title", transform: "rotate(-90)" }),
   );
   return [x, y];
+}
+
+// Lets the figure be saved. `traces` returns what it shows, each as { name, x, y }.
+function offerToSave(figure, name, [xTitle, yTitle], traces) {
+  const layout = { xaxis: { title: { text: xTitle } }, yaxis: { title: { text: yTitle } } };
+  figure.dataset.name = name;
+  figure.plotted = () => ({ data: traces(), layout });
 }
 
 const legendLine = (look) => shape("path", { d: "M0,5H20", ...look });

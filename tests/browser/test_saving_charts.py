@@ -27,7 +27,7 @@ def saved(chart, button):
 
 
 def saved_rows(chart):
-    with open(saved(chart, NUMBERS).path(), encoding="utf-8-sig", newline="") as file:
+    with saved(chart, NUMBERS).path().open(encoding="utf-8-sig", newline="") as file:
         return list(csv.reader(file))
 
 

@@ -14,13 +14,13 @@ from mpsfin.market.processes.heston import Heston
 from mpsfin.mps.model import Model
 from mpsfin.mps.sampling import affordable_paths
 from mpsfin.quantum.estimation.planning import Request
-from mpsfin.studies.accuracy.budget import CLOSED_FORM, FINE_PATHS, fine_simulation
 from mpsfin.studies.accuracy.distributions import (
     DISTANCE_PATHS,
     SAMPLED_PATHS,
     has_contracted_marginals,
     usual_dates,
 )
+from mpsfin.studies.accuracy.reference import has_exact_price, reference_simulation
 from mpsfin.studies.loading.transpiled import Target
 from mpsfin.studies.setup.goal import Goal
 from mpsfin.studies.setup.settings import Settings, Simulation, Source
@@ -71,12 +71,12 @@ class QuoteFit:
 @dataclass(frozen=True)
 class QaeView:
     """The QAE page's run: its request with the engine that ran, the seed of its shots, the
-    settings of its model if that is a coarser one, and where the true price comes from."""
+    settings of its model if that is a coarser one, and what the reference price is called."""
 
     request: Request
     seed: int
     coarser: Settings | None
-    true_origin: str
+    reference_label: str
 
 
 @dataclass(frozen=True)
@@ -174,7 +174,7 @@ def _paths(view: View) -> list[str]:
         return [source.code]
     assert isinstance(source, Simulation)
     training = [] if view.run.settings.build else [f"training = {_simulate(source)}"]
-    reference = f"reference = {_simulate(source.fresh())}"
+    reference = f"reference = {_simulate(reference_simulation(source))}"
     return [*_process(view, source), *_times(view, source), *training, reference]
 
 
@@ -214,15 +214,13 @@ def _distributions(view: View) -> list[str]:
 
 def _qae(view: View, qae: QaeView) -> list[str]:
     source, true = view.run.settings.source, "mf.price(option, reference)"
-    if qae.true_origin == CLOSED_FORM:
+    if has_exact_price(view.option, source):
         true = f"mf.closed_form(option, process, {view.run.model.maturity!r})"
-    elif qae.true_origin == FINE_PATHS and (fine := fine_simulation(source)):
-        true = f"mf.price(option, {_simulate(fine)})"
     loader, lines = "loader", []
     if qae.coarser:
         loader = "coarser"
         lines = ["coarser = " + _call("to_circuit", _model(view, qae.coarser), **view.loader)]
-    names = "rel_error", "confidence", "method", "engine", "oracle", "bits"
+    names = "rel_error", "confidence", "method", "engine", "oracle", "bits", "max_power"
     request = {name: getattr(qae.request, name) for name in names}
     return [
         *lines,
@@ -231,7 +229,7 @@ def _qae(view: View, qae: QaeView) -> list[str]:
         "print('QAE interval:', as_shown.interval(option, result))",
         "print('Oracle queries:', result.loader_calls)",
         f"print('Circuit price:', as_shown.price(option, mf.price(option, {loader}), {loader}))",
-        "print('True price:', as_shown.price(option, true, reference))",
+        f"print('{qae.reference_label}:', as_shown.price(option, true, reference))",
         "print('Total error:', as_shown.error(option, result.value, true))",
     ]
 

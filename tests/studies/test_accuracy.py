@@ -7,19 +7,20 @@ from scipy.stats import wasserstein_distance
 import mpsfin as mf
 from mpsfin.mps.recipe import Recipe
 from mpsfin.quantum.estimation.planning import Request
-from mpsfin.studies.accuracy import budget, distributions
-from mpsfin.studies.accuracy.prices import smile
+from mpsfin.studies.accuracy import budget, distributions, reference
+from mpsfin.studies.accuracy.prices import price_of, smile
 from mpsfin.studies.setup import training as runs
 from mpsfin.studies.setup.settings import Settings, Simulation
 
 
 def budget_of(option, source, recipe, chi=4, bits=14):
     training, run = source.training(), runs.make_run(Settings(source, recipe))
-    loader, reference = mf.to_circuit(run.model, chi), source.reference()
-    true = budget.true_price(option, source, budget.fine_paths(source), reference)
+    loader, model = mf.to_circuit(run.model, chi), price_of(option, run)
+    true = reference.sampled_price(option, source, reference.reference_paths(source))
+    same_steps = budget.same_steps_paths(source)
     quantised = budget.quantised_training_paths(run, training)
     found = budget.with_circuit(
-        budget.trained_budget(option, run, true, reference, training, quantised),
+        budget.trained_budget(option, true, model, same_steps, training, quantised),
         Request(engine="contraction", oracle="arithmetic", bits=bits).plan(option, loader, 1),
     )
     ends_at = mf.price(option, loader).value + found.steps["Oracle rounding"].value
@@ -40,7 +41,7 @@ def budget_of(option, source, recipe, chi=4, bits=14):
             Simulation(mf.BlackScholes(), n=200, sampler="random"),
             Recipe(),
             {},
-            "Training sample",
+            "Training paths",
         ),
         (mf.Lookback(), Simulation(), Recipe(), {"bits": 4}, "Oracle rounding"),
     ],
@@ -49,7 +50,8 @@ def budget_of(option, source, recipe, chi=4, bits=14):
 def test_the_budget_adds_up_and_blames_the_right_step(option, source, recipe, circuit, largest):
     found = budget_of(option, source, recipe, **circuit)
     assert found.largest == largest
-    assert found.is_noise(largest) == (largest == "Training sample")
+    assert ("Time stepping" in found.steps) == (source.scheme == "euler")
+    assert found.is_noise(largest) == (largest == "Training paths")
 
 
 def test_a_black_scholes_smile_is_flat_with_gaps_where_nothing_pays():
@@ -87,13 +89,28 @@ def test_values_that_nearly_coincide_make_no_spike():
 def test_the_fit_step_does_not_carry_the_training_paths_noise():
     source = Simulation(mf.BlackScholes(), dates=3, n=4000, sampler="random")
     steps = budget_of(mf.Asian(), source, Recipe(m=3)).steps
-    assert steps["Fit"].stderr == 0 < steps["Training sample"].stderr
+    assert steps["Fit"].stderr == 0 < steps["Training paths"].stderr
 
 
-@pytest.mark.parametrize(("substeps", "finer"), [(1, 8), (8, 16), (16, None)])
-def test_finer_steps_are_finer_or_not_claimed(monkeypatch, substeps, finer):
-    monkeypatch.setattr(Simulation, "training", lambda simulation, report: simulation.substeps)
-    assert budget.fine_paths(Simulation(dates=250, substeps=substeps)) == finer
+@pytest.mark.slow
+def test_the_reference_has_no_bias_from_the_visitors_steps():
+    source, option = Simulation(scheme="euler"), mf.European(100)
+    found = reference.sampled_price(option, source, reference.reference_paths(source))
+    exact = mf.closed_form(option, source.process, source.maturity)
+    assert found.label == "True price" and found.price.value == pytest.approx(exact, rel=5e-4)
+
+
+@pytest.mark.parametrize(
+    ("option", "process"),
+    [
+        (mf.Asian(130), mf.BlackScholes()),
+        (mf.Asian(1000), mf.BlackScholes()),
+        (mf.Digital(0), mf.Heston(kappa=100, xi=20)),
+    ],
+)
+def test_a_noisy_or_coarse_price_is_not_called_true(option, process):
+    source = Simulation(process, 2, 1, n=2**8, substeps=1)
+    assert reference.sampled_price(option, source, source.training()).label == "Reference price"
 
 
 @pytest.fixture(scope="module")
@@ -103,8 +120,8 @@ def built():
 
 def test_a_built_models_budget_has_no_steps_for_paths(built):
     source, option = built.settings.source, mf.European(110)
-    true = budget.true_price(option, source, None, mf.Paths([[100] * 12], dt=1 / 12))
-    found = budget.built_budget(option, built, true)
+    true = reference.exact_price(option, source)
+    found = budget.built_budget(built, true, price_of(option, built))
     (step,) = found.steps.values()
     assert found.start.value == mf.closed_form(option, source.process, 1)
     assert found.start.value + step.value == pytest.approx(mf.price(option, built.model).value)

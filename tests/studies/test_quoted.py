@@ -10,6 +10,7 @@ import mpsfin as mf
 from mpsfin.market.calibration.fitting import Calibration
 from mpsfin.studies.accuracy import budget
 from mpsfin.studies.accuracy.quoted import fit_error, quoted_vols
+from mpsfin.studies.accuracy.reference import ReferencePrice
 from mpsfin.studies.setup.settings import Settings, Simulation
 from mpsfin.studies.setup.training import make_run
 
@@ -43,5 +44,7 @@ def test_the_calibrations_step_is_the_price_of_the_volatility_that_it_misses(opt
     ours = mf.price(option, run.model)
     assert found.price.value == pytest.approx(ours.value - mf.price(option, market).value, rel=0.02)
     assert found.is_quoted == isinstance(option, mf.European)
-    steps = budget.with_calibration(budget.built_budget(option, run, ("", ours)), found)
+    steps = budget.with_calibration(
+        budget.built_budget(run, ReferencePrice(ours, "", True), ours), found
+    )
     assert next(iter(steps.steps)) == steps.largest == "Calibration"

@@ -8,7 +8,9 @@ import pytest
 import streamlit as st
 from streamlit.testing.v1 import AppTest
 
+from mpsfin.studies.accuracy import reference
 from mpsfin.studies.setup.settings import Simulation
+from mpsfin.ui.frame import price_chain
 from mpsfin.ui.jobs import waiting
 from mpsfin.ui.server.workarounds import MAIN_SCRIPT
 from mpsfin.ui.widgets import charts, navigation
@@ -37,11 +39,20 @@ def spare_time(monkeypatch):
     return lambda: monkeypatch.setattr(waiting, "in_spare_time", real)
 
 
+@pytest.fixture(autouse=True)
+def chain_prices(monkeypatch):
+    """The chain's own prices would slow every test, so they need a call of this fixture."""
+    real = price_chain.start_prices
+    monkeypatch.setattr(price_chain, "start_prices", lambda option: None)
+    return lambda: monkeypatch.setattr(price_chain, "start_prices", real)
+
+
 @pytest.fixture
 def small_reference(monkeypatch):
     """A build takes no `n`, so its link cannot ask for a small reference."""
     fresh = Simulation.fresh
     monkeypatch.setattr(Simulation, "fresh", lambda *given: replace(fresh(*given), n=2**13))
+    monkeypatch.setattr(reference, "_MOST_PATHS", 2**13)
 
 
 @pytest.fixture
@@ -53,7 +64,11 @@ def visit(monkeypatch):
         full = fresh(simulation, index)
         return replace(full, n=2**14) if simulation.n <= FEW_PATHS else full
 
+    def few_paths(source, substeps, count=reference.path_count):
+        return min(count(source, substeps), 2**14 if source.n <= FEW_PATHS else 2**20)
+
     monkeypatch.setattr(Simulation, "fresh", in_proportion)
+    monkeypatch.setattr(reference, "path_count", few_paths)
 
     def open_page(route, tab=None, **link):
         monkeypatch.setattr(navigation, "choose_page", lambda: choose(route))

@@ -1,37 +1,30 @@
 """The error budget: from the true price to the circuit's, one cause at a time."""
 
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 from mpsfin.base.progress import Report, silent
-from mpsfin.market.closed_form import closed_form
-from mpsfin.market.contracts import Option, is_european
+from mpsfin.market.contracts import Option
 from mpsfin.market.paths import Estimate, Paths, paths_in
 from mpsfin.market.pricing import discounted_payoffs
 from mpsfin.mps.bin_adjustment import calibrate, date_moments
 from mpsfin.mps.encodings import Encoding
 from mpsfin.mps.lattice.model import Lattice
 from mpsfin.mps.model import Model
-from mpsfin.mps.pricing import price
 from mpsfin.mps.sampling import CodeSet
 from mpsfin.quantum.estimation.planning import Plan
 from mpsfin.quantum.loader.loader import Loader
 from mpsfin.studies.accuracy.prices import price_of, relative_error
 from mpsfin.studies.accuracy.quoted import FitError
+from mpsfin.studies.accuracy.reference import OWN_SAMPLES, ReferencePrice, reference_simulation
 from mpsfin.studies.setup.settings import Simulation, Source
 from mpsfin.studies.setup.training import Run
 
 _ROUNDOFF = 1e-14  # of the spot
-_FINER = 8
-_AMPLE_STEPS, _MOST_STEPS = 2000, 5000
 _SIGNIFICANT = 2  # standard errors
-CLOSED_FORM, FINE_PATHS = "the closed form", "Monte Carlo with finer time steps"
-VALIDATION_DATA = "your validation data"
-OWN_SAMPLES = "the model's own samples, which cannot reveal the model's errors"
-CALIBRATION = "Calibration"
+CALIBRATION, TIME_STEPPING, TRAINING_PATHS = "Calibration", "Time stepping", "Training paths"
 REMEDIES = {
-    "Time stepping": "more substeps",
-    "Training sample": "more paths, or Sobol points",
+    TIME_STEPPING: "more substeps",
+    TRAINING_PATHS: "more paths, Sobol points or more substeps",
     "Rounding to bins": "a larger m, or the returns encoding",
     "Fit": "more paths, or a larger D_max if that is what limits the bond dimensions",
     "Bins and bond dimension": "a larger m or D_max",
@@ -43,14 +36,16 @@ REMEDIES = {
 
 @dataclass(frozen=True)
 class Budget:
-    """A true price, the `origin` of that price, the error that each stage adds to it, and the
-    model's own price."""
+    """A reference price, the error that each stage adds to it, and the model's own price."""
 
-    origin: str
-    start: Estimate
+    reference: ReferencePrice
     steps: dict[str, Estimate]
     model: Estimate
     fit: FitError | None = None
+
+    @property
+    def start(self) -> Estimate:
+        return self.reference.price
 
     def is_noise(self, name: str) -> bool:
         return abs(self.steps[name].value) <= _SIGNIFICANT * self.steps[name].stderr
@@ -64,27 +59,21 @@ class Budget:
         return max(sizes, key=sizes.__getitem__)
 
 
-def is_stepped(source: Source) -> bool:
-    return isinstance(source, Simulation) and not source.process.is_exact(source.scheme)
+def has_chosen_steps(source: Source) -> bool:
+    """Whether the visitor has chosen longer time steps than those of the reference paths."""
+    if not isinstance(source, Simulation) or source.process.is_exact(source.scheme):
+        return False
+    if source.scheme == "euler":
+        return True
+    return (
+        source.substeps is not None and source.substeps < reference_simulation(source).steps_a_date
+    )
 
 
-def fine_paths(source: Source, report: Report = silent) -> Paths | None:
-    fine = fine_simulation(source)
-    return fine.training(report) if fine else None
-
-
-def fine_simulation(source: Source) -> Simulation | None:
-    """The best scheme and at most half the step. None where the reference has no
-    stepping error, or so many steps that they cannot be doubled."""
-    if not (isinstance(source, Simulation) and is_stepped(source)):
-        return None
-    own, best = source.steps_a_date, replace(source, scheme="qe", substeps=None)
-    substeps = min(max(_FINER * own, 2 * best.steps_a_date), _AMPLE_STEPS // source.dates)
-    substeps = 1 if source.process.is_exact("qe") else max(substeps, 2 * own)
-    if substeps * source.dates > _MOST_STEPS:
-        return None
-    fine = replace(best, substeps=substeps).fresh(1)
-    return replace(fine, n=max(fine.n, 2**16))
+def same_steps_paths(source: Source, report: Report = silent) -> Paths | None:
+    """Many independent paths with the visitor's steps, which tell their bias from the training
+    sample's noise. None where the steps are automatic."""
+    return source.reference(report) if has_chosen_steps(source) else None
 
 
 def quantised_training_paths(run: Run, paths: Paths) -> Paths:
@@ -100,22 +89,6 @@ def quantised_paths(codebook: Encoding, paths: Paths) -> Paths:
     return paths_in(paths.market, codebook.decode(codes), paths.batches)
 
 
-def true_price(
-    option: Option, source: Source, fine: Paths | None, reference: Paths, is_own: bool = False
-) -> tuple[str, Estimate]:
-    """Return where the best known price comes from, and that price. The reference `is_own` if it
-    was sampled from the model itself."""
-    process = source.process
-    if process is None:
-        return OWN_SAMPLES if is_own else VALIDATION_DATA, price(option, reference)
-    if process.closed_form_is_exact and is_european(option):
-        return CLOSED_FORM, Estimate(closed_form(option, process, reference.maturity), 0)
-    if fine is not None:
-        return FINE_PATHS, price(option, fine)
-    unmeasured = ", whose time-stepping error is not measured" * is_stepped(source)
-    return f"Monte Carlo{unmeasured}", price(option, reference)
-
-
 def without_roundoff(amount: Estimate, s0: float) -> Estimate:
     """Set to zero a price that comes only from amplitudes of 1e-16 left by the gates."""
     return Estimate(0, 0) if abs(amount.value) + amount.stderr < _ROUNDOFF * s0 else amount
@@ -129,42 +102,37 @@ def _cleaned(steps: dict[str, Estimate], s0: float) -> dict[str, Estimate]:
     return {name: without_roundoff(step, s0) for name, step in steps.items()}
 
 
-def built_budget(option: Option, run: Run, best_known: tuple[str, Estimate]) -> Budget:
-    """A lattice or a build has no paths, so no sample comes between it and the truth."""
-    model = price_of(option, run)
-    cause = "Steps and levels" if isinstance(run.model, Lattice) else "Bins and bond dimension"
-    steps = {cause: model.minus(best_known[1])}
-    return Budget(*best_known, _cleaned(steps, run.model.market.s0), model)
+def built_budget(run: Run, reference: ReferencePrice, model: Estimate) -> Budget:
+    """A lattice or a build has no paths, so no sample comes between it and the reference."""
+    cause = "Steps and levels" if run.settings.is_lattice else "Bins and bond dimension"
+    steps = {cause: model.minus(reference.price)}
+    return Budget(reference, _cleaned(steps, run.model.market.s0), model)
 
 
 def trained_budget(
     option: Option,
-    run: Run,
-    best_known: tuple[str, Estimate],
-    reference: Paths,
+    reference: ReferencePrice,
+    model: Estimate,
+    same_steps: Paths | None,
     training: Paths,
     quantised: Paths,
 ) -> Budget:
-    if best_known[0] == OWN_SAMPLES:  # the paths that it was trained on are not known
-        own = price_of(option, run)
-        return Budget("the model itself, as its file holds no process and no data", own, {}, own)
-    stages = [price_of(option, stage) for stage in (reference, training, quantised, run.model)]
-    true, model = best_known[1], stages[-1]
-    if not is_stepped(run.settings.source):
-        stages[0] = true  # the reference's own noise has no place here
-
-    stepping, sample, _, fit = (b.minus(a) for a, b in pairwise([true, *stages]))
-    steps = {
-        "Time stepping": Estimate(0, 0) if stages[0] == true else stepping,
-        "Training sample": sample,
+    if reference.origin == OWN_SAMPLES:  # the paths that it was trained on are not known
+        origin = "the model itself, as its file holds no process and no data"
+        return Budget(ReferencePrice(model, origin, False), {}, model)
+    steps, start = {}, reference.price
+    if same_steps is not None:
+        start = price_of(option, same_steps)
+        steps[TIME_STEPPING] = start.minus(reference.price)
+    before, after = (discounted_payoffs(option, paths) for paths in (training, quantised))
+    steps |= {
+        TRAINING_PATHS: training.mean(before).minus(start),
         # The same paths before and after rounding: most of their noise cancels.
-        "Rounding to bins": training.mean(
-            discounted_payoffs(option, quantised) - discounted_payoffs(option, training)
-        ),
+        "Rounding to bins": training.mean(after - before),
         # The model learnt these very paths, so their noise is in both prices and not in the step.
-        "Fit": Estimate(fit.value, model.stderr),
+        "Fit": Estimate(model.value - float(after.mean()), model.stderr),
     }
-    return Budget(*best_known, _cleaned(steps, reference.s0), model)
+    return Budget(reference, _cleaned(steps, training.s0), model)
 
 
 def with_calibration(budget: Budget, fit: FitError | None) -> Budget:

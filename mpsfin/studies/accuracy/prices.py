@@ -13,16 +13,16 @@ from mpsfin.market.contracts import European, Option, describe, is_european
 from mpsfin.market.market import Market
 from mpsfin.market.paths import Estimate, Paths, PathSource
 from mpsfin.mps.expectations import europeans_on, is_sampled, model_of, prices
-from mpsfin.mps.lattice.making import has_lattice
 from mpsfin.mps.model import Model
 from mpsfin.mps.validation import price_warnings
 from mpsfin.quantum.loader.loader import Loader
 from mpsfin.quantum.loader.price_check import loader_warnings
-from mpsfin.studies.setup.settings import Settings, Simulation, Source
+from mpsfin.studies.accuracy.reference import closed_form_or_nan, has_exact_price
+from mpsfin.studies.setup.settings import Source
 from mpsfin.studies.setup.terms import Terms, round_level
 from mpsfin.studies.setup.training import Run
 
-_BEYOND_NOISE = 4  # standard errors, themselves estimated from 16 scrambles
+UNKNOWN = Estimate(math.nan, math.nan)
 _TOO_NOISY = 0.25
 _SMILE_STRIKES = 25
 _SMILE_DEVIATIONS = 2.2
@@ -43,8 +43,8 @@ def is_too_noisy(price: Estimate) -> bool:
 class Comparison:
     """One quantity from each source. `exact` is NaN where there is no closed form.
 
-    If `is_contracted`, the model's `stderr` estimates its numerical error. A lattice or a
-    built model `aims_at_exact`: it owes nothing to paths, so their noise need not enter its error.
+    If `is_contracted`, the model's `stderr` estimates its numerical error. Where the closed form is
+    no approximation, the row `aims_at_exact`, and the paths' noise does not enter its error.
     """
 
     option: Option
@@ -77,13 +77,6 @@ class PriceTable:
     def worst(self) -> Comparison:
         return worst_of(self.prices)
 
-    @property
-    def stepping_error(self) -> Estimate | None:
-        """The reference's European against the closed form, if that is more than noise."""
-        european = self.prices[0]
-        gap = european.reference.relative_to(Estimate(european.exact, 0))
-        return gap if abs(gap.value) > _BEYOND_NOISE * gap.stderr > 0 else None
-
 
 def worst_of(rows: Iterable[Comparison]) -> Comparison:
     return max(rows, key=lambda row: np.nan_to_num(abs(row.error.value), nan=-1))
@@ -103,11 +96,52 @@ def is_contracted(option: Option, found: Estimate, source: PathSource) -> bool:
     return model is not None and bool(found.stderr) and not is_sampled(option, model)
 
 
+@dataclass(frozen=True)
+class Priced:
+    """If the price `is_contracted`, its `stderr` estimates a numerical error."""
+
+    price: Estimate
+    is_contracted: bool
+
+    @property
+    def sampled(self) -> Estimate:
+        """The price with its standard error, of which a contraction has none."""
+        return Estimate(self.price.value, 0) if self.is_contracted else self.price
+
+
+def priced(options: tuple[Option, ...], subject: Run | PathSource) -> tuple[Priced, ...]:
+    source = priced_part(subject)
+    found = zip(options, prices(options, source), strict=True)
+    return tuple(Priced(price, is_contracted(option, price, source)) for option, price in found)
+
+
+def side_by_side(
+    options: tuple[Option, ...],
+    source: Source,
+    sampled: tuple[Priced, ...] | None,
+    found: tuple[Priced, ...],
+) -> tuple[Comparison, ...]:
+    """Rows from the prices on the reference paths, if they are known yet, and on a model."""
+    wanted = [row.price for row in sampled] if sampled else [UNKNOWN] * len(options)
+    return tuple(
+        Comparison(
+            option,
+            closed_form_or_nan(option, source),
+            reference,
+            own.price,
+            own.is_contracted,
+            has_exact_price(option, source),
+        )
+        for option, reference, own in zip(options, wanted, found, strict=True)
+    )
+
+
 def _comparison(
     option: Option, exact: float, reference: Estimate, found: Estimate, source: PathSource
 ) -> Comparison:
     model = model_of(source)
-    aims_at_exact = model is not None and model.built_from is not None and is_european(option)
+    process = model.process if model else None
+    aims_at_exact = process is not None and process.closed_form_is_exact and is_european(option)
     contracted = is_contracted(option, found, source)
     return Comparison(option, exact, reference, found, contracted, aims_at_exact)
 
@@ -119,8 +153,8 @@ def compare(
     model = model_of(source)
 
     def exact(option: Option) -> float:
-        if model and model.built_from and is_european(option):
-            value = european_prices([option], model.built_from, model.maturity)[0]
+        if model and model.process and is_european(option):
+            value = european_prices([option], model.process, model.maturity)[0]
             return value if value > _CLOSED_FORM_NOISE * model.market.s0 else 0.0
         return math.nan
 
@@ -135,18 +169,7 @@ def price_table(
 ) -> PriceTable:
     first, *others = compare(terms.options().values(), reference, subject)
     maturity = reference.maturity
-    if source.process and not first.aims_at_exact:
-        european = European(terms["strike"], terms["kind"])
-        first = replace(first, exact=european_prices([european], source.process, maturity)[0])
     return PriceTable((first, *others), _in_volatility(first, source.market, maturity))
-
-
-def is_checked_on_paths(settings: Settings) -> bool:
-    """Whether the reference paths judge its prices, and not the closed form or a lattice. A model
-    of Euler paths is to repeat them, and their own error has its own warning."""
-    source = settings.source
-    is_euler = isinstance(source, Simulation) and source.scheme == "euler" and not settings.build
-    return is_euler or not has_lattice(source.process)
 
 
 def mispricings(

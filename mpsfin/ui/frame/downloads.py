@@ -49,10 +49,10 @@ def draw(route: str) -> None:
 def _script(run: Run, option: Option, topics: Sequence[str]) -> str:
     values, upload, qae = session.values(), session.upload(), None
     if "qae" in topics:
-        chosen, (origin, _) = chosen_run(option), need(pipeline.true_price(option), "Pricing")
+        chosen, reference = chosen_run(option), need(pipeline.reference_price(option), "Pricing")
         estimated = next((x for x in chosen.loader.inputs() if isinstance(x, Settings)), None)
         coarser = estimated if chosen.is_coarser else None
-        qae = page_scripts.QaeView(chosen.plan.request, chosen.seed, coarser, origin)
+        qae = page_scripts.QaeView(chosen.plan.request, chosen.seed, coarser, reference.label)
     chi, tolerance = session.circuit_choice()
     view = page_scripts.View(
         run=run,

@@ -11,9 +11,12 @@ from mpsfin.studies.accuracy import prices as study
 from mpsfin.studies.accuracy.budget import (
     CALIBRATION,
     REMEDIES,
+    TIME_STEPPING,
+    TRAINING_PATHS,
     Budget,
     built_budget,
     quantised_training_paths,
+    same_steps_paths,
     trained_budget,
     with_calibration,
     with_circuit,
@@ -30,7 +33,9 @@ from mpsfin.ui.widgets.blocks import Block, Chart, Prose
 
 
 def draw(run: Run, option: Option) -> None:
-    st.caption("Each stage between the true price and the circuit adds an error to your contract.")
+    st.caption(
+        "Each stage between the reference price and the circuit adds an error to your contract."
+    )
     to_the_model = _budget_of_the_model(run, option)
     found, chart = need(to_the_model, "Pricing at every stage"), st.container()
     with independently():  # a long circuit takes a while, and the steps before it need not wait
@@ -70,14 +75,14 @@ def _budget_of_the_model(run: Run, option: Option) -> Task[Budget]:
 
 
 def _from_the_process(run: Run, option: Option) -> Task[Budget]:
-    model, true = pipeline.run_task(), pipeline.true_price(option)
-    seconds = pipeline.pricing_seconds()
+    reference, seconds = pipeline.reference_price(option), pipeline.pricing_seconds()
+    (model,) = need(pipeline.priced((option,), pipeline.run_task()), "Pricing")
     if run.settings.build:
-        return Task(built_budget, option, model, true, seconds=seconds)
+        return Task(built_budget, pipeline.run_task(), reference, model.price)
     sample = pipeline.training_sample()
-    quantised = Task(quantised_training_paths, model, sample, seconds=seconds)
-    paths = pipeline.reference(), sample, quantised
-    return Task(trained_budget, option, model, true, *paths, seconds=seconds)
+    quantised = Task(quantised_training_paths, pipeline.run_task(), sample, seconds=seconds)
+    paths = Task(same_steps_paths, run.settings.source, seconds=2), sample, quantised
+    return Task(trained_budget, option, reference, model.price, *paths, seconds=seconds)
 
 
 def _budget_note(run: Run, found: Budget, option: Option) -> str:
@@ -96,16 +101,17 @@ def _budget_note(run: Run, found: Budget, option: Option) -> str:
             "The fit is measured on the model's own training paths, so their noise does not "
             "enter it."
         )
+        if run.settings.source.process and TIME_STEPPING not in found.steps:
+            stages += " The training paths' step includes any bias from their time steps."
     return (
-        f"The true price is {quoting.price(option, found.start, True)}, from {found.origin}. Bars "
-        f"are two standard errors{bounds}; a pale step lies within them. {stages}"
+        f"The {found.reference.label.lower()} is {quoting.price(option, found.start, True)}, from "
+        f"{found.reference.origin}. Bars are two standard errors{bounds}; a pale step lies within "
+        f"them. {stages}"
     )
 
 
 def _calibration_note(fit: FitError, option: Option) -> str:
-    opening = (
-        "The true price is that of the fitted Heston process, which differs from the market's."
-    )
+    opening = "That price belongs to the fitted Heston process, and differs from the market's."
     miss = f"{100 * fit.miss.value:+.2f} vol points".replace("-", "−")
     if fit.is_quoted:
         return f"{opening} For this option it misses the interpolated quotes by {miss}."
@@ -132,15 +138,15 @@ def _verdict(budget: Budget, run: Run) -> str:
     if budget.steps[name].value == 0:
         return "Every stage gives the same price."
     if budget.start.value >= 0 and study.is_too_noisy(budget.start):
-        return "Too few paths pay to give a true price, so these steps say little."
+        return "Too few paths pay to give a reference price, so these steps say little."
     if len(budget.steps) == 1 and budget.is_noise(name):
-        return "The MPS agrees with the true price, as far as that is known."
+        return "The MPS agrees with the reference price, within its error."
     doubt = ", though it may be noise" if budget.is_noise(name) else ""
-    if name == "Training sample" and run.settings.source.process is None:
+    if name == TRAINING_PATHS and run.settings.source.process is None:
         return (
             "The largest step is **the difference between your training and validation data**"
             f"{doubt}. No setting of the model shrinks it."
         )
-    is_euler = name == "Time stepping" and getattr(run.settings.source, "scheme", "") == "euler"
+    is_euler = name == TIME_STEPPING and getattr(run.settings.source, "scheme", "") == "euler"
     remedy = "the QE scheme" if is_euler else REMEDIES[name]
     return f"The largest step is **{name.lower()}**{doubt}. To shrink it, use {remedy}."

@@ -8,7 +8,7 @@ import numpy as np
 from mpsfin.base.arrays import Floats
 from mpsfin.market.contracts import Option, is_note
 from mpsfin.market.paths import Estimate
-from mpsfin.studies.accuracy.budget import CALIBRATION, Budget
+from mpsfin.studies.accuracy.budget import CALIBRATION, TIME_STEPPING, TRAINING_PATHS, Budget
 from mpsfin.studies.accuracy.error_map import ErrorMap
 from mpsfin.studies.accuracy.prices import Comparison
 from mpsfin.ui.results import quoting
@@ -18,8 +18,8 @@ from mpsfin.ui.widgets.charts import CIRCUIT, EXACT, MPS, QAE, REFERENCE, Figure
 _CLEARLY_NOT_ZERO = 10  # standard errors
 _STEP_COLOURS = {
     CALIBRATION: charts.PUBLISHED,
-    "Time stepping": REFERENCE,
-    "Training sample": REFERENCE,
+    TIME_STEPPING: REFERENCE,
+    TRAINING_PATHS: REFERENCE,
     "Circuit truncation": CIRCUIT,
     "Oracle rounding": QAE,
 }  # the other steps are the MPS's
@@ -56,7 +56,10 @@ def waterfall(budget: Budget, option: Option) -> Figure:
     elif (
         budget.start.value > 0 or abs(budget.start.value) > _CLEARLY_NOT_ZERO * budget.start.stderr
     ):
-        unit, title = 100 / abs(budget.start.value), "Error, % of the true price"
+        unit, title = (
+            100 / abs(budget.start.value),
+            f"Error, % of the {budget.reference.label.lower()}",
+        )
     names, steps = list(budget.steps), list(budget.steps.values())
     moves = [unit * step.value for step in steps]
     ends = list(accumulate(moves))

@@ -111,11 +111,6 @@ def _about_the_quotes(quoted: Floats) -> str:
 
 def _notes(run: Run, found: study.PriceTable, exact: str) -> list[str]:
     notes = []
-    if (stepping := found.stepping_error) is not None and exact == "Closed form":
-        notes.append(
-            f"The Monte Carlo price is {text.percent(stepping)} from the closed form because time "
-            "moves in steps" + ("." if run.settings.build else "; more substeps shrink that.")
-        )
     if _encoding(run) == "returns":
         target = "the closed form" if run.settings.build else "the training paths"
         notes.append(

@@ -10,19 +10,28 @@ from mpsfin.base.accuracy import AccuracyWarning
 from mpsfin.base.checks import InputError
 from mpsfin.market.contracts import Option
 from mpsfin.market.paths import Estimate, Paths
+from mpsfin.mps.lattice.making import has_lattice
 from mpsfin.mps.lattice.model import Lattice
 from mpsfin.mps.model import Model
 from mpsfin.quantum.estimation.planning import Plan, Request
 from mpsfin.quantum.loader.compile_cost import check_compile_time, compile_seconds
 from mpsfin.quantum.loader.loader import Loader
-from mpsfin.studies.accuracy import budget, prices
+from mpsfin.studies.accuracy import prices
 from mpsfin.studies.accuracy.distributions import model_paths
-from mpsfin.studies.accuracy.prices import Comparison
+from mpsfin.studies.accuracy.prices import Comparison, Priced
+from mpsfin.studies.accuracy.reference import (
+    ReferencePrice,
+    exact_price,
+    has_exact_price,
+    reference_paths,
+    sampled_price,
+)
 from mpsfin.studies.loading.frontier import Chi, compile_loader
 from mpsfin.studies.loading.growth import WIDEST_BOND, loaders_by_dates, models_by_dates
 from mpsfin.studies.setup import training
 from mpsfin.studies.setup.method import SHORT_SCHEDULE
-from mpsfin.studies.setup.settings import Settings, reference_paths, training_paths
+from mpsfin.studies.setup.schedule import MOST_DATES
+from mpsfin.studies.setup.settings import Settings, training_paths
 from mpsfin.studies.setup.training import Run
 from mpsfin.studies.uploads.datasets import Dataset
 from mpsfin.ui.jobs import waiting
@@ -33,7 +42,6 @@ from mpsfin.ui.settings import session
 
 _COMPILE_SECONDS = 60
 _UNASKED_SECONDS = 5
-_FINE_DATES = 64  # beyond this, finer paths would take far longer than a build or a lattice
 _MAKING = {
     "train": "Training the MPS",
     "build": "Building the MPS",
@@ -136,12 +144,42 @@ def unasked_seconds() -> float:
     return math.inf if session.settings().source.dates <= SHORT_SCHEDULE else _UNASKED_SECONDS
 
 
+def reference_price(option: Option) -> Task[ReferencePrice]:
+    """The one price that every page measures the trade against."""
+    source = session.settings().source
+    if has_exact_price(option, source):
+        return Task(exact_price, option, source)
+    return Task(sampled_price, option, source, reference(), is_own_reference())
+
+
+def _as_pair(found: ReferencePrice) -> tuple[str, Estimate]:
+    return found.origin, found.price
+
+
 def true_price(option: Option) -> Task[tuple[str, Estimate]]:
+    return Task(_as_pair, reference_price(option))
+
+
+def priced(options: tuple[Option, ...], of: Task[Any]) -> Task[tuple[Priced, ...]]:
+    """Their prices on a run's model, a loader or paths. It does not wait for the reference."""
     chosen = session.settings()
-    source = chosen.source
-    is_too_long = chosen.build is not None and source.dates > _FINE_DATES
-    fine = None if is_too_long else Task(budget.fine_paths, source, seconds=5)
-    return Task(budget.true_price, option, source, fine, reference(), is_own_reference())
+    is_light = chosen.is_lattice and chosen.source.dates <= MOST_DATES
+    return Task(prices.priced, options, of, seconds=0 if is_light else pricing_seconds())
+
+
+def advance(task: Task[Any]) -> bool:
+    """Start the task without a progress bar, or else the tasks that it still waits for. The page
+    runs again when one of them ends. Returns whether the result is there."""
+    if SCHEDULER.cached(task) is not None:
+        return True
+    arguments_done = [advance(part) for part in task.arguments if isinstance(part, Task)]
+    if not all(arguments_done):
+        return False
+    waiting.start(task, waits=True)
+    with suppress(waiting.Pending, InputError):
+        waiting.peek(lambda: waiting.need(task, ""))
+        return True
+    return False
 
 
 def by_dates() -> tuple[Task[tuple[Model, ...]], Task[tuple[Loader, ...]], int]:
@@ -165,12 +203,17 @@ def _compile_seconds(of: Run, chi: Chi, limit: float) -> float:
     return compile_seconds(of.model, chi)
 
 
+def compile_time(of: Task[Run]) -> Task[float]:
+    """It refuses a loader that would take too long."""
+    limit = min(_COMPILE_SECONDS, limits().max_seconds)
+    return Task(_compile_seconds, of, session.circuit_choice()[0], limit)
+
+
 def loader(of: Task[Run] | None = None) -> Task[Loader]:
     of, (chi, tolerance) = of or run_task(), session.circuit_choice()
-    limit = min(_COMPILE_SECONDS, limits().max_seconds)
     if isinstance(waiting.need(of, making()).model, Lattice):  # exact, and made in milliseconds
         return Task(compile_loader, of, "auto", 0.0)
-    seconds = waiting.need(Task(_compile_seconds, of, chi, limit), "Compiling")
+    seconds = waiting.need(compile_time(of), "Compiling")
     return Task(compile_loader, of, chi, tolerance, seconds=seconds * (1 if chi == "auto" else 2))
 
 
@@ -198,12 +241,21 @@ def model_sample() -> Task[Paths]:
 
 def mispricings(rows: tuple[Comparison, ...], of: Task[Any]) -> tuple[AccuracyWarning, ...]:
     """Warnings about the rows that a run or a loader prices far off."""
-    paths = reference() if prices.is_checked_on_paths(session.settings()) else None
+    paths = None if has_lattice(session.settings().source.process) else reference()
     inputs = rows, of, paths, period_gap() is not None
     task = Task(prices.mispricings, *inputs, seconds=pricing_seconds())
     return waiting.need(task, "Checking")
 
 
-def comparison(option: Option, of: Task[Any]) -> Comparison:
-    task = Task(prices.compare, (option,), reference(), of, seconds=pricing_seconds())
-    return waiting.need(task, "Pricing")[0]
+def comparisons(
+    options: tuple[Option, ...], of: Task[Any], waits: bool = True
+) -> tuple[Comparison, ...]:
+    """Unless it `waits`, the Monte Carlo prices are NaN until the reference paths are there."""
+    found, sampled = waiting.need(priced(options, of), "Pricing"), None
+    if waits or advance(reference()):
+        sampled = waiting.need(priced(options, reference()), "Simulating the reference paths")
+    return prices.side_by_side(options, session.settings().source, sampled, found)
+
+
+def comparison(option: Option, of: Task[Any], waits: bool = True) -> Comparison:
+    return comparisons((option,), of, waits)[0]

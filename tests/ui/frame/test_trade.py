@@ -17,8 +17,8 @@ def test_the_market_is_named_with_its_implied_volatility():
     )
 
 
-def test_the_chain_prices_unasked_and_the_pages_fill_in_the_rest(visit, spare_time):
-    spare_time()
+def test_the_chain_prices_unasked_and_the_pages_fill_in_the_rest(visit, chain_prices):
+    chain_prices()
     link = {**SMALL, "seed": 41, "contract": "european", "kind": "put", "rel_error": 0.05}
     app = visit("train", **link)
     assert plain(app.markdown[0].value).startswith("**European put at 100**, on 3 daily dates")
@@ -26,11 +26,10 @@ def test_the_chain_prices_unasked_and_the_pages_fill_in_the_rest(visit, spare_ti
     with unchecked():
         model = mf.fit(source.training(), m=2, seed=41)
         loader = mf.to_circuit(model)
-        reference, modelled, loaded = (
-            mf.price(option, of) for of in (source.reference(), model, loader)
-        )
-    monte_carlo, mps, *later = chain(app)
-    assert float(monte_carlo[0].split(" ± ")[0]) == pytest.approx(reference.value, abs=1e-3)
+        modelled, loaded = (mf.price(option, of) for of in (model, loader))
+    true, mps, *later = chain(app)
+    exact = mf.closed_form(option, source.process, source.maturity)
+    assert float(true[0]) == pytest.approx(exact, abs=1e-4) and true[1] == "Closed form"
     assert float(mps[0]) == pytest.approx(modelled.value, abs=1e-4)
     assert later == [("–", "Not computed yet")] * 3
 

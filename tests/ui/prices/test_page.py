@@ -26,12 +26,6 @@ def test_pins_and_the_map(visit):
     assert len(press(app, "Compute the map").get("plotly_chart")) == charts + 1
 
 
-@pytest.mark.parametrize(("scheme", "said"), [("euler", "+7."), ("qe", "−0.1")])
-def test_the_references_distance_from_the_closed_form_is_explained(visit, scheme, said):
-    captions = [c.value for c in visit("prices", m=2, n=8192, scheme=scheme).caption]
-    assert any(f"Monte Carlo price is {said}" in caption for caption in captions)
-
-
 @pytest.mark.parametrize(
     ("preset", "row", "published"),
     [

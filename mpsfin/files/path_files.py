@@ -136,15 +136,9 @@ def _counts(numbers: Floats) -> bool:
 
 def _from_npy(data: bytes) -> Floats:
     try:
-        stream = io.BytesIO(data)
-        major, _ = np.lib.format.read_magic(stream)
-        formats = np.lib.format
-        shape, _, kind = (
-            formats.read_array_header_1_0 if major == 1 else formats.read_array_header_2_0
-        )(stream)
-        if kind.kind not in "fiu" or math.prod(shape) * kind.itemsize > len(data):
-            raise ValueError
         values = np.load(io.BytesIO(data), allow_pickle=False)
+        if values.dtype.kind not in "fiu":
+            raise ValueError
     except Exception:
         raise InputError(
             "The npy file is cut short or does not hold plain numbers. Save it again."

@@ -9,8 +9,7 @@ import pandas as pd
 from mpsfin.base import accuracy, checks
 from mpsfin.base.accuracy import AccuracyWarning
 from mpsfin.base.checks import InputError
-from mpsfin.base.reading import File, read_bytes, using_pandas
-from mpsfin.files import limits
+from mpsfin.base.reading import File, using_pandas
 from mpsfin.files.histories import doubts
 from mpsfin.files.histories.layout import Column, Layout, NoTable, find_layout
 from mpsfin.files.histories.price_column import named_column, price_column
@@ -53,9 +52,8 @@ def read_prices(
     only if the file is ambiguous, and the error then says so. Doubts, such as a jump that looks
     like a split, are warnings.
     """
-    data = read_bytes(file, limits.MAX_BYTES)
     with using_pandas():
-        history = read_history(read_layout(data, date_column), column, date_order, decimal, ticker)
+        history = read_history(read_layout(file, date_column), column, date_order, decimal, ticker)
         for warning in history.warnings:
             warnings.warn(warning, stacklevel=2)
         accuracy.warn(history.inaccuracies)
@@ -63,9 +61,9 @@ def read_prices(
 
 
 @using_pandas()
-def read_layout(data: bytes, date_column: str | None = None) -> Layout:
+def read_layout(file: File, date_column: str | None = None) -> Layout:
     failures = []
-    for grid in read_grids(data):
+    for grid in read_grids(file):
         try:
             return find_layout(grid, date_column)
         except NoTable as failure:

@@ -12,14 +12,13 @@ import pandas as pd
 from mpsfin.base import checks
 from mpsfin.base.checks import InputError
 from mpsfin.base.reading import File, read_bytes, using_pandas
-from mpsfin.files.tables.dates import DATE_ORDERS, DateColumn, looks_like_date
+from mpsfin.files.tables.dates import DATE_ORDERS, DAYS_A_YEAR, DateColumn, looks_like_date
 from mpsfin.files.tables.decoding import as_utf8
 from mpsfin.files.tables.grid import TEXT, read_grids
 from mpsfin.files.tables.workbook import is_workbook
 from mpsfin.market.curves import MAX_YEARS
 from mpsfin.market.market import MAX_DATES
 
-DAYS_A_YEAR = 365
 MAX_BYTES = 1e6
 
 # What has the shape of a date within a line. The date reader then says whether it is one.

@@ -187,7 +187,7 @@ def test_standard_errors_allow_for_the_overlap():
 @pytest.mark.slow
 def test_held_out_loss_finds_memory_only_where_there_is_some():
     def best(prices):
-        return datasets.choose_size(datasets.from_history("x", prices, {}, 5, 0, 0, True))[0]
+        return datasets.choose_size(datasets.from_history("x", prices, {}, 5, 0, 0, True))
 
     clustered = mf.read_prices(samples.history_csv())
     returns = np.random.default_rng(0).permutation(np.diff(np.log(clustered)))

@@ -16,11 +16,8 @@ def are_in_coins(quotes: pd.DataFrame, is_coin: bool) -> bool:
         return is_coin and not quotes["rate"].abs().max() > 0 and quotes["forward"].notna().any()
     if not quotes["mid"][quotes["sign"] != -1].max() <= 1:
         return False
-    slopes = [
-        -np.median(np.diff(gap) / np.diff(gap.index))
-        for gap in parity.parity_pairs(quotes).values()
-        if len(gap) > 1
-    ]
+    pairs = parity.parity_pairs(quotes)
+    slopes = [parity.fall_per_strike(gap) for gap in pairs.values() if len(gap) > 1]
     strike = quotes["strike"].median()
     if not slopes or 0.6 < strike < 1.6:
         return is_coin or strike > 500

@@ -13,7 +13,6 @@ from mpsfin.files.quotes import forwards, parity
 from mpsfin.files.quotes.early_exercise import black_vols, forward_paths, premiums
 from mpsfin.files.quotes.exercise_style import find_style
 from mpsfin.files.quotes.forwards import Forwards
-from mpsfin.files.quotes.one_day import median
 from mpsfin.files.quotes.options import ReadOptions
 
 _ROUNDS = 7  # each leaves about a third of the error
@@ -30,7 +29,7 @@ def with_forwards(
 ) -> tuple[pd.DataFrame, Forwards, str]:
     """European quotes with their forwards and rates, and the style that the file's were of."""
     rates = forwards.stated_rates(quotes, options.rate)
-    dividend = options.dividend or np.nan_to_num(median(quotes["dividend"]))
+    dividend = options.dividend or np.nan_to_num(quotes["dividend"].median())
     if asset_class in ("us index", "coin", "coin in dollars"):
         exercise = exercise or "european"
     parity.check_slopes(quotes)

@@ -9,10 +9,16 @@ import pandas as pd
 from mpsfin.base.arrays import Floats
 from mpsfin.base.checks import InputError
 from mpsfin.files.quotes.layouts.listing import Listing
-from mpsfin.files.quotes.layouts.tenors import DAYS_A_YEAR, YEARS, tenor_years, third_friday
+from mpsfin.files.quotes.layouts.tenors import YEARS, tenor_years, third_friday
 from mpsfin.files.quotes.options import ReadOptions
 from mpsfin.files.quotes.time_of_day import exchange_day, extra_days, written_out
-from mpsfin.files.tables.dates import DATE_ORDERS, DateColumn, serial_dates
+from mpsfin.files.tables.dates import (
+    DATE_ORDERS,
+    DAYS_A_YEAR,
+    DateColumn,
+    least_faulty,
+    serial_dates,
+)
 from mpsfin.files.tables.grid import TEXT
 from mpsfin.files.tables.numbers import parse_numbers
 from mpsfin.files.tables.vocabulary import folded
@@ -178,27 +184,19 @@ def _date_order(dated: dict[str, DateColumn], given: str | None, whole: pd.DataF
         known = np.concatenate([_known(None), *map(_known, days.values())])
         return len(known) < 3 or not np.is_busday(known).all()
 
-    def keep_best(scores: dict[str, int]) -> None:
-        for order in [order for order in scores if scores[order] > min(scores.values())]:
-            del readings[order]
-
-    keep_best({order: unread(days) for order, days in readings.items()})
+    readings = least_faulty(readings, unread)
     if len({b"".join(map(np.ndarray.tobytes, days.values())) for days in readings.values()}) > 1:
         elsewhere = _dates_anywhere(whole)
-        keep_best({order: unread({"": elsewhere.days(order)}) for order in readings})
-    for fault in (are_implausible, are_off_weekdays):
-        keep_best({order: fault(days) for order, days in readings.items()})
-    first, *others = readings
+        orders = least_faulty({order: {"": elsewhere.days(order)} for order in readings}, unread)
+        readings = {order: readings[order] for order in orders}
+    first, *others = least_faulty(readings, are_implausible, are_off_weekdays)
     for other, name in ((other, name) for other in others for name in dated):
         ours, theirs = readings[first][name], readings[other][name]
         if len(rows := np.flatnonzero((ours != theirs) & ~np.isnat(ours))):
-            cells, row = dated[name].cells, rows[0]
-            if first == "dmy" and re.match(r"\d+(\.\d+\.\d{4}|[- ]?[^\W\d])", cells.iloc[row]):
+            cell = dated[name].cells.iloc[rows[0]]
+            if first == "dmy" and re.match(r"\d+(\.\d+\.\d{4}|[- ]?[^\W\d])", cell):
                 continue  # 1.2.2025 and 1-Feb-25 are written day first
-            raise InputError(
-                f"Line {cells.index[row]} has {cells.iloc[row]!r}, which may be {ours[row]} or "
-                f"{theirs[row]}. Set the date order: date_order={first!r} or {other!r}."
-            )
+            raise dated[name].unclear_order(rows[0], first, other)
     return first
 
 

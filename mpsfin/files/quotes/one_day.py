@@ -17,10 +17,6 @@ from mpsfin.market.calibration.selection import MAX_EXPIRIES
 from mpsfin.market.curves import MAX_YEARS
 
 
-def median(values: pd.Series) -> float:
-    return float(values.median()) if values.notna().any() else np.nan
-
-
 def todays_quotes(
     listing: Listing, options: ReadOptions, dropped: Counter[str], notes: list[str]
 ) -> tuple[pd.DataFrame, str | None]:
@@ -62,8 +58,8 @@ def with_strikes(
     quotes: pd.DataFrame, listing: Listing, options: ReadOptions, notes: list[str]
 ) -> tuple[pd.DataFrame, float]:
     """The quotes with strikes for their moneyness, and the spot, which is NaN if unknown."""
-    spot = options.s0 or median(quotes["spot"])
-    level = median(quotes["forward"]) if np.isnan(spot) else spot
+    spot = options.s0 or float(quotes["spot"].median())
+    level = quotes["forward"].median() if np.isnan(spot) else spot
     quotes = units.resolve_strikes(quotes, level, listing.headings, options.strike_unit, notes)
     if quotes["moneyness"].notna().any() and np.isnan(spot):
         raise InputError(

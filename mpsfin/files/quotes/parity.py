@@ -22,10 +22,15 @@ def parity_pairs(quotes: pd.DataFrame) -> dict[float, pd.Series]:
     return {maturity: gap.droplevel(0) for maturity, gap in gaps.groupby(level=0)}
 
 
+def fall_per_strike(gap: pd.Series) -> float:
+    """The median slope of put − call in the strike, which parity makes the discount factor."""
+    return -np.median(np.diff(gap) / np.diff(gap.index))
+
+
 def check_slopes(quotes: pd.DataFrame) -> None:
     """At some expiry, call − put must fall with the strike about as a discount factor would."""
     pairs = {years: gap for years, gap in parity_pairs(quotes).items() if len(gap) >= 3}
-    slopes = [-np.median(np.diff(gap) / np.diff(gap.index)) for gap in pairs.values()]
+    slopes = list(map(fall_per_strike, pairs.values()))
     if slopes and not _are_discount_factors(np.array(slopes), np.array(list(pairs))).any():
         raise InputError(
             f"Call minus put falls by {np.median(slopes):.3g} for each unit of strike, where "

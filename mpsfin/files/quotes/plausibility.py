@@ -8,6 +8,7 @@ import pandas as pd
 
 from mpsfin.base.accuracy import AccuracyWarning
 from mpsfin.files.quotes.forwards import Forwards
+from mpsfin.files.quotes.layouts.tenors import maturity_text
 
 # For each reason to drop a quote: the share at which it is suspect, and what it then suggests.
 _SUSPECT_SHARES = {
@@ -46,10 +47,6 @@ def doubts_about(
         *_about_term_structure(quotes),
     ]
     return list(map(AccuracyWarning, messages))
-
-
-def _when(maturity: float) -> str:
-    return f"{365 * maturity:.3g} days" if maturity < 1 else f"{maturity:.3g} years"
 
 
 def _about_dropped(kept: int, dropped: Counter[str]) -> Iterator[str]:
@@ -109,9 +106,9 @@ def _about_forwards(forwards: pd.Series) -> Iterator[str]:
     if excess[worst := excess.argmax()] > 0:
         before, at, after = forwards.iloc[worst : worst + 3]
         yield (
-            f"The forwards are not smooth: {at:.6g} at {_when(years[worst + 1])} lies between "
-            f"{before:.6g} and {after:.6g}. One of these expiries may have stale quotes or a "
-            "mistyped forward. Correct it, or leave it out."
+            f"The forwards are not smooth: {at:.6g} at {maturity_text(years[worst + 1])} lies "
+            f"between {before:.6g} and {after:.6g}. One of these expiries may have stale quotes or "
+            "a mistyped forward. Correct it, or leave it out."
         )
 
 
@@ -126,8 +123,8 @@ def _about_smiles(quotes: pd.DataFrame) -> Iterator[str]:
         others = f" So do {len(spikes) - 1:,} others." if len(spikes) > 1 else ""
         yield (
             f"The volatility of {quote.vol:.1%} at the strike {quote.strike:g} and "
-            f"{_when(quote.maturity)} differs greatly from those beside it.{others} Look for a "
-            "mistyped or stale quote."
+            f"{maturity_text(quote.maturity)} differs greatly from those beside it.{others} Look "
+            "for a mistyped or stale quote."
         )
 
 
@@ -142,7 +139,7 @@ def _about_term_structure(quotes: pd.DataFrame) -> Iterator[str]:
     suspects = (ratios**2 * years[1:] / years[:-1] < 0.7) | (ratios > 2.5)
     for k in np.flatnonzero(suspects)[:1]:
         yield (
-            f"The volatility at the money jumps from {vols.iloc[k]:.1%} at {_when(years[k])} to "
-            f"{vols.iloc[k + 1]:.1%} at {_when(years[k + 1])}. One of these expiries may have a "
-            "wrong date or unit, or stale quotes."
+            f"The volatility at the money jumps from {vols.iloc[k]:.1%} at "
+            f"{maturity_text(years[k])} to {vols.iloc[k + 1]:.1%} at {maturity_text(years[k + 1])}."
+            " One of these expiries may have a wrong date or unit, or stale quotes."
         )

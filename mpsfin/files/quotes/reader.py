@@ -12,12 +12,11 @@ import pandas as pd
 from mpsfin.base import accuracy
 from mpsfin.base.accuracy import AccuracyWarning
 from mpsfin.base.checks import InputError
-from mpsfin.base.reading import File, read_bytes, using_pandas
-from mpsfin.files import limits
+from mpsfin.base.reading import File, using_pandas
 from mpsfin.files.quotes import coins, forwards, stale, underlyings, volatilities
 from mpsfin.files.quotes.european_prices import with_forwards
 from mpsfin.files.quotes.layouts.listing import Listing, Preview
-from mpsfin.files.quotes.layouts.sheets import find_listing, find_preview
+from mpsfin.files.quotes.layouts.sheets import find_listing
 from mpsfin.files.quotes.one_day import todays_quotes, with_strikes
 from mpsfin.files.quotes.options import ReadOptions
 from mpsfin.files.quotes.plausibility import doubts_about
@@ -115,10 +114,9 @@ def read_quotes(
         and `dropped`, which counts the quotes that were left out, by reason.
     """
     given = (s0, date, rate, dividend, expiry, ticker, sheet, kind, date_order, decimal)
-    data = read_bytes(file, limits.MAX_BYTES)
     with using_pandas():
         options = ReadOptions(*given, time_unit, vol_unit, strike_unit, values, exercise, columns)
-        read = read_quote_file(data, options)
+        read = read_quote_file(file, options)
         accuracy.warn(read.doubts)
     facts = {name: getattr(read, name) for name in ("s0", "date", "exercise", "dropped", "notes")}
     read.quotes.attrs.update(facts, columns=read.preview.by_role())
@@ -126,13 +124,8 @@ def read_quotes(
 
 
 @using_pandas()
-def preview_quote_file(data: bytes, options: ReadOptions) -> Preview:
-    return find_preview(list(read_grids(data)), options)
-
-
-@using_pandas()
-def read_quote_file(data: bytes, options: ReadOptions) -> QuoteFile:
-    listing = find_listing(list(read_grids(data)), options)
+def read_quote_file(file: File, options: ReadOptions) -> QuoteFile:
+    listing = find_listing(list(read_grids(file)), options)
     try:
         return _read(listing, options)
     except InputError as error:

@@ -1,7 +1,9 @@
 """Dates as they are written. The order of day and month is decided for a whole column at once."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,6 +15,7 @@ from mpsfin.files.tables.numbers import parse_numbers
 from mpsfin.files.tables.vocabulary import month_of
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
+DAYS_A_YEAR = 365
 _CENTURY_PIVOT = 50  # two-digit years run from 1950 to 2049
 _CLOCK = r"(?i)(?:[t\s,_]+|^)[0-9]{1,2}:[0-9]{2}(?:[^,;|\t]*|:[0-9]{2},[0-9]+)$"
 _TIME = re.compile(r"(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*([ap](?=\.?m))?", re.IGNORECASE)
@@ -135,25 +138,30 @@ class DateColumn:
     def likely_order(self) -> str:
         """The order that fits most cells, then the one that gives a regular series."""
         readings = {order: self.days(order) for order in ("ymd", "dmy", "mdy")}
-        for demerit in (_unread, _turns, _irregularity):
-            scores = {order: demerit(days) for order, days in readings.items()}
-            readings = {
-                o: days for o, days in readings.items() if scores[o] == min(scores.values())
-            }
-        first, *others = readings
-        rivals = [
-            o for o in others if not np.array_equal(readings[o], readings[first], equal_nan=True)
-        ]
-        if not rivals:
-            return first
-        if "dmy" in readings and re.match(r"\d+\.\d+\.\d{4}", self.cells.iloc[0]):
-            return "dmy"  # month first is not written with dots
-        row = np.flatnonzero(readings[first] != readings[rivals[0]])[0]
-        raise InputError(
+        first, *others = readings = least_faulty(readings, _unread, _turns, _irregularity)
+        for other in others:
+            if np.array_equal(readings[other], readings[first], equal_nan=True):
+                continue
+            if "dmy" in readings and re.match(r"\d+\.\d+\.\d{4}", self.cells.iloc[0]):
+                return "dmy"  # month first is not written with dots
+            row = np.flatnonzero(readings[first] != readings[other])[0]
+            raise self.unclear_order(row, first, other)
+        return first
+
+    def unclear_order(self, row: int, one: str, other: str) -> InputError:
+        return InputError(
             f"Line {self.cells.index[row]} has {self.cells.iloc[row]!r}, which may be "
-            f"{readings[first][row]} or {readings[rivals[0]][row]}. Set the date order: "
-            f"date_order={first!r} or {rivals[0]!r}."
+            f"{self.days(one)[row]} or {self.days(other)[row]}. Set the date order: "
+            f"date_order={one!r} or {other!r}."
         )
+
+
+def least_faulty(readings: dict[str, Any], *faults: Callable[[Any], int]) -> dict[str, Any]:
+    """The readings, by order, with least of the first fault, and among them of the next."""
+    for fault in faults:
+        counts = {order: fault(days) for order, days in readings.items()}
+        readings = {o: days for o, days in readings.items() if counts[o] == min(counts.values())}
+    return readings
 
 
 def _gaps(days: np.ndarray) -> np.ndarray:

@@ -14,6 +14,7 @@ from pyarrow import csv as arrow_csv
 
 from mpsfin.base.arrays import Ints
 from mpsfin.base.checks import InputError
+from mpsfin.base.reading import File, read_bytes
 from mpsfin.files import limits
 from mpsfin.files.tables.dates import looks_like_date, looks_like_time
 from mpsfin.files.tables.decoding import as_utf8
@@ -41,8 +42,9 @@ class Grid:
     damaged: tuple[str, ...] = ()
 
 
-def read_grids(data: bytes) -> Iterator[Grid]:
+def read_grids(file: File) -> Iterator[Grid]:
     """At least one: a text file's, or a workbook's sheets, the likeliest first."""
+    data = read_bytes(file, limits.MAX_BYTES)
     if not is_workbook(data):
         cells, separator = _split(as_utf8(data))
         grid = Grid(_trimmed(cells), separator)

@@ -5,6 +5,7 @@ import pandas as pd
 
 from mpsfin.base import accuracy
 from mpsfin.base.progress import Report, silent
+from mpsfin.files.quotes.layouts.tenors import maturity_text
 from mpsfin.files.quotes.reader import QuoteFile
 from mpsfin.market.calibration.fitting import Calibration, calibrate
 
@@ -27,16 +28,8 @@ def by_expiry(fitted: Calibration) -> pd.DataFrame:
         used=("used", "sum"),
         square=("square", "mean"),
     )
-    names = pd.Series([_name(*row) for row in rows["expiry"].items()], rows.index)
+    names = rows["expiry"].dt.strftime("%Y-%m-%d").fillna(rows.index.to_series().map(maturity_text))
     return rows.assign(
         name=names.mask(names.duplicated(keep="last"), names + " AM"),  # as SPX beside SPXW
         rmse=np.sqrt(rows["square"]),
     )
-
-
-def _name(maturity: float, expiry: pd.Timestamp) -> str:
-    if not pd.isna(expiry):
-        return str(expiry.date())
-    if maturity < 1:
-        return f"{365 * maturity:.3g} days"
-    return f"{maturity:.3g} year" + "s" * (maturity != 1)

@@ -60,19 +60,15 @@ class Dataset:
         return float(self.paths.values[:, -1].std() / self.paths.s0)
 
     @property
-    def test_spread(self) -> float:
-        return float(self.test_paths.values[:, -1].std() / self.paths.s0)
-
-    @property
     def period_gap(self) -> str | None:
         """Words for a difference between the two sets that no model can remove, if there is one."""
-        if not isinstance(self.paths, Windows) or math.isclose(
-            self.spread, self.test_spread, rel_tol=0.1
-        ):
+        test_spread = self.test_paths.values[:, -1].std() / self.paths.s0
+        are_alike = math.isclose(self.spread, test_spread, rel_tol=0.1)
+        if are_alike or not isinstance(self.paths, Windows):
             return None
         return (
             f"The two periods differ: the return over a window has a standard deviation of "
-            f"{self.spread:.2%} in the training period and {self.test_spread:.2%} in the "
+            f"{self.spread:.2%} in the training period and {test_spread:.2%} in the "
             "validation period. Prices will differ by about that ratio, whatever m and D_max are."
         )
 
@@ -84,20 +80,6 @@ class Dataset:
 
     def reference(self, report: Report = silent) -> Paths:
         return self.test_paths
-
-
-@dataclass(frozen=True)
-class ModelSize:
-    """A size, scored by the held-out loss of the returns' density. Unlike that of the codes, it can
-    be compared between values of m."""
-
-    m: int
-    d_max: int
-    score: float
-
-    @property
-    def recipe(self) -> Recipe:
-        return Recipe(self.m, self.d_max, cutoff=0.0)
 
 
 def _check_size(n: int, dates: int) -> None:
@@ -146,23 +128,26 @@ def from_table(name: str, table: PathTable, decimal: str | None, market: Market)
 
 
 @accuracy.unchecked()  # sizes that are too small are tried on purpose
-def choose_size(data: Dataset, report: Report = silent) -> tuple[ModelSize, ...]:
-    """Fit each size and return them all, the best first. Very large sets are judged on a part."""
+def choose_size(data: Dataset, report: Report = silent) -> Recipe:
+    """The smallest size with the least validation loss. Very large sets are judged on a part."""
     most = max(_SCORED_PRICES // data.dates, 2000)
     training, test_paths = (
         paths_in(p.market, p.values[:: p.n // most + 1]) for p in (data.paths, data.test_paths)
     )
-    bits, tried = range(1, min(supported_m(training.n), 5) + 1), []
+    bits, losses = range(1, min(supported_m(training.n), 5) + 1), {}
     for m in bits:
         for d_max in _BONDS if data.dates > 1 else (1,):
             on_step = steady(report, (m - 1) / len(bits))
             model = fit(training, m, d_max, cutoff=0, held_out=test_paths, on_step=on_step)
-            tried.append(ModelSize(m, d_max, _density_loss(model, training, test_paths)))
-    return tuple(sorted(tried, key=lambda choice: round(choice.score, 3)))
+            losses[m, d_max] = round(_density_loss(model, training, test_paths), 3)
+    return Recipe(*min(losses, key=losses.__getitem__), cutoff=0.0)
 
 
 def _density_loss(model: Model, training: Paths, test_paths: Paths) -> float:
-    """The held-out loss with each code spread evenly over its bin. Outer bins end with the data."""
+    """The validation loss of the returns' density, which can be compared between values of m.
+
+    Each bin's probability is spread evenly over it. The outer bins end with the data.
+    """
     codes, widths = model.codebook.encode(test_paths.values), 0.0
     for date, edges in enumerate(model.codebook.edges):
         seen = np.concatenate([gross_returns(p.values, date, p.s0) for p in (training, test_paths)])

@@ -23,8 +23,9 @@ _MOST_GRID_ROWS = 200
 
 
 @using_pandas()
-def kind_of(data: bytes) -> str | None:
+def kind_of(file: io.BytesIO) -> str | None:
     """ "quotes", "history", "paths" or "model"; None if it is none of them, or could be several."""
+    data = file.getvalue()
     if data.startswith(NPY):
         return "paths"
     with suppress(zipfile.BadZipFile, ValueError, OSError, NotImplementedError):

@@ -74,9 +74,8 @@ def _use(fit: QuoteFit, for_a_year: bool) -> None:
 def _offer(fit: QuoteFit, fit_for: Callable[[float], QuoteFit]) -> None:
     values, fitted = session.values(), fit.fitted
     is_in_use = session.upload() is None and actions.with_fit(values, fitted.process) == values
-    is_a_year = abs(values.maturity - 1) < 0.02
-    # A term sheet's dates are not given up at the press of a button.
-    for_a_year = None if is_a_year or values.times else fit_for(1.0)
+    # A longer trade, or a term sheet's dates, are not given up at the press of a button.
+    for_a_year = None if values.maturity > 0.98 or values.times else fit_for(1.0)
     with st.container(horizontal=True, vertical_alignment="center"):
         if is_in_use:
             st.markdown(":green[:material/check: **The sidebar has this fit.**]", width="content")
@@ -124,13 +123,14 @@ def _smiles(fitted: Calibration, expiries: pd.DataFrame, upload: Upload) -> None
             show(name, figure)
     used, total = fitted.quotes["used"].sum(), len(fitted.quotes)
     shown = min((expiries["used"] > 0).sum(), figures.MOST_SMILES)
-    st.caption(
-        "Dots are the market and lines are the fitted Heston model. "
-        + f"The overview shows {shown} of the {len(expiries)} expiries. "
-        * int(chosen is None and shown < len(expiries))
-        + f"The fit uses {used:,} of the {total:,} quotes, spread over expiries and strikes. "
-        * int(used < total)
-    )
+    words = "Dots are the market and lines are the fitted Heston model."
+    if chosen is None and shown < len(expiries):
+        words += f" The overview shows {shown} of the {len(expiries)} expiries."
+    if used < total:
+        words += (
+            f" The fit uses {used:,} of the {total:,} quotes, spread over expiries and strikes."
+        )
+    st.caption(words)
 
 
 def _by_expiry(expiries: pd.DataFrame) -> None:

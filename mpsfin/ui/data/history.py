@@ -1,5 +1,7 @@
 """The Data page for a price history: what was read, and the windows that are cut from it."""
 
+from typing import Any
+
 import streamlit as st
 
 from mpsfin.base.checks import InputError
@@ -24,12 +26,12 @@ from mpsfin.ui.widgets.tables import table
 _FEW_WINDOWS = 400  # independent ones: an at-the-money price then has a standard error of 7%
 
 
-def _layout(upload: Upload, date_column: str | None) -> Layout:
-    return read_layout(upload.data, date_column)
+def _layout(upload: Upload, date_column: str | None = None) -> Task[Layout]:
+    return Task(read_layout, upload, date_column, seconds=3)
 
 
 def first_reading(upload: Upload) -> Task[History]:
-    return Task(read_history, Task(_layout, upload, None, seconds=3), None, None, None, None)
+    return Task(read_history, _layout(upload), None, None, None, None)
 
 
 def _tickers(layout: Layout) -> tuple[list[str], str | None]:
@@ -38,32 +40,21 @@ def _tickers(layout: Layout) -> tuple[list[str], str | None]:
     return found.names, next((n for n, c in layout.columns.items() if c is found.column), None)
 
 
-def _windows(
-    upload: Upload,
-    history: History,
-    date_column: str | None,
-    dates: int,
-    rate: float,
-    dividend: float,
-    neutral: bool,
-) -> Dataset:
+def _windows(upload: Upload, history: History, date_column: str | None, *terms: Any) -> Dataset:
     reading = {
         "column": str(history.prices.name),
         "date_order": history.date_order,
         "decimal": history.decimal,
+        "date_column": date_column,
+        "ticker": history.ticker,
     }
-    if date_column is not None:
-        reading["date_column"] = date_column
-    if history.ticker is not None:
-        reading["ticker"] = history.ticker
-    return datasets.from_history(
-        upload.name, history.prices, reading, dates, rate, dividend, neutral
-    )
+    given = {name: value for name, value in reading.items() if value is not None}
+    return datasets.from_history(upload.name, history.prices, given, *terms)
 
 
 def _pick_dates(upload: Upload) -> str | None:
     """Offer a choice only if the file has a second column of dates."""
-    columns = need(Task(_layout, upload, None, seconds=3), "Reading").columns
+    columns = need(_layout(upload), "Reading").columns
     others = [name for name, c in columns.items() if looks_like_date(c.cells.iloc[0])]
     if not others:
         return None
@@ -85,7 +76,7 @@ def show_history(upload: Upload) -> None:
     row = st.container(horizontal=True)
     with row:
         date_column = _pick_dates(upload)
-    layout = Task(_layout, upload, date_column, seconds=3)
+    layout = _layout(upload, date_column)
     found_layout = need(layout, "Reading")
     columns = {"": "Detect", **{name: name for name in found_layout.numeric}}
     (tickers, ticker_column), ticker = need(Task(_tickers, layout), "Reading"), None
@@ -145,12 +136,6 @@ def show_history(upload: Upload) -> None:
     )
     if found.period_gap:
         text.warnings([found.period_gap])
-    else:
-        st.markdown(
-            f"The return over a window has a standard deviation of **{found.spread:.2%}** in the "
-            f"training period and **{found.test_spread:.2%}** in the validation period. No model "
-            "can remove a difference between the two."
-        )
     if (independent := found.test_paths.n // found.dates) < _FEW_WINDOWS:
         text.warnings(
             [

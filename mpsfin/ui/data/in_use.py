@@ -8,30 +8,16 @@ from mpsfin.ui.data.upload import Upload
 from mpsfin.ui.jobs.task import Task
 from mpsfin.ui.jobs.waiting import need
 from mpsfin.ui.settings import session
-from mpsfin.ui.widgets.tables import Rows, table
 
 
 def use_dataset(upload: Upload, task: Task[Dataset]) -> None:
     data = need(task, "Preparing paths")
-    tried = need(Task(datasets.choose_size, data, seconds=0.8 * data.dates), "Choosing m and D_max")
-    best = tried[0]
-    use_on_every_page(upload, data, **vars(best.recipe))
-    with st.expander(f"The validation loss is lowest at m = {best.m} and D_max = {best.d_max}"):
-        scores = {(choice.m, choice.d_max): choice.score - best.score for choice in tried}
-        rows: Rows = [
-            {
-                "Qubits per date, m": m,
-                **{f"D_max = {d}": round(s, 3) for (k, d), s in sorted(scores.items()) if k == m},
-            }
-            for m in sorted({choice.m for choice in tried})
-        ]
-        table("sizes", rows)
-        st.caption(
-            "Each cell is the negative log-likelihood per path, less that of the best size. It is "
-            "computed from the density of the returns, so that different values of m can be "
-            "compared. Finer bins than these would have too few paths each. The validation paths "
-            "chose the size, so they flatter it slightly."
-        )
+    best = need(Task(datasets.choose_size, data, seconds=0.8 * data.dates), "Choosing m and D_max")
+    use_on_every_page(upload, data, **vars(best))
+    st.caption(
+        f"The validation loss is lowest at m = {best.m} and D_max = {best.d_max}. The validation "
+        "paths chose that size, so they flatter it slightly."
+    )
 
 
 def use_on_every_page(

@@ -86,12 +86,8 @@ def _move(upload: Upload, kind: str, other: str) -> None:
     session.change(file=other)
 
 
-def _kind_of(upload: Upload) -> str | None:
-    return kind_of(upload.data)
-
-
 def _examine(new: Upload, kind: str, kinds: Mapping[str, FileKind]) -> None:
-    other = need(Task(_kind_of, new, seconds=1), "Reading")
+    other = need(Task(kind_of, new, seconds=1), "Reading")
     if other is not None and other != kind:
         looks, wanted = kinds[other].noun, kinds[kind].noun
         text.warnings([f"{new.name} looks like {looks}, not {wanted}. Nothing has changed."])

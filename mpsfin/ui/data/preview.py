@@ -1,5 +1,6 @@
 """The first rows of a visitor's file, under the role that each column was given."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -29,9 +30,5 @@ def show(columns: Mapping[Any, Sequence[str]], roles: Mapping[Any, str], remark:
 
 def _short(cell: str) -> str:
     """A workbook's numbers are marked inside the reader by an exponent of zero."""
-    number = cell.removesuffix("e0")
-    return f"{float(number):.8g}" if number != cell and _is_float(number) else cell[:_LONGEST_CELL]
-
-
-def _is_float(text: str) -> bool:
-    return text.lstrip("-").replace(".", "", 1).isdecimal()
+    is_number = re.fullmatch(r"-?\d+\.?\d*e0", cell)
+    return f"{float(cell):.8g}" if is_number else cell[:_LONGEST_CELL]

@@ -6,9 +6,9 @@ from typing import Any
 import streamlit as st
 
 from mpsfin.base.checks import InputError
-from mpsfin.files.quotes.layouts.listing import Preview
+from mpsfin.files.quotes.layouts.sheets import find_preview
 from mpsfin.files.quotes.options import ReadOptions
-from mpsfin.files.quotes.reader import QuoteFile, preview_quote_file, read_quote_file
+from mpsfin.files.quotes.reader import QuoteFile, read_quote_file
 from mpsfin.ui.data import quote_columns, quote_options
 from mpsfin.ui.data.upload import Upload, without_code
 from mpsfin.ui.jobs.task import Task
@@ -18,16 +18,8 @@ from mpsfin.ui.widgets import text
 _CORRECTIONS = "Correct the reading: columns, spot, date and units"
 
 
-def _read(upload: Upload, options: ReadOptions) -> QuoteFile:
-    return read_quote_file(upload.data, options)
-
-
-def _preview(upload: Upload, options: ReadOptions) -> Preview:
-    return preview_quote_file(upload.data, options)
-
-
-def first_reading(upload: Upload) -> Task[QuoteFile]:
-    return Task(_read, upload, ReadOptions(), seconds=2)
+def reading(upload: Upload, options: ReadOptions | None = None) -> Task[QuoteFile]:
+    return Task(read_quote_file, upload, options or ReadOptions(), seconds=2)
 
 
 def show(upload: Upload) -> tuple[Task[QuoteFile], dict[str, Any]]:
@@ -44,7 +36,7 @@ def show(upload: Upload) -> tuple[Task[QuoteFile], dict[str, Any]]:
     with verdict:
         try:
             options = ReadOptions(**given)
-            read = need(Task(_read, upload, options, seconds=2), "Reading the quotes")
+            read = need(reading(upload, options), "Reading the quotes")
         except InputError as error:
             refusal = without_code(str(error))
             if not st.session_state.get(is_open):  # open the controls that the message asks for
@@ -52,7 +44,7 @@ def show(upload: Upload) -> tuple[Task[QuoteFile], dict[str, Any]]:
                 st.rerun()
             text.error(refusal)
             with suppress(InputError):
-                found = need(Task(_preview, upload, options, seconds=1), "Reading the quotes")
+                found = need(Task(find_preview, upload, options, seconds=1), "Reading the quotes")
         else:
             found = read.preview
             st.markdown(text.literal(_summary(read)))
@@ -64,7 +56,7 @@ def show(upload: Upload) -> tuple[Task[QuoteFile], dict[str, Any]]:
         quote_columns.ask(found, upload, given.get("sheet"))
     if refusal is not None:
         raise Pending
-    return Task(_read, upload, options, seconds=2), given
+    return reading(upload, options), given
 
 
 def _summary(read: QuoteFile) -> str:
@@ -81,7 +73,7 @@ def _summary(read: QuoteFile) -> str:
         f"{expiries} {'expiry' if expiries == 1 else 'expiries'}. {spot} The volatilities come "
         f"from {read.vols_from}, and the forwards from {read.forwards_from}. "
         + (_american(read) if read.exercise == "american" else "")
-        + f"Quotes left out: {dropped}. " * bool(dropped)
+        + (f"Quotes left out: {dropped}. " if dropped else "")
         + " ".join(read.notes)
     )
 

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from mpsfin.files.path_files import PathTable, read_path_table
+from mpsfin.files.path_files import read_path_table
 from mpsfin.market.contracts import describe
 from mpsfin.market.market import Market, times_of
 from mpsfin.mps.expectations import is_sampled
@@ -31,10 +31,6 @@ _MADE = {
 _MODEL_BYTES = 200e6
 
 
-def _path_table(upload: Upload, decimal: str | None) -> PathTable:
-    return read_path_table(upload.data, decimal)
-
-
 def _model(upload: Upload) -> session.UploadedModel:
     return session.UploadedModel(
         upload.name, run_from_model(upload.name, load(upload.data, max_bytes=_MODEL_BYTES))
@@ -45,7 +41,7 @@ def paths(upload: Upload) -> None:
     row = st.container(horizontal=True)
     with row:
         mark = pick_decimal_mark(upload)
-    reading = Task(_path_table, upload, mark, seconds=3)
+    reading = Task(read_path_table, upload, mark, seconds=3)
     read = need(reading, "Reading")
     with row:
         s0 = read.s0 or controls.control("data_s0", width=150)
@@ -127,7 +123,7 @@ _KINDS = {
         "option quotes",
         "An option chain, a table of quotes or a grid of implied volatilities, as CSV or Excel.",
         calibration.quotes,
-        quote_reading.first_reading,
+        quote_reading.reading,
         ("made-up-quotes.csv", sample_files.quotes_csv),
     ),
     "history": FileKind(
@@ -141,7 +137,7 @@ _KINDS = {
         "paths",
         "Paths in rows, in columns or in long form (path, step, price), as CSV, Excel or npy.",
         paths,
-        lambda upload: Task(_path_table, upload, None, seconds=3),
+        lambda upload: Task(read_path_table, upload, None, seconds=3),
         ("simulated-paths.csv", sample_files.paths_csv),
     ),
     "model": FileKind(

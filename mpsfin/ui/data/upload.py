@@ -29,6 +29,10 @@ class Upload:
     data: bytes = field(repr=False)
     number: int = field(default_factory=lambda: next(_numbers))
 
+    def getvalue(self) -> bytes:
+        """With this, the readers take it as an open file."""
+        return self.data
+
 
 def without_code(message: str) -> str:
     return in_page_words(_EXAMPLE.sub("", message))

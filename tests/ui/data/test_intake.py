@@ -87,7 +87,7 @@ BY_DATE = pd.DataFrame(PATHS.values.T[:, :50], pd.date_range("2025-01-01", perio
     ],
 )
 def test_the_kind_of_a_file_is_told_or_left_open(make, kinds):
-    assert kind_of(make()) in kinds
+    assert kind_of(io.BytesIO(make())) in kinds
 
 
 @pytest.mark.parametrize(("later_vol", "differs"), [(0.01, False), (0.02, True)])

@@ -123,6 +123,10 @@ def places_of(column: str | int | None, texts: pd.Series) -> list[int]:
     )
 
 
+def guessed_columns(texts: pd.Series) -> Columns:
+    return {c: heading for c, text in texts.items() if text and (heading := heading_of(text))}
+
+
 def named_columns(named: Named, texts: pd.Series) -> Columns:
     found: Columns = {}
     for role, column in named:

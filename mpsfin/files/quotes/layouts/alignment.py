@@ -6,9 +6,7 @@ import pandas as pd
 from mpsfin.base.checks import InputError
 from mpsfin.files.quotes.columns.headings import heading_of, side_of
 from mpsfin.files.quotes.columns.roles import VALUES
-from mpsfin.files.quotes.layouts.listing import (
-    is_number,
-)
+from mpsfin.files.quotes.layouts.listing import is_number
 
 _ESSENTIAL = ("strike", "expiry", "kind", "bid", "ask", "price")
 

@@ -8,7 +8,14 @@ import pandas as pd
 
 from mpsfin.files.quotes.columns import roles
 from mpsfin.files.quotes.columns.headings import Heading, heading_of, side_of
-from mpsfin.files.quotes.columns.roles import NAMED, STRIKES, VALUES, Columns, Named
+from mpsfin.files.quotes.columns.roles import (
+    NAMED,
+    STRIKES,
+    VALUES,
+    Columns,
+    Named,
+    guessed_columns,
+)
 from mpsfin.files.quotes.layouts.alignment import aligned
 from mpsfin.files.quotes.layouts.listing import (
     SEARCHED_ROWS,
@@ -41,7 +48,7 @@ def find_header(cells: pd.DataFrame, named: Named) -> Header:
     by_text = tuple(pair for pair in named if isinstance(pair[1], str))
     fallback, most = (0, 0, pd.Series("", cells.columns)), 1
     for start, stop, texts in _candidates(cells):
-        if names_quotes((_guessed(texts) | roles.named_columns(by_text, texts)).values()):
+        if names_quotes((guessed_columns(texts) | roles.named_columns(by_text, texts)).values()):
             header = _header(cells, start, stop, texts, named)
             if header.is_complete:
                 return header
@@ -61,10 +68,6 @@ def _is_word(cell: str) -> bool:
     return bool(cell) and not is_number(cell) and not looks_like_date(cell)
 
 
-def _guessed(texts: pd.Series) -> Columns:
-    return {c: heading for c, text in texts.items() if text and (heading := heading_of(text))}
-
-
 def _candidates(cells: pd.DataFrame) -> Iterator[tuple[int, int, pd.Series]]:
     """Each row, after the same row joined to the next if that names more than either does."""
     top = cells.iloc[: SEARCHED_ROWS + 2].astype(object)
@@ -73,7 +76,7 @@ def _candidates(cells: pd.DataFrame) -> Iterator[tuple[int, int, pd.Series]]:
         if row + 2 < len(cells) and all(map(_is_word, filter(None, [*lower, *upper]))):
             joined = _joined(upper, lower)
             both, *each = (
-                {(h.field, h.side) for h in _guessed(texts).values() if h.field != "symbol"}
+                {(h.field, h.side) for h in guessed_columns(texts).values() if h.field != "symbol"}
                 for texts in (joined, upper, lower)
             )
             is_wide = (lower != "").sum() > 1 or len(both) > len(each[0])
@@ -102,7 +105,7 @@ def _is_banner(text: str) -> bool:
 def _header(cells: pd.DataFrame, start: int, stop: int, texts: pd.Series, named: Named) -> Header:
     below = cells.iloc[stop:]
     texts, extra = aligned(texts, below) if stop else (texts, None)
-    guessed, chosen = _guessed(texts), roles.named_columns(named, texts)
+    guessed, chosen = guessed_columns(texts), roles.named_columns(named, texts)
     has_prices = any(heading.field in ("bid", "price") for heading in guessed.values())
     above = cells.iloc[max(start - 1, 0) : max(stop - 1, 0)]
     order = _order_of_sides([*guessed.values()], above)

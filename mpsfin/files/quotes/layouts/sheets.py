@@ -8,6 +8,7 @@ import pandas as pd
 
 from mpsfin.base import checks
 from mpsfin.base.checks import InputError
+from mpsfin.base.reading import File, using_pandas
 from mpsfin.files.quotes.columns.headings import side_of
 from mpsfin.files.quotes.columns.roles import STRIKES, VALUES, Named, places_of
 from mpsfin.files.quotes.layouts.captions import dates_in
@@ -16,7 +17,7 @@ from mpsfin.files.quotes.layouts.header import find_header
 from mpsfin.files.quotes.layouts.listing import Listing, Preview, check_rows
 from mpsfin.files.quotes.layouts.surfaces import find_surface
 from mpsfin.files.quotes.options import ReadOptions
-from mpsfin.files.tables.grid import Grid
+from mpsfin.files.tables.grid import Grid, read_grids
 
 _SHORT_SHEET = 20  # rows: such a sheet may state the spot and the date for the others
 
@@ -47,8 +48,10 @@ def find_listing(grids: list[Grid], options: ReadOptions) -> Listing:
     return replace(listing, outside=outside, skipped=skipped)
 
 
-def find_preview(grids: list[Grid], options: ReadOptions) -> Preview:
+@using_pandas()
+def find_preview(file: File, options: ReadOptions) -> Preview:
     """The table and the roles of its columns, also where they do not make a table of quotes."""
+    grids = list(read_grids(file))
     with suppress(InputError):
         return find_listing(grids, options).preview
     grid = _chosen(grids, options.sheet)[0]

@@ -7,15 +7,9 @@ import numpy as np
 import pandas as pd
 
 from mpsfin.base.checks import InputError
+from mpsfin.files.quotes.columns import roles
 from mpsfin.files.quotes.columns.headings import heading_of, side_of
-from mpsfin.files.quotes.columns.roles import (
-    MARKET,
-    NAMED,
-    STRIKES,
-    Columns,
-    named_columns,
-    overridden,
-)
+from mpsfin.files.quotes.columns.roles import MARKET, NAMED, STRIKES, Columns
 from mpsfin.files.quotes.layouts.listing import (
     PREVIEW_ROWS,
     SUMMARY,
@@ -147,19 +141,19 @@ def _listing(grid: Grid, row: int, across: list[int], options: ReadOptions) -> L
 
 def _roles(texts: pd.Series, options: ReadOptions) -> Columns:
     """Those of the columns beside the values, by their position among them."""
-    guessed = {c: heading for c, text in texts.items() if (heading := heading_of(text))}
-    found = overridden(guessed, named_columns(options.columns, texts), options.columns)
+    chosen = roles.named_columns(options.columns, texts)
+    found = roles.overridden(roles.guessed_columns(texts), chosen, options.columns)
     return {texts.index.get_loc(c): heading for c, heading in found.items()}
 
 
-def _side_axis(table: np.ndarray, roles: Columns) -> int | None:
+def _side_axis(table: np.ndarray, columns: Columns) -> int | None:
     """Which of the columns to the left of the values labels the rows."""
-    fields = [roles[k].field if k in roles else "" for k in range(table.shape[1])]
-    columns = [[cell for cell in column if _axis_of(cell)] for column in table[1:200].T]
-    for k, (field, labels) in enumerate(zip(fields, columns)):
+    fields = [columns[k].field if k in columns else "" for k in range(table.shape[1])]
+    axes = [[cell for cell in column if _axis_of(cell)] for column in table[1:200].T]
+    for k, (field, labels) in enumerate(zip(fields, axes)):
         if labels and field in ("expiry", "term", *STRIKES):
             return k
-    for k, (field, labels) in enumerate(zip(fields, columns)):
+    for k, (field, labels) in enumerate(zip(fields, axes)):
         # A spot or a date beside the grid is the same on every row, and row numbers start at 0.
         varies = len(set(labels)) > 1 or (labels and len(fields) == 1)
         if varies and field not in MARKET and labels[:2] != ["0", "1"]:

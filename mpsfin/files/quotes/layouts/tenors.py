@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
+from mpsfin.files.tables.dates import DAYS_A_YEAR
 from mpsfin.files.tables.vocabulary import month_of
 
-DAYS_A_YEAR = 365
 YEARS = {"d": 1 / DAYS_A_YEAR, "w": 7 / DAYS_A_YEAR, "m": 1 / 12, "y": 1.0, "j": 1.0}
 _TENOR = (
     r"(\d+(?:[.,]\d+)?)[ -]?(d(?:ays?)?|w(?:ks?|eeks?)?|m(?:os?|ths?|onths?)?|y(?:rs?|ears?)?|j)"
@@ -24,6 +24,12 @@ def tenor_years(text: str) -> float | None:
         return None
     pieces = re.findall(_TENOR, text)
     return sum(float(count.replace(",", ".")) * YEARS[unit[0]] for count, unit in pieces)
+
+
+def maturity_text(years: float) -> str:
+    if years < 1:
+        return f"{DAYS_A_YEAR * years:.3g} days"
+    return "1 year" if years == 1 else f"{years:.3g} years"
 
 
 def third_friday(text: str) -> str | None:

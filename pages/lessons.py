@@ -20,9 +20,14 @@ else:
 with experiment, st.container(border=True, gap="xsmall"):
     guess = sections.question(lesson.name, prose)
     chosen = sections.choose(lesson)
+    status = st.empty()
+    is_answered = sections.is_answered(lesson, guess, chosen)
+    status.markdown("&nbsp;" if is_answered else sections.next_move(lesson, guess, chosen))
     with st.container(), independently():
-        sections.figure(lesson, chosen)
-    sections.answer(prose, guess)
+        sections.figure(lesson, chosen)  # the rest waits for it
+        if is_answered:
+            status.markdown(sections.verdict(prose, guess))
+            st.info(prose.answer)
 
 listing, onward = st.columns([5, 2], gap="medium", vertical_alignment="bottom")
 with listing:

@@ -4,6 +4,7 @@ The Lessons page prints each function's body as the code that makes its figure. 
 public names, calls no helper, and ends in its one `return`.
 """
 
+import itertools
 import time
 from typing import Any
 
@@ -85,16 +86,19 @@ def tensors(dates: int) -> Results:
     bins = model.encode(paths.values)[3]  # one of the paths, as one bin for each date
     matrices = [tensor[:, x, :] for tensor, x in zip(model.tensors, bins)]
     amplitude = np.linalg.multi_dot(matrices).item()
-    return model, bins, amplitude**2
+    return model, bins, matrices, amplitude
 
 
 def bond_dimension(d_max: int) -> Results:
     paths = mf.simulate(mf.Heston(), n=2**15)
     model = mf.fit(paths, m=4, d_max=d_max)
-    both = paths.values, model.sample(2**15).values
-    returns = [np.diff(np.log(prices), prepend=np.log(100)) for prices in both]
+    both = paths, model.sample(2**15)
+    returns = [np.diff(np.log(each.values), prepend=np.log(100)) for each in both]
     clustering = [np.corrcoef(np.abs(r).T)[4, 3::-1] for r in returns]  # date 5 with 4, 3, 2, 1
-    return model.bond_dims, clustering, [r[:, 4] for r in returns]
+    puts = [mf.European(strike, kind="put") for strike in range(93, 105)]
+    prices = [{put: mf.price(put, each).value for put in puts} for each in both]
+    smiles = [[mf.implied_vol(p[put], put, s0=100, maturity=0.02) for put in puts] for p in prices]
+    return model.bond_dims, clustering, prices, smiles
 
 
 def training(n: int, d_max: int) -> Results:
@@ -103,6 +107,19 @@ def training(n: int, d_max: int) -> Results:
     training_loss = [step.loss for step in model.history]
     validation_loss = [step.held_out_loss for step in model.history]
     return training_loss, validation_loss
+
+
+def lattice(levels: int) -> Results:
+    index = mf.Heston(v0=0.04, kappa=2, theta=0.04, xi=0.6, rho=-0.7)
+    model = mf.lattice(index, dates=252, dt=1 / 252, d_max=levels)
+    variances = np.array([0.04]) if model.variances is None else model.variances
+    volatilities = np.sqrt(variances[model.sample_levels(3, sampler="random")])
+    calls = [mf.European(strike) for strike in range(70, 131, 5)]
+    prices = [(mf.closed_form(c, index, maturity=1), mf.price(c, model).value) for c in calls]
+    smiles = {
+        c.strike: [mf.implied_vol(p, c, 100, 1) for p in pair] for c, pair in zip(calls, prices)
+    }
+    return volatilities, smiles
 
 
 def gates(dates: int, chi: int) -> Results:
@@ -142,9 +159,13 @@ def cost(error: float) -> Results:
 
 
 def advantage(option: mf.Option) -> Results:
-    sizes, paths = [2**k for k in range(9, 17)], mf.simulate(mf.Heston(), n=2**15)
-    plain = {n: mf.price(option, mf.simulate(mf.Heston(), n=n, sampler="random")) for n in sizes}
-    sobol = {n: mf.price(option, mf.simulate(mf.Heston(), n=n, sampler="sobol")) for n in sizes}
-    loader = mf.to_circuit(mf.fit(paths, m=3), chi=4)
+    classical: dict[str, list] = {"random": [], "sobol": []}
+    for sampler, n in itertools.product(classical, [2**k for k in range(9, 17)]):
+        started = time.thread_time()
+        price = mf.price(option, mf.simulate(mf.Heston(), n=n, sampler=sampler))
+        classical[sampler].append((n, price, time.thread_time() - started))
+    loader = mf.to_circuit(mf.fit(mf.simulate(mf.Heston(), n=2**15), m=3), chi=4)
     runs = [mf.qae(option, loader, t, engine="contraction") for t in (0.1, 0.03, 0.01, 3e-3, 1e-3)]
-    return plain, sobol, runs, mf.price(option, loader)  # the last is the contraction
+    quantum = mf.resources(option, loader, rel_error=0.01)
+    layers_per_query = quantum.t_depth / quantum.loader_calls
+    return classical, runs, layers_per_query, mf.price(option, loader)  # the last is contracted

@@ -4,7 +4,13 @@ from collections.abc import Iterable
 
 from mpsfin.market.contracts import Asian, Barrier
 from mpsfin.studies import lessons as study
-from mpsfin.ui.lessons import market_views, mps_views, quantum_views, speed_up_views
+from mpsfin.ui.lessons import (
+    estimation_views,
+    market_views,
+    mps_views,
+    quantum_views,
+    speed_up_views,
+)
 from mpsfin.ui.lessons.lesson import Control, Lesson
 
 
@@ -37,11 +43,17 @@ _CLOCK_RATES = {"10 kHz": 1e4, "100 kHz": 1e5, "1 MHz": 1e6, "10 MHz": 1e7, "100
 # The settings that the lessons' code fixes, as the other pages name them.
 _BLACK_SCHOLES_YEAR = {"process": "black-scholes", "sigma": 0.2, "dates": 12, "maturity": 1}
 _HESTON_YEAR = {"kappa": 2, "dates": 12, "maturity": 1, "contract": "european"}
+_INDEX_DAILY = {"kappa": 2, "xi": 0.6, "dates": 252, "maturity": 1}
 _SMALL_LOADER = {"n": 2**15, "m": 3, "chi": 4}
 _ASIAN_BY_QAE = {**_SMALL_LOADER, "contract": "asian", "strike": 100, "engine": "contraction"}
 
 LESSONS: dict[int | str, Lesson] = {
-    "why": Lesson(study.why, speed_up_views.why, {"error": _target((0.01, 0.003, 0.001), 0.01)}),
+    "why": Lesson(
+        study.why,
+        speed_up_views.why,
+        {"error": _target((0.01, 0.003, 0.001), 0.01)},
+        {"error": "0.1%"},
+    ),
     "finance": Lesson(
         study.finance,
         market_views.finance,
@@ -51,6 +63,7 @@ LESSONS: dict[int | str, Lesson] = {
             ),
             "strike": _STRIKE,
         },
+        {"rate": "10%"},
         lambda chosen: ("prices", {**_BLACK_SCHOLES_YEAR, "contract": "european", **chosen}),
     ),
     1: Lesson(
@@ -66,6 +79,7 @@ LESSONS: dict[int | str, Lesson] = {
                 is_slider=False,
             ),
         },
+        {"strike": "120"},
         lambda chosen: ("prices", {**_BLACK_SCHOLES_YEAR, **chosen}),
     ),
     "heston": Lesson(
@@ -85,12 +99,14 @@ LESSONS: dict[int | str, Lesson] = {
                 0,
             ),
         },
+        {"rho": "−0.7"},
         lambda chosen: ("prices", {**_HESTON_YEAR, **chosen}),
     ),
     "monte-carlo": Lesson(
         study.monte_carlo,
         market_views.monte_carlo,
         {"n": _slider("Paths", "The paths in each run.", (250, 1000, 4000, 16_000, 64_000), 1000)},
+        {"n": "16,000"},
     ),
     "qubits": Lesson(
         study.qubits,
@@ -99,18 +115,23 @@ LESSONS: dict[int | str, Lesson] = {
             "degrees": _slider("Angle φ", "The angle of each RY gate.", range(0, 181, 30), 90, "°"),
             "rotations": _slider("RY gates", "How often the gate is applied.", range(1, 5), 1),
         },
+        {"degrees": "90°", "rotations": "2"},
     ),
     2: Lesson(
         study.bits,
         mps_views.bits,
         {"m": _slider("Qubits per date", "Each qubit doubles the number of bins.", range(2, 7), 4)},
+        {"m": "6"},
         lambda chosen: ("prices", {"encoding": "paper", "n": 2**14, "d_max": 4, **chosen}),
     ),
-    "tensors": Lesson(study.tensors, mps_views.tensors, {"dates": _dates(range(2, 13), 6)}),
+    "tensors": Lesson(
+        study.tensors, mps_views.tensors, {"dates": _dates(range(3, 13), 3)}, {"dates": "6"}
+    ),
     3: Lesson(
         study.bond_dimension,
         mps_views.bond_dimension,
         {"d_max": _max_bond(range(1, 5), 4)},
+        {"d_max": "1"},
         lambda chosen: ("distributions", {"n": 2**15, **chosen}),
     ),
     4: Lesson(
@@ -125,7 +146,19 @@ LESSONS: dict[int | str, Lesson] = {
             ),
             "d_max": _max_bond((1, 2, 4, 8, 16), 2),
         },
+        {"n": "2,000", "d_max": "16"},
         lambda chosen: ("train", {"cutoff": 0, "epochs": 2, **chosen}),
+    ),
+    "lattice": Lesson(
+        study.lattice,
+        mps_views.lattice,
+        {
+            "levels": _slider(
+                "Variance levels", "The lattice's bond dimension.", (1, 2, 4, 8, 16, 30), 1
+            )
+        },
+        {"levels": "8"},
+        lambda chosen: ("train", {**_INDEX_DAILY, "model": "lattice", "d_max": chosen["levels"]}),
     ),
     5: Lesson(
         study.gates,
@@ -136,6 +169,7 @@ LESSONS: dict[int | str, Lesson] = {
             ),
             "dates": _dates(range(3, 9), 4),
         },
+        {"chi": "4"},
         lambda chosen: ("circuit", {**_SMALL_LOADER, "contract": "lookback", **chosen}),
     ),
     6: Lesson(
@@ -150,11 +184,13 @@ LESSONS: dict[int | str, Lesson] = {
                 "4",
             ),
         },
+        {"steps": "1", "m": "4"},
     ),
     "qae": Lesson(
         study.estimation,
-        speed_up_views.estimation,
+        estimation_views.estimation,
         {"error": _target(_TARGETS, 0.05)},
+        {"error": "0.1%"},
         lambda chosen: ("qae", {**_ASIAN_BY_QAE, "rel_error": chosen["error"]}),
     ),
     7: Lesson(
@@ -166,6 +202,7 @@ LESSONS: dict[int | str, Lesson] = {
                 "Logical clock rate", "Layers of T gates per second.", _CLOCK_RATES, "10 kHz"
             ),
         },
+        {"error": "1%", "clock": "10 MHz"},
         lambda chosen: (
             "qae",
             {**_ASIAN_BY_QAE, "rel_error": chosen["error"], "gate_rate": chosen["clock"]},
@@ -183,5 +220,6 @@ LESSONS: dict[int | str, Lesson] = {
                 is_slider=False,
             )
         },
+        {"option": "Up-and-out barrier"},
     ),
 }

@@ -4,7 +4,7 @@ import inspect
 import re
 import textwrap
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from importlib import resources
 from typing import Any
 
@@ -16,6 +16,7 @@ Chosen = Mapping[str, Any]
 Link = tuple[str, dict[str, object]]  # a route and its settings
 
 _IMPORTS = {
+    "itertools.": "import itertools",
     "time.": "import time",
     "np.": "import numpy as np",
     "QuantumCircuit(": "from qiskit import QuantumCircuit",
@@ -38,11 +39,15 @@ class Control:
 
 @dataclass(frozen=True)
 class View:
-    """One or two charts side by side, with a `diagram` above them and a sentence below."""
+    """One or two charts side by side, with a sentence below them.
+
+    Above them may stand a `diagram`, and a `formula` in LaTeX.
+    """
 
     charts: list[Figure]
     caption: str
     diagram: Figure | None = None
+    formula: str = ""
 
 
 @dataclass(frozen=True)
@@ -59,13 +64,15 @@ class Prose:
 class Lesson:
     """`compute` takes some of the controls by name, and `view` takes all that it returns.
 
-    The prose is in the Markdown file that is named after `compute`. `onward` gives the page of the
-    dashboard that continues the lesson.
+    The prose is in the Markdown file that is named after `compute`. `trial` has the labels of the
+    settings at which the figure answers its question. `onward` gives the page of the dashboard that
+    continues the lesson.
     """
 
     compute: Callable[..., Results]
     view: Callable[..., View]
-    controls: Mapping[str, Control] = field(default_factory=dict)
+    controls: Mapping[str, Control]
+    trial: Mapping[str, str]
     onward: Callable[[Chosen], Link] | None = None
 
     @property
@@ -81,6 +88,14 @@ class Lesson:
         labels = tuple(choice for _, choice in choices)
         return Prose(title, body, " ".join(asked.split()), labels, right, " ".join(answer.split()))
 
+    def untried(self, chosen: Chosen) -> dict[str, str]:
+        """The part of the `trial` that is not yet set."""
+        return {
+            name: label
+            for name, label in self.trial.items()
+            if chosen[name] != self.controls[name].options[label]
+        }
+
     def arguments(self, chosen: Chosen) -> dict[str, Any]:
         return {name: chosen[name] for name in inspect.signature(self.compute).parameters}
 
@@ -90,7 +105,9 @@ class Lesson:
         body = re.sub(r"^return (.+?)(  #.*)?$", r"print(\1)\2", body, flags=re.MULTILINE)
         imports = [statement for sign, statement in _IMPORTS.items() if sign in body]
         given = self.arguments(chosen)
-        values = ", ".join("mf." * isinstance(v, Option) + repr(v) for v in given.values())
+        values = ", ".join(
+            f"mf.{v!r}" if isinstance(v, Option) else repr(v) for v in given.values()
+        )
         return "\n".join([*imports, "", f"{', '.join(given)} = {values}", body])
 
 

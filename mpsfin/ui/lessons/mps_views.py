@@ -1,13 +1,14 @@
-"""The figures of the lessons on bins, tensors, the bond dimension and training."""
+"""The figures of the lessons on bins, tensors, the bond dimension, training and the lattice."""
 
 import numpy as np
 
 from mpsfin.base.arrays import Floats, Ints
+from mpsfin.market.contracts import European
 from mpsfin.mps.model import Model
 from mpsfin.ui.lessons.chart import chart, labelled
 from mpsfin.ui.lessons.lesson import Chosen, View
 from mpsfin.ui.widgets import charts, text
-from mpsfin.ui.widgets.charts import MPS, PUBLISHED, REFERENCE, Figure, axis, faded, line
+from mpsfin.ui.widgets.charts import EXACT, MPS, PUBLISHED, REFERENCE, Figure, axis, faded, line
 
 _GRIDS = (("Paper's grid", PUBLISHED), ("Grid of returns", MPS))
 _UNDER_A_DIAGRAM = 245
@@ -44,27 +45,46 @@ def bits(chosen: Chosen, errors: Floats, first_prices: list[Floats]) -> View:
 
 
 def _whole_percent(error: float) -> str:
-    return f"{error:+z.{int(abs(error) < 0.1)}%}".replace("-", "−")
+    decimals = 1 if abs(error) < 0.1 else 0
+    return f"{error:+z.{decimals}%}".replace("-", "−")
 
 
-def tensors(chosen: Chosen, model: Model, bins: Ints, probability: float) -> View:
+def tensors(
+    chosen: Chosen, model: Model, bins: Ints, matrices: list[Floats], amplitude: float
+) -> View:
     sizes = [2 ** (model.m * model.dates), sum(tensor.size for tensor in model.tensors)]
     names, labels = ["Full table", "MPS"], labelled(f"{size:,}" for size in sizes)
     bars = charts.bars("", sizes, names, MPS, orientation="h", **labels)
     bars["marker"]["color"] = [REFERENCE, MPS]
     storage = chart(
-        f"Storing all amplitudes for {model.dates} dates",
+        f"Numbers stored for all paths of {model.dates} dates",
         [bars],
-        axis("Numbers stored (logarithmic scale)", True, range=[0, 8.3]),
+        axis("", visible=False, range=[0, 1.2 * max(sizes)]),
         axis("", autorange="reversed"),
-        200,
+        110,
         showlegend=False,
     )
     return View(
         [storage],
-        f"Multiplying the {model.dates} matrices for the bins in the diagram, and squaring, gives "
-        f"that path a probability of **{text.number(probability, 3)}**.",
+        f"The product of the {model.dates} matrices for the bins in the diagram is that path's "
+        f"amplitude. Its square is the path's probability, **{text.number(amplitude**2, 3)}**.",
         _network(model.bond_dims, [f"bin {x}" for x in bins]),
+        _product(matrices, bins, amplitude),
+    )
+
+
+def _product(matrices: list[Floats], bins: Ints, amplitude: float) -> str:
+    """The product in LaTeX. There is room for the first two factors and the last."""
+
+    def factor(date: int) -> str:
+        rows = (" & ".join(f"{entry:z.2f}" for entry in row) for row in matrices[date])
+        matrix = r"\begin{pmatrix*}[r]" + r" \\ ".join(rows) + r"\end{pmatrix*}"
+        return rf"\underbrace{{{matrix}}}_{{\textstyle A_{{{date + 1}}}^{{{bins[date]}}}}}"
+
+    left_out = r"\cdots" if len(matrices) > 3 else ""
+    factors = f"{factor(0)} {factor(1)} {left_out} {factor(len(matrices) - 1)}"
+    return (
+        rf"\footnotesize {factors} = {np.format_float_positional(amplitude, 2, fractional=False)}"
     )
 
 
@@ -86,10 +106,14 @@ def _network(bond_dims: tuple[int, ...], legs: list[str]) -> Figure:
 
 
 def bond_dimension(
-    chosen: Chosen, bond_dims: tuple[int, ...], clustering: list[Floats], last_returns: list[Floats]
+    chosen: Chosen,
+    bond_dims: tuple[int, ...],
+    clustering: list[Floats],
+    prices: list[dict[European, float]],
+    smiles: list[list[float]],
 ) -> View:
-    lags, levels = range(1, 5), np.linspace(0.002, 0.998, 250)
-    wanted, made = (100 * np.quantile(returns, levels) for returns in last_returns)
+    lags, strikes = range(1, 5), [put.strike for put in prices[0]]
+    wanted, made = (each[European(94, kind="put")] for each in prices)
     memory = chart(
         "Volatility clustering",
         [
@@ -100,20 +124,20 @@ def bond_dimension(
         axis("Correlation of |returns|", range=[-0.04, 0.42], zeroline=True),
         _UNDER_A_DIAGRAM,
     )
-    one_date = chart(
-        "The return on date 5 alone",
+    smile = chart(
+        "The smile of five-day options",
         [
-            line("Heston paths", wanted, levels, REFERENCE, "dash"),
-            line("MPS", made, levels, MPS, width=2),
+            line("Heston paths", strikes, 100 * np.array(smiles[0]), REFERENCE, "dash"),
+            line("MPS", strikes, 100 * np.array(smiles[1]), MPS),
         ],
-        axis("Return, %", range=[-5, 5]),
-        axis("Cumulative probability"),
+        axis("Strike"),
+        axis("Implied volatility, %", range=[13, 31]),
         _UNDER_A_DIAGRAM,
     )
     return View(
-        [memory, one_date],
-        f"The sizes of the last two returns have a correlation of **{clustering[0][0]:.2f}** on "
-        f"Heston's paths, and of **{clustering[1][0]:z.2f}** on paths drawn from the MPS.",
+        [memory, smile],
+        f"The put struck at 94 is worth **{wanted:.4f}** on Heston's paths, and **{made:.4f}** on "
+        f"paths drawn from the MPS. The difference is **{_whole_percent(made / wanted - 1)}**.",
         _network(bond_dims, [f"date {j + 1}" for j in range(len(bond_dims) + 1)]),
     )
 
@@ -134,4 +158,32 @@ def training(chosen: Chosen, training_loss: list[float], validation_loss: list[f
         [drawn],
         f"The final training loss is **{training_loss[-1]:.2f}**, and the final validation loss is "
         f"**{validation_loss[-1]:.2f}**.",
+    )
+
+
+def lattice(chosen: Chosen, volatilities: Floats, smiles: dict[float, list[float]]) -> View:
+    days, colours = range(1, volatilities.shape[1] + 1), (charts.HELD_OUT, charts.DEEP_MPS, MPS)
+    exact, made = 100 * np.array(list(smiles.values())).T
+    walks = chart(
+        "The level on three paths",
+        [
+            line(f"Path {number}", days, 100 * path, colour, width=1.5, shape="hv")
+            for number, (path, colour) in enumerate(zip(volatilities, colours), 1)
+        ],
+        axis("Trading day"),
+        axis("Volatility √v, %", range=[-2, max(50, 105 * volatilities.max())]),
+        showlegend=False,
+    )
+    smile = chart(
+        "The smile of one-year options",
+        [
+            line("Closed form", smiles, exact, EXACT, "dash"),
+            charts.joined("Lattice", smiles, made, MPS),
+        ],
+        axis("Strike"),
+        axis("Implied volatility, %", range=[12, 28]),
+    )
+    return View(
+        [walks, smile],
+        f"The lattice's largest error is **{abs(made - exact).max():.2f} vol points**.",
     )

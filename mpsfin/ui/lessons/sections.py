@@ -35,17 +35,34 @@ def question(name: str, prose: Prose) -> str | None:
         prose.choices,
         None,
         key=f"guess-{name}",
-        help="Choose an answer, then check it with the controls below.",
+        help="The answer appears once you have tested your prediction with the controls below.",
         horizontal=True,
         persist_state="session",
     )
 
 
-def answer(prose: Prose, guess: str | None) -> None:
+def is_answered(lesson: Lesson, guess: str | None, chosen: Chosen) -> bool:
+    """The answer needs a prediction and the lesson's trial. It then stays, so that the student can
+    go on to the settings that it suggests."""
+    key = f"answered-{lesson.name}"
+    if guess is not None and not lesson.untried(chosen):
+        st.session_state[key] = True
+    return st.session_state.get(key, False)
+
+
+def next_move(lesson: Lesson, guess: str | None, chosen: Chosen) -> str:
+    """One line that says what to do before the answer is shown."""
+    if guess is None:
+        return ":gray[Choose an answer, and then test it on the figure.]"
+    untried = lesson.untried(chosen)
+    moves = [f"*{lesson.controls[name].label}* to **{to}**" for name, to in untried.items()]
+    return f":blue[Now test your prediction: set {' and '.join(moves)}.]"
+
+
+def verdict(prose: Prose, guess: str | None) -> str:
     if guess == prose.right_choice:
-        st.success(f"**Right.** {prose.answer}")
-    elif guess is not None:
-        st.info(f"**The answer is “{prose.right_choice}”.** {prose.answer}")
+        return ":green[**Right.**] The reason is below the figure."
+    return f":orange[**The answer is “{prose.right_choice}”.**] The reason is below the figure."
 
 
 def choose(lesson: Lesson) -> Chosen:
@@ -73,6 +90,8 @@ def figure(lesson: Lesson, chosen: Chosen) -> None:
     with st.container(gap="xxsmall"):
         if view.diagram:
             show("lesson-diagram", view.diagram)
+        if view.formula:
+            st.latex(view.formula)
         for index, (column, chart) in enumerate(zip(st.columns(len(view.charts)), view.charts)):
             with column:
                 show(f"lesson-{index}", chart)

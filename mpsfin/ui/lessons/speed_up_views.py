@@ -17,6 +17,7 @@ from mpsfin.ui.widgets import charts, text
 from mpsfin.ui.widgets.charts import CIRCUIT, EXACT, QAE, REFERENCE, Figure, axis, line
 
 _T_95 = 2.13  # Student's quantile: a Sobol price's standard error comes from 16 scrambles
+_CLOCK_RATE = 1e5  # the hopeful end of the estimates in the lesson on cost
 _WORK = "Paths or oracle queries"
 
 
@@ -42,41 +43,14 @@ def why(chosen: Chosen, targets: Floats, paths: Floats, queries: list[int]) -> V
     )
 
 
-def estimation(chosen: Chosen, result: QaeResult, circuit: Estimate, monte_carlo: Estimate) -> View:
-    rounds = range(len(result.rounds))
-    lows, highs = np.array([done.interval for done in result.rounds]).T
-    powers = [done.power for done in result.rounds]
-    narrowing = chart(
-        "The interval after each round",
-        [charts.bars("", rounds, highs - lows, QAE, base=lows.tolist())],
-        axis("Grover steps k in the round", tickvals=list(rounds), ticktext=powers),
-        axis("Price"),
-        showlegend=False,
-    )
-    low, high = result.interval
-    margin = max(0.02 * circuit.value, high - low)
-    close_up = chart(
-        "The last interval, close up",
-        [
-            charts.bars("QAE interval", [0], [high - low], charts.faded(QAE, 0.6), base=[low]),
-            line("Circuit price", [-1, 1], [circuit.value] * 2, CIRCUIT, width=1.5),
-            line("Monte Carlo price", [-1, 1], [monte_carlo.value] * 2, REFERENCE, "dash", 1.5),
-        ],
-        axis("", visible=False),
-        axis("Price", range=[circuit.value - margin, circuit.value + margin]),
-    )
-    return View(
-        [narrowing, close_up],
-        f"After {result.loader_calls:,} oracle queries, the QAE interval is **{low:.4f} to "
-        f"{high:.4f}** at 95% confidence. The circuit price is {circuit.value:.4f}, and the Monte "
-        f"Carlo price is {text.estimate(monte_carlo)}.",
-    )
-
-
 def cost(chosen: Chosen, quantum: ResourceEstimate, paths: float, seconds: float) -> View:
     times = [seconds, quantum.t_depth / chosen["clock"]]
     work = [paths, quantum.loader_calls]
-    caveat = " It leads only plain Monte Carlo, at an imagined clock rate." * (times[1] < times[0])
+    caveat = (
+        " It leads only plain Monte Carlo, at an imagined clock rate."
+        if times[1] < times[0]
+        else ""
+    )
     return View(
         [
             _two_bars(
@@ -105,31 +79,37 @@ def _two_bars(
 
 def advantage(
     chosen: Chosen,
-    plain: dict[int, Estimate],
-    sobol: dict[int, Estimate],
+    classical: dict[str, list[tuple[int, Estimate, float]]],
     runs: list[QaeResult],
+    layers_per_query: float,
     contracted: Estimate,
 ) -> View:
-    def reaches(prices: dict[int, Estimate], quantile: float) -> list[float]:
-        return [100 * quantile * price.stderr / price.value for price in prices.values()]
-
-    best = sobol[max(sobol)]
-    bias = contracted.value / best.value - 1
-    queries = [run.loader_calls for run in runs]
+    """`classical` has the paths, the price and the seconds of each run, by sampler."""
+    by_work, by_time = [], []
+    for sampler, name, quantile, colour, style in (
+        ("random", "Monte Carlo", Z_95, REFERENCE, 1),
+        ("sobol", "Sobol points", _T_95, EXACT, 3),
+    ):
+        paths, prices, seconds = zip(*classical[sampler])
+        errors = [100 * quantile * price.stderr / price.value for price in prices]
+        by_work.append(charts.joined(name, paths, errors, colour, style))
+        by_time.append(charts.joined(name, seconds, errors, colour, style, showlegend=False))
+    queries = np.array([run.loader_calls for run in runs])
     widths = [50 * (run.interval[1] - run.interval[0]) / run.value for run in runs]
-    drawn = chart(
-        "Error against work (logarithmic scales)",
-        [
-            charts.joined("Plain Monte Carlo", plain, reaches(plain, Z_95), REFERENCE, 1),
-            charts.joined("Sobol points", sobol, reaches(sobol, _T_95), EXACT, 3),
-            charts.joined("QAE", queries, widths, QAE),
-            line("This circuit's own error", [400, 1e5], [100 * abs(bias)] * 2, CIRCUIT, "dot"),
-        ],
-        axis(_WORK, True),
-        _error_axis("Error, at 95% confidence", range=[-1.3, 1.2]),
-    )
+    quantum_seconds = queries * layers_per_query / _CLOCK_RATE
+    best = classical["sobol"][-1][1]
+    bias = contracted.value / best.value - 1
+    by_work.append(charts.joined("QAE", queries, widths, QAE))
+    by_time += [
+        charts.joined("QAE at 100 kHz", quantum_seconds, widths, QAE),
+        line("The circuit's own error", [1e-4, 1e4], [100 * abs(bias)] * 2, CIRCUIT, "dot"),
+    ]
+    y = _error_axis("Error, at 95% confidence", range=[-1.3, 1.2])
     return View(
-        [drawn],
+        [
+            chart("Error against work", by_work, axis(_WORK, True), y, 330),
+            chart("Error against run time", by_time, axis("Seconds", True, dtick=2), y, 330),
+        ],
         f"Contraction gives the circuit price, **{contracted.value:.4f}**, with no paths or "
         f"queries. It differs by **{text.percent(bias)}** from the Monte Carlo price of "
         f"{text.estimate(best)}. QAE's interval does not include that error.",

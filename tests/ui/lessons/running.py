@@ -20,3 +20,8 @@ def printed(listing):
 
 def run(key, **labels):
     return printed(LESSONS[key].listing(chosen(key, **labels)))
+
+
+def tried(key):
+    """The results at the settings that reveal the lesson's answer."""
+    return run(key, **LESSONS[key].trial)

@@ -9,15 +9,16 @@ COURSE = {
         # In the order of the course. The numbers are link values that must keep their topics.
         {
             "why": "Why",
-            "finance": "Finance primer",
+            "finance": "Finance",
             1: "Paths",
             "heston": "Heston",
             "monte-carlo": "Monte Carlo",
-            "qubits": "Qubit primer",
+            "qubits": "Qubits",
             2: "Bits",
             "tensors": "Tensors",
             3: "Bond dimension",
             4: "Training",
+            "lattice": "Lattice",
             5: "Gates",
             6: "Grover",
             "qae": "QAE",

@@ -8,13 +8,6 @@ from mpsfin.ui.widgets.charts import Figure, Trace, figure
 HEIGHT = 305
 
 
-def titled(title: str, drawn: Figure) -> Figure:
-    heading = {"text": title, "font": {"size": 14}, "x": 0, "xref": "container", "xanchor": "left"}
-    legend = {"orientation": "h", "traceorder": "normal", "x": 0, "xref": "container"}
-    legend |= {"y": 0, "yref": "container", "yanchor": "bottom"}
-    return {**drawn, "layout": {**drawn["layout"], "title": heading, "legend": legend}}
-
-
 def chart(
     title: str,
     traces: Iterable[Trace],
@@ -23,7 +16,10 @@ def chart(
     height: int = HEIGHT,
     **layout: Any,
 ) -> Figure:
-    return titled(title, figure(traces, x, y, height, **layout))
+    heading = {"text": title, "font": {"size": 14}, "x": 0, "xref": "container", "xanchor": "left"}
+    legend = {"orientation": "h", "traceorder": "normal", "x": 0, "xref": "container"}
+    legend |= {"y": 0, "yref": "container", "yanchor": "bottom"}
+    return figure(traces, x, y, height, title=heading, legend=legend, **layout)
 
 
 def labelled(labels: Iterable[str]) -> dict[str, Any]:

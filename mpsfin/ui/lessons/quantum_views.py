@@ -6,8 +6,7 @@ import numpy as np
 
 from mpsfin.base.arrays import Floats
 from mpsfin.quantum.loader.loader import Loader
-from mpsfin.ui.circuit.figures import staircase
-from mpsfin.ui.lessons.chart import HEIGHT, chart, labelled, titled
+from mpsfin.ui.lessons.chart import chart, labelled
 from mpsfin.ui.lessons.lesson import Chosen, View
 from mpsfin.ui.widgets import charts, text
 from mpsfin.ui.widgets.charts import CIRCUIT, QAE, REFERENCE, Figure, axis, faded, line
@@ -57,14 +56,50 @@ def _two_qubit_circuit(degrees: float, rotations: int) -> Figure:
 
 
 def gates(chosen: Chosen, loader: Loader, cx_count: int, prices: list[float]) -> View:
-    title = f"The loader has {cx_count} CX gates on {loader.qubits} qubits"
-    drawn = titled(title, staircase(loader, 0, HEIGHT))
-    drawn["layout"]["xaxis"]["title"] = {"text": "Blocks, with their CX counts"}  # fits a phone
     return View(
-        [drawn],
+        [_staircase(loader)],
         f"The fidelity is **{loader.fidelity:.3f}**. For a lookback call, the MPS price is "
         f"{prices[0]:.3f} and the circuit price is {prices[1]:.3f}, a difference of "
         f"**{text.percent(prices[1] / prices[0] - 1)}**.",
+    )
+
+
+def _staircase(loader: Loader) -> Figure:
+    """Draw each block as a box over the wires of its qubits."""
+    blocks = [block for block in loader.blocks if block.layout]
+    wire = {"type": "line", "x0": -0.7, "x1": len(blocks), "layer": "below"}
+    look = {"color": faded(REFERENCE, 0.6), "width": 1}
+    wires = [{**wire, "y0": qubit, "y1": qubit, "line": look} for qubit in range(loader.qubits)]
+    boxes = charts.bars(
+        "",
+        range(len(blocks)),
+        [block.width - 0.3 for block in blocks],
+        CIRCUIT,
+        base=[block.first - 0.35 for block in blocks],
+        width=0.82,
+        text=[block.cx_count for block in blocks],
+        textposition="inside",
+        insidetextanchor="middle",
+        textangle=0,
+        textfont={"color": charts.INK},
+        hovertext=[f"Qubits {b.first} to {b.first + b.width - 1}: {b.cx_count} CX" for b in blocks],
+        hoverinfo="text",
+    )
+    starts = list(range(0, loader.qubits, loader.loaded.m))
+    dates = [f"Date {number}" for number in range(1, len(starts) + 1)]
+    return chart(
+        f"The loader has {loader.cx_count} CX gates on {loader.qubits} qubits",
+        [boxes],
+        axis("Blocks, with their CX counts", showticklabels=False, range=[-0.7, len(blocks) - 0.3]),
+        axis(
+            "Qubits",
+            range=[loader.qubits - 0.4, -0.6],
+            tickvals=starts,
+            ticktext=dates,
+            showgrid=False,
+        ),
+        shapes=wires,
+        showlegend=False,
     )
 
 

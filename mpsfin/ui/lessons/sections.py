@@ -89,12 +89,12 @@ def figure(lesson: Lesson, chosen: Chosen) -> None:
     view = lesson.view(chosen, *need(task, "Computing the figure"))
     with st.container(gap="xxsmall"):
         if view.diagram:
-            show("lesson-diagram", view.diagram)
+            show(f"lesson-{lesson.name}-diagram", view.diagram)
         if view.formula:
             st.latex(view.formula)
         for index, (column, chart) in enumerate(zip(st.columns(len(view.charts)), view.charts)):
             with column:
-                show(f"lesson-{index}", chart)
+                show(f"lesson-{lesson.name}-{index + 1}", chart)
         st.markdown(view.caption)
 
 

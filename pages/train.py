@@ -1,7 +1,7 @@
 """What is this for, and is the MPS learning?"""
 
 from mpsfin.ui.settings import session
-from mpsfin.ui.train import d_max_scan, lattice, sections
+from mpsfin.ui.train import lattice, sections, smiles
 from mpsfin.ui.widgets import text
 
 settings, upload = session.settings(), session.upload()
@@ -19,9 +19,9 @@ text.title(
     f"circuit can load it and price the contract above. {how}",
 )
 if settings.is_lattice:
-    d_max_scan.draw(lattice.watch())
+    smiles.draw(lattice.watch())
 else:
     run = sections.watch()
-    d_max_scan.draw(run)
+    smiles.draw(run)
     sections.remarks(run)
     sections.cuts(run)

@@ -54,7 +54,7 @@ def test_the_defaults_are_seen_to_learn_at_first_after_a_change_and_from_the_cac
         expect(chart).to_be_in_viewport(ratio=1)
     expect(chain_step(page, "MPS price")).to_contain_text("0.71")
     expect(chain_step(page, "MPS price")).to_be_in_viewport(ratio=1)
-    expect(page.locator(".scan .score")).to_have_count(2 * 8)
+    expect(page.locator(".smiles .smile")).to_have_count(5)
     assert page.evaluate("seen.shifts") == []
 
     page.get_by_role("slider", name="ξ").press("ArrowLeft")
@@ -63,6 +63,15 @@ def test_the_defaults_are_seen_to_learn_at_first_after_a_change_and_from_the_cac
 
     page.get_by_role("slider", name="ξ").press("ArrowRight")
     assert "Live" not in {p["mode"] for p in check_that_it_is_seen_to_learn(page)}
+
+
+def test_on_a_phone_the_playback_waits_until_it_is_scrolled_into_view(page, server):
+    page.set_viewport_size({"width": 390, "height": 664})
+    page.goto(f"{server.url}/?n=8192")
+    settle(page)
+    expect(page.locator(".playback .step")).to_have_text("Step 0")
+    page.locator(".playback .chart").first.scroll_into_view_if_needed()
+    expect(page.locator(".playback .badge")).to_have_text("Finished")
 
 
 def test_with_reduced_motion_only_the_visitor_starts_a_replay(page, server):

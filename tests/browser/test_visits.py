@@ -202,8 +202,8 @@ def test_charts_without_room_put_no_errors_in_the_console(page, server):
     logged = []
     page.on("console", lambda message: logged.append(message.text))
     page.goto(f"{server.url}/?dates=3&m=2&n=1024")
-    expect(page.locator(".scan .score").first).to_be_visible()
-    page.add_style_tag(content=".scan, .playback { display: none !important; }")
+    expect(page.locator(".smiles .smile").first).to_be_visible()
+    page.add_style_tag(content=".smiles, .playback { display: none !important; }")
     page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
     page.get_by_role("link", name="Data").first.click()
     settle(page)

@@ -41,8 +41,3 @@ def level_paths(model: Lattice, paths: int, seed: int) -> LevelPaths:
         stepwise.sample_levels(*draws),
         stepwise.sample(*draws).values,
     )
-
-
-def parameter_count(model: Lattice) -> int:
-    """Each possible move has a probability, and its return has an offset and a spread."""
-    return sum(3 * int(np.count_nonzero(table.probabilities)) for table in model.tables)

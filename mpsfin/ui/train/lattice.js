@@ -74,7 +74,7 @@ class LatticePlayer {
     for (let before = performance.now(); this.isPlaying && this.root.isConnected; ) {
       await new Promise(requestAnimationFrame);
       const now = performance.now();
-      const seconds = this.isPlaying ? Math.min((now - before) / 1000, LONGEST_TICK) : 0;
+      const seconds = this.isPlaying && isInSight(this.root) ? Math.min((now - before) / 1000, LONGEST_TICK) : 0;
       this.position = Math.min(this.position + (this.end * seconds) / DURATION, this.end);
       this.isPlaying &&= this.position < this.end;
       this.drawPaths();

@@ -7,7 +7,8 @@ import streamlit as st
 
 from mpsfin.base.checks import duration_text
 from mpsfin.mps.lattice.model import Lattice
-from mpsfin.studies.accuracy.level_paths import LevelPaths, level_paths, parameter_count
+from mpsfin.studies.accuracy.level_paths import LevelPaths, level_paths
+from mpsfin.studies.accuracy.model_size import outcomes, parameters
 from mpsfin.studies.setup.training import Run, run_warnings
 from mpsfin.ui.jobs.task import Task
 from mpsfin.ui.jobs.waiting import need
@@ -77,10 +78,11 @@ def _size(model: Lattice, seconds: float | None) -> list[Card]:
         ),
         Card(
             "Parameters",
-            text.count(parameter_count(model)),
+            text.count(parameters(model)),
             "Each move from each level has a probability, and its return has a mean and a "
-            "spread. Steps of equal length share one table.",
-            f"In {len(model.tables):,} table{'s' if len(model.tables) > 1 else ''}",
+            "spread. Steps of equal length share one table. The full distribution would need a "
+            "probability for every value of the steps' qubits.",
+            f"instead of {text.count(outcomes(model))}",
         ),
     ]
     if seconds is not None:

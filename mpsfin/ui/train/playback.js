@@ -122,13 +122,13 @@ class Player {
     if (this.isAdvancing && !this.hasClock) this.keepTime();
   }
 
-  // Animation frames stop in a hidden tab, so a playback waits there until it is looked at.
+  // A playback waits until it is looked at. Animation frames stop by themselves in a hidden tab.
   async keepTime() {
     this.hasClock = true;
     for (let before = performance.now(); this.isAdvancing; ) {
       await new Promise((resume) => setTimeout(requestAnimationFrame, 1000 * SHORTEST_TICK, resume));
       const now = performance.now();
-      this.advance(this.speed * Math.min((now - before) / 1000, LONGEST_TICK));
+      if (isInSight(this.root)) this.advance(this.speed * Math.min((now - before) / 1000, LONGEST_TICK));
       before = now;
     }
     this.hasClock = false;

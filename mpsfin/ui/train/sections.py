@@ -100,11 +100,11 @@ def _overview(job: Job | None, run: Run | None, was_stopped: bool) -> None:
 def _cards(history: History, settings: Settings, seconds: float | None) -> None:
     """Show the newest model's figures, wherever the playback stands."""
     loss = parameters = text.MISSING
-    paths, m = "all", settings.recipe.m
+    instead, m = None, settings.recipe.m
     if history:
         loss = f"{max(0.0, history[-1].held_out_loss):.3f}"
         parameters = text.count(training.parameter_count(history[-1].bond_dims, m))
-        paths = text.count(2 ** (m * settings.source.dates))
+        instead = f"instead of {text.count(2 ** (m * (len(history[-1].bond_dims) + 1)))}"
     work, unseen = "training", "paths that were kept out of the training"
     if settings.build:
         work, unseen = "build", f"{VALIDATION_PATHS:,} fresh paths that the build never uses"
@@ -114,7 +114,14 @@ def _cards(history: History, settings: Settings, seconds: float | None) -> None:
         help=f"The negative log-likelihood per path, in nats, on {unseen}. Lower is better, but "
         "only runs with the same m, encoding and paths can be compared.",
     )
-    st.metric("Parameters", parameters, help=f"They give the probabilities of {paths} paths.")
+    st.metric(
+        "Parameters",
+        parameters,
+        instead,
+        delta_color="off",
+        delta_arrow="off",
+        help="The numbers that the MPS holds. The full distribution has one for every path.",
+    )
     st.metric(
         "Built in" if settings.build else "Trained in",
         text.MISSING if seconds is None else f"{seconds:.{1 if seconds >= 0.1 else 2}f} s",

@@ -43,6 +43,14 @@ function ticks(low, high, finest = 0) {
 const hasRoom = (svg) =>
   svg.clientWidth > MARGIN.left + MARGIN.right && svg.clientHeight > MARGIN.top + MARGIN.bottom;
 
+// Whether the middle of any chart in `root` is on the screen and uncovered. On a phone the charts
+// start below the screen or behind the sidebar, and an animation must wait there.
+const isInSight = (root) =>
+  [...root.querySelectorAll(".chart")].some((svg) => {
+    const { x, y, width, height } = svg.getBoundingClientRect();
+    return svg.contains(document.elementFromPoint(x + width / 2, y + height / 2));
+  });
+
 // Clears the chart, draws its grid and titles, and returns its two scales.
 function axes(svg, [x0, x1], [y0, y1], xTicks, yTicks, [xTitle, yTitle]) {
   const right = svg.clientWidth - MARGIN.right;

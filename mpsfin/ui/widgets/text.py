@@ -124,7 +124,8 @@ def _fixed(value: float, places: int, signed: bool = False) -> str:
 
 
 def _scientific(value: float, digits: int, signed: bool = False) -> str:
-    leading, exponent = f"{Decimal(str(value)):.{digits - 1}e}".split("e")
+    exact = Decimal(value if isinstance(value, int) else str(value))  # str refuses a huge count
+    leading, exponent = f"{exact:.{digits - 1}e}".split("e")
     return _fixed(float(leading), digits - 1, signed) + _times_ten_to(int(exponent))
 
 

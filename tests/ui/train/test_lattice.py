@@ -7,7 +7,7 @@ import mpsfin as mf
 from mpsfin.base.accuracy import unchecked
 from mpsfin.studies.accuracy.level_paths import level_paths
 from mpsfin.studies.estimation.smile_error import smile_error
-from tests.ui.driving import errors
+from tests.ui.driving import cells, errors
 
 pytestmark = pytest.mark.slow
 
@@ -36,14 +36,11 @@ def test_the_smile_of_one_level_is_off_by_the_skew():
 
 
 @pytest.mark.parametrize("process", ["heston", "black-scholes"])
-def test_the_page_draws_paths_on_the_levels_and_the_smiles_error(
-    visit, spare_time, small_reference, process
-):
-    spare_time()
+def test_the_page_draws_paths_on_the_levels_and_the_smiles_error(visit, small_reference, process):
     app = visit("train", model="lattice", process=process, dates=2, dt=0.5, contract="european")
-    drawn, scan = (json.loads(shown.proto.json) for shown in app.get("bidi_component"))
+    drawn = json.loads(app.get("bidi_component")[0].proto.json)
     assert errors(app) == [] and app.metric[0].value == str(len(drawn["levels"]))
     visited = {height for path in drawn["charts"][0]["paths"] for height in path[1:]}
     assert visited <= set(np.round(drawn["levels"], 3))
-    one_level, *_, most_levels = scan["charts"][0]["values"]
+    one_level, *_, most_levels = map(float, cells(app).iloc[:, -1])
     assert most_levels < 0.2 and (one_level > 1) == (process == "heston")

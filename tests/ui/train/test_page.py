@@ -5,8 +5,8 @@ import pytest
 import mpsfin as mf
 from mpsfin.base.accuracy import unchecked
 from mpsfin.studies.setup.settings import Simulation
-from mpsfin.ui.train import d_max_scan
-from tests.ui.driving import FEW_PATHS, SMALL, errors, press
+from mpsfin.ui.train import smiles
+from tests.ui.driving import FEW_PATHS, SMALL, cells, errors, press
 
 pytestmark = pytest.mark.slow
 
@@ -23,43 +23,31 @@ def test_the_train_page_says_what_limits_the_bonds(visit, link, reason):
     assert any(reason in caption.value for caption in visit("train", **link).caption)
 
 
-def scan(app):
-    return json.loads(app.get("bidi_component")[-1].proto.json)
+def curves(app):
+    drawn = json.loads(app.get("bidi_component")[-1].proto.json)
+    return drawn["strikes"], {curve["name"]: curve["y"] for curve in drawn["curves"]}
 
 
-def test_the_scan_has_the_librarys_loss_and_price_error_at_each_d_max(visit, spare_time):
-    spare_time()
-    shown = scan(visit("train", **SMALL, d_max=5))
-    assert (shown["d_max"], shown["sizes"]) == (5, [1, 2, 3, 4, 5, 6, 8, 16, 32])
-    source = Simulation(dates=3, n=FEW_PATHS)
-    wanted = mf.price(mf.Asian(), source.reference()).value
-    losses, price_errors = (chart["values"] for chart in shown["charts"])
-    for d_max in (1, 2, 5, 32):
-        with unchecked():
-            model = mf.fit(source.training(), m=2, d_max=d_max)
-            error = 100 * (mf.price(mf.Asian(), model).value / wanted - 1)
-        place = shown["sizes"].index(d_max)
-        assert losses[place] == pytest.approx(model.history[-1].held_out_loss)
-        assert price_errors[place] == pytest.approx(error)
-    assert losses[0] > losses[-1]
+def test_the_smiles_are_the_librarys_at_each_d_max(visit):
+    app = visit("train", **SMALL, d_max=3, rate=0.05)
+    strikes, shown = curves(app)
+    assert list(shown) == ["True", "D_max = 1", "D_max = 2", "D_max = 3, your model", "D_max = 4"]
+    source = Simulation(mf.Heston(rate=0.05), dates=3, n=FEW_PATHS)
+    put, maturity = mf.European(strikes[2], "put"), source.maturity
+    with unchecked():
+        models = [mf.fit(source.training(), m=2, d_max=d_max) for d_max in (1, 2, 3, 4)]
+        prices = [mf.closed_form(put, source.process, maturity)]
+        prices += [mf.price(put, model).value for model in models]
+    wanted = [100 * mf.implied_vol(price, put, 100, maturity, 0.05) for price in prices]
+    assert [curve[2] for curve in shown.values()] == pytest.approx(wanted)
+    assert cells(app)["Parameters"].iloc[0] == "12"  # three tensors of four bins
+    assert app.metric[1].delta == "instead of 64"
 
 
-def test_a_long_scan_waits_for_its_button_and_a_note_is_in_basis_points(
-    visit, monkeypatch, spare_time, small_reference
-):
-    spare_time()
-    monkeypatch.setattr(d_max_scan, "_UNASKED_SECONDS", 0)
-    app = visit(
-        "train",
-        model="build",
-        process="black-scholes",
-        dates=4,
-        dt=0.25,
-        m=3,
-        contract="autocallable",
-    )
+def test_long_smiles_wait_for_their_button_and_independent_returns_need_no_bond(visit, monkeypatch):
+    monkeypatch.setattr(smiles, "_UNASKED_SECONDS", 0)
+    app = visit("train", model="build", process="black-scholes", sigma=0.3, dates=4, dt=0.25, m=4)
     assert len(app.get("bidi_component")) == 1
-    shown = scan(press(app, "Compare 5 values"))
-    assert shown["marker"].startswith("Automatic") and "bp" in shown["charts"][1]["title"]
-    assert len(set(shown["charts"][0]["values"])) == 1  # independent returns need no bond
+    for curve in curves(press(app, "Draw the smiles"))[1].values():
+        assert curve == pytest.approx([30] * len(curve), abs=0.3)
     assert errors(app) == []

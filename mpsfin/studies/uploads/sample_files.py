@@ -36,7 +36,7 @@ def quotes_csv() -> bytes:
     """A chain of bids and asks around Heston's prices, whose volatilities are disturbed."""
     process = Heston(5000, 0.028, 2.2, 0.048, 0.7, -0.7, rate=0.04, dividend=0.015)
     today, rng, rows = pd.Timestamp("2025-01-17"), np.random.default_rng(0), []
-    for days in (35, 63, 91, 182, 364, 728):
+    for days in (35, 63, 91, 182, 364, 728, 1099):
         years = days / 365
         forward, discount = process.forward(years), process.discount(years)
         strikes = (

@@ -26,20 +26,22 @@ def quotes(upload: Upload) -> None:
     is_kept = in_use is not None and in_use.file_name == upload.name
     if not is_kept:
         shown_fit.remember(None)
-    reading, given = quote_reading.show(upload)
+    verdict = st.container()  # above the file's rows, so that the fit is on the first screen
+    reading, given = quote_reading.show(upload, verdict)
 
     def fit_for(maturity: float) -> QuoteFit:
         fitted = need(Task(calibrated, reading, maturity, seconds=3), "Calibrating")
         return QuoteFit(upload.name, given, fitted, {"maturity": maturity, "curves": True})
 
-    fit = fit_for(session.values().maturity)
-    if not is_kept:
-        shown_fit.remember(fit)
-    fitted = fit.fitted
-    text.warnings(fitted.warnings)
-    _parameters(fitted)
-    with independently():
-        _offer(fit, fit_for)
+    with verdict:
+        fit = fit_for(session.values().maturity)
+        if not is_kept:
+            shown_fit.remember(fit)
+        fitted = fit.fitted
+        text.warnings(fitted.warnings)
+        _parameters(fitted)
+        with independently():
+            _offer(fit, fit_for)
     expiries = by_expiry(fitted)
     _smiles(fitted, expiries, upload)
     details = st.expander("Forwards and errors by expiry", key="by-expiry", on_change="rerun")

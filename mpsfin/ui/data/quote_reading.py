@@ -4,6 +4,7 @@ from contextlib import suppress
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from mpsfin.base.checks import InputError
 from mpsfin.files.quotes.layouts.sheets import find_preview
@@ -22,9 +23,10 @@ def reading(upload: Upload, options: ReadOptions | None = None) -> Task[QuoteFil
     return Task(read_quote_file, upload, options or ReadOptions(), seconds=2)
 
 
-def show(upload: Upload) -> tuple[Task[QuoteFile], dict[str, Any]]:
-    """Show what was read, and the controls that correct it. Returns `read_quotes`'s arguments."""
-    verdict, top_of_file = st.container(), st.container()
+def show(upload: Upload, verdict: DeltaGenerator) -> tuple[Task[QuoteFile], dict[str, Any]]:
+    """Show the top of the file and the controls that correct its reading, and in `verdict` what was
+    read. Returns the reading, and the arguments of `read_quotes` that the visitor has set."""
+    top_of_file = st.container()
     is_open = f"asks-{upload.number}"
     with st.expander(_CORRECTIONS, st.session_state.get(is_open, False)):
         role_boxes = st.container()

@@ -32,14 +32,6 @@ def patient_and_strict(monkeypatch):
 
 
 @pytest.fixture(autouse=True)
-def spare_time(monkeypatch):
-    """Unasked work would slow every test, so it is done only after a call of this fixture."""
-    real = waiting.in_spare_time
-    monkeypatch.setattr(waiting, "in_spare_time", waiting.peek)
-    return lambda: monkeypatch.setattr(waiting, "in_spare_time", real)
-
-
-@pytest.fixture(autouse=True)
 def chain_prices(monkeypatch):
     """The chain's own prices would slow every test, so they need a call of this fixture."""
     real = price_chain.start_prices

@@ -22,7 +22,6 @@ class BrowserTab:
     def __init__(self, session: str | None) -> None:
         self._session, self._last_seen = session, time.monotonic()
         self._jobs: dict[Task[Any], Job] = {}
-        self._spare: set[Task[Any]] = set()  # of those, the ones that the visitor did not ask for
         # These three are about the present run of the page's script.
         self.asked: list[Task[Any]] = []
         self.watched: set[Task[Any]] = set()  # with a progress bar
@@ -36,15 +35,11 @@ class BrowserTab:
             self._last_seen = time.monotonic()
         return time.monotonic() - self._last_seen < _RELOAD_SECONDS
 
-    def join(
-        self, task: Task[Any], arguments: Callable[[], list[Any]], is_spare: bool = False
-    ) -> Job:
+    def join(self, task: Task[Any], arguments: Callable[[], list[Any]]) -> Job:
         self._last_seen = time.monotonic()
         job = self._jobs.get(task)
-        is_urgent_now = task in self._spare and not is_spare and self.is_waiting_for(task)
-        if job is None or job.outcome == "abandoned" or is_urgent_now:
-            job = self._jobs[task] = SCHEDULER.join(task, self, arguments, is_spare)
-            (self._spare.add if is_spare else self._spare.discard)(task)
+        if job is None or job.outcome == "abandoned":
+            job = self._jobs[task] = SCHEDULER.join(task, self, arguments)
         return job
 
     def job_for(self, task: Task[Any]) -> Job | None:
@@ -69,11 +64,8 @@ class BrowserTab:
 
     def end_run(self) -> None:
         """Let go of work that the page has replaced by the same function on other inputs, and of
-        results that the cache now holds. Work for another page goes on, unless it is spare."""
+        results that the cache now holds. Work for another page goes on."""
         awaited, self.awaited, self.watched = self.awaited, {}, set()
-        for task in self._spare - awaited.keys():
-            if self.is_waiting_for(task):
-                self._release(task)
         asked, self.asked = set(self.asked), []
         functions = {task.function for task in asked}
         self.forget(lambda task: task.function in functions and task not in asked | awaited.keys())
@@ -82,7 +74,6 @@ class BrowserTab:
                 self._release(task)
 
     def _release(self, task: Task[Any]) -> None:
-        self._spare.discard(task)
         if job := self._jobs.pop(task, None):
             SCHEDULER.leave(job, self)
 

@@ -1,8 +1,7 @@
 """Run tasks for all visitors: each once, in a bounded pool, for as long as someone is waiting.
 
 Nothing here knows Streamlit. Jobs of different lengths have separate workers, so that repricing
-never waits behind a room's trainings, nor a training behind a ten-minute study. Work that no one
-has asked for has a worker too, which pauses while short jobs need the cores.
+never waits behind a room's trainings, nor a training behind a ten-minute study.
 """
 
 import inspect
@@ -18,9 +17,7 @@ from mpsfin.ui.jobs.cache import Cache, size_of
 from mpsfin.ui.jobs.task import Task
 
 # A lane is named by the most seconds that its jobs are expected to take.
-_SPARE, _SHORT = -1, 8
-_WORKERS_BY_LANE = {_SPARE: 1, 0: 1, _SHORT: 2, 60: 1, math.inf: 1}
-_BRIEF_SECONDS = 2  # spare work this brief may run beside one short job
+_WORKERS_BY_LANE = {0.5: 1, 8: 2, 60: 1, math.inf: 1}
 
 
 class Waiter(Protocol):
@@ -31,16 +28,12 @@ class _Abandoned(Exception):
     """Ends a job from inside its progress report."""
 
 
-def _lane_of(task: Task[Any]) -> float:
-    return min(lane for lane in _WORKERS_BY_LANE if task.seconds <= lane)
-
-
 class Job:
     """One run of a task. `outcome` is None until it is "done", "failed" or "abandoned"."""
 
-    def __init__(self, task: Task[Any], arguments: Sequence[Any], is_spare: bool) -> None:
+    def __init__(self, task: Task[Any], arguments: Sequence[Any]) -> None:
         self.task, self.arguments = task, arguments
-        self.lane = _SPARE if is_spare else _lane_of(task)
+        self.lane = min(lane for lane in _WORKERS_BY_LANE if task.seconds <= lane)
         self.waiters: set[Waiter] = set()
         self.ended = threading.Event()
         self.outcome: str | None = None
@@ -48,10 +41,6 @@ class Job:
         self.partial: Any = None
         self.result: Any = None
         self.refusal: str | None = None
-
-    @property
-    def is_spare(self) -> bool:
-        return self.lane == _SPARE
 
 
 class Scheduler:
@@ -71,25 +60,16 @@ class Scheduler:
 
     @property
     def open_jobs(self) -> int:
-        """Those that someone has asked for."""
         with self._changed:
-            return sum(not job.is_spare for job in self._open.values())
+            return len(self._open)
 
-    def join(
-        self,
-        task: Task[Any],
-        waiter: Waiter,
-        arguments: Callable[[], Sequence[Any]],
-        is_spare: bool = False,
-    ) -> Job:
-        """Wait for the task's job, starting one if there is none.
-
-        A job is spare only for as long as all who wait for it say so.
-        """
+    def join(self, task: Task[Any], waiter: Waiter, arguments: Callable[[], Sequence[Any]]) -> Job:
+        """Wait for the task's job, starting one if there is none."""
         with self._changed:
             if job := self._open.get(task):
-                return self._add_waiter(job, waiter, is_spare)
-        job = Job(task, arguments(), is_spare)
+                job.waiters.add(waiter)
+                return job
+        job = Job(task, arguments())  # outside the lock, as it may wait for other jobs
         with self._changed:
             if (found := self._cache.get(task)) is not None:
                 job.result = found[0]
@@ -97,18 +77,9 @@ class Scheduler:
                 return job
             if self._open.setdefault(task, job) is job:
                 self._queues[job.lane].append(job)
-                self._queues[_SPARE].sort(key=lambda spare: spare.task.seconds)
-            return self._add_waiter(self._open[task], waiter, is_spare)
-
-    def _add_waiter(self, job: Job, waiter: Waiter, is_spare: bool) -> Job:
-        job.waiters.add(waiter)
-        if job.is_spare and not is_spare:
-            job.lane = _lane_of(job.task)
-            if job in self._queues[_SPARE]:
-                self._queues[_SPARE].remove(job)
-                self._queues[job.lane].append(job)
-        self._changed.notify_all()
-        return job
+                self._changed.notify_all()
+            self._open[task].waiters.add(waiter)
+            return self._open[task]
 
     def leave(self, job: Job, waiter: Waiter) -> None:
         with self._changed:
@@ -133,19 +104,12 @@ class Scheduler:
         job.outcome, job.arguments = outcome, ()
         job.waiters.clear()
         job.ended.set()
-        self._changed.notify_all()
-
-    def _may_run(self, job: Job) -> bool:
-        if not job.is_spare or job.outcome is not None:
-            return True
-        short_jobs = sum(_SPARE < other.lane <= _SHORT for other in self._open.values())
-        return short_jobs <= (job.task.seconds <= _BRIEF_SECONDS)
 
     def _work(self, lane: float) -> None:
         queue = self._queues[lane]
         while True:
             with self._changed:
-                self._changed.wait_for(lambda: queue and self._may_run(queue[0]))
+                self._changed.wait_for(lambda: queue)
                 job = queue.pop(0)
                 arguments = job.arguments
             self._run(job, arguments)
@@ -155,7 +119,6 @@ class Scheduler:
         def report(done: float) -> None:
             job.progress = done
             with self._changed:
-                self._changed.wait_for(lambda: self._may_run(job))
                 self._drop_if_unwanted(job)
             if job.outcome is not None:
                 raise _Abandoned

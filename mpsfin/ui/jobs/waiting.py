@@ -25,8 +25,7 @@ _REFRESH_A_JOB = 0.08  # a busy server redraws less often
 
 _Result = TypeVar("_Result")
 Draw = Callable[[Any], object]
-# None while `need` draws on the page. Otherwise it says whether `need` may start spare work.
-_may_start: ContextVar[bool | None] = ContextVar("may_start", default=None)
+_is_peeking = ContextVar("is_peeking", default=False)
 
 
 class Pending(Exception):
@@ -59,8 +58,8 @@ def in_page_words(message: str) -> str:
 
 def need(task: Task[_Result], doing: str, live: Draw | None = None) -> _Result:
     """Return the task's result, or show progress and raise Pending. `live` draws partial ones."""
-    if (may_start := _may_start.get()) is not None:
-        return _need_quietly(task, may_start)
+    if _is_peeking.get():
+        return _known_result(task)
     tab = this_tab()
     tab.asked.append(task)
     if task in tab.stopped:
@@ -90,32 +89,20 @@ def _arguments(task: Task[Any], doing: str) -> list[Any]:
 
 def peek(find: Callable[[], _Result]) -> _Result:
     """Call `find`, in which `need` draws nothing and starts nothing, but still raises Pending."""
-    return _quietly(find, may_start=False)
-
-
-def in_spare_time(find: Callable[[], _Result]) -> _Result:
-    """Like `peek`, but what is missing is computed whenever the server has a core to spare."""
-    return _quietly(find, may_start=True)
-
-
-def _quietly(find: Callable[[], _Result], may_start: bool) -> _Result:
-    before = _may_start.set(may_start)
+    before = _is_peeking.set(True)
     try:
         return find()
     finally:
-        _may_start.reset(before)
+        _is_peeking.reset(before)
 
 
-def _need_quietly(task: Task[_Result], may_start: bool) -> _Result:
+def _known_result(task: Task[_Result]) -> _Result:
     tab = this_tab()
     if task in tab.stopped:
         raise Pending
     if (found := SCHEDULER.cached(task)) is not None:
         return found[0]
     job = tab.job_for(task)
-    if may_start:
-        job = tab.join(task, lambda: _arguments(task, ""), is_spare=True)
-        job.ended.wait(_PATIENCE / 8)
     if job is None or job.outcome == "abandoned":
         raise Pending
     if job.outcome == "done":

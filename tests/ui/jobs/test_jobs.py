@@ -63,32 +63,6 @@ def test_a_quick_job_passes_a_queue_of_long_ones(seconds):
     gate.set()
 
 
-def test_spare_work_gives_way_until_someone_asks_for_it():
-    scheduler, gate, started = Scheduler(1e6), threading.Event(), threading.Semaphore(0)
-    someone = Someone()
-    join(scheduler, Task(until, gate, started, "short", seconds=1), someone)
-    brief, first, second = (
-        Task(lambda: 1, seconds=2),
-        Task(lambda: 2, seconds=5),
-        Task(lambda: 3, seconds=5),
-    )
-    jobs = [scheduler.join(task, someone, list, is_spare=True) for task in (first, second, brief)]
-    assert jobs[2].ended.wait(30) and [scheduler.place(job) for job in jobs[:2]] == [1, 2]
-    assert join(scheduler, second, Someone()).ended.wait(30) and jobs[0].outcome is None
-    gate.set()
-    assert jobs[0].ended.wait(30) and [job.result for job in jobs] == [2, 3, 1]
-
-
-def test_spare_work_ends_with_the_page_that_awaited_it():
-    tab, started = BrowserTab(None), threading.Semaphore(0)
-    task = Task(until, threading.Event(), started, "spare")
-    job = tab.awaited[task] = tab.join(task, lambda: task.arguments, is_spare=True)
-    tab.end_run()
-    assert job.outcome is None
-    tab.end_run()
-    assert job.outcome == "abandoned"
-
-
 def run_page(tab, *tasks):
     tab.asked += tasks
     jobs = [tab.join(task, lambda task=task: task.arguments) for task in tasks]

@@ -1,11 +1,10 @@
 """Which circuit prepares the model on a quantum computer, and what does it cost?"""
 
-from collections.abc import Callable
 from functools import partial
 
 from mpsfin.ui.circuit import accuracy, exports, gates, sections
 from mpsfin.ui.jobs.waiting import independently
-from mpsfin.ui.settings import controls, session
+from mpsfin.ui.settings import controls
 from mpsfin.ui.widgets import blocks, text
 
 text.title(
@@ -15,16 +14,11 @@ text.title(
 loader = sections.transpiled_circuit()
 with independently():
     blocks.draw(*accuracy.summary(loader))
-tabs: dict[str, Callable[..., None]] = {
-    "Gate counts": gates.counts,
-    "Prices": accuracy.prices,
-    "Gates and error": accuracy.frontier,
-    "Other methods": gates.alternatives,
-    "Device": gates.device,
-    "Shots": accuracy.shots,
-    "Noise": accuracy.noise,
-    "Circuit files": exports.draw,
-}
-if session.settings().is_lattice:  # it has no χ to vary, and its steps are too wide for channels
-    del tabs["Gates and error"], tabs["Noise"]
-controls.tabs("circuit", {name: partial(draw, loader) for name, draw in tabs.items()})
+controls.tabs(
+    "circuit",
+    {
+        "Gate counts": partial(gates.draw, loader),
+        "Price error": lambda: blocks.draw(*accuracy.price_blocks()),
+        "Circuit files": partial(exports.draw, loader),
+    },
+)

@@ -8,7 +8,7 @@ ANSWERS = {
     "train": "Trained in",
     "distributions": "of a standard deviation",
     "prices": "Error of the MPS",
-    "circuit": "Loader gates",
+    "circuit": "Two-qubit gates",
     "qae": "Engine: Aer",
     "paper": "Published: 1.1098 ± 0.0052",
     "data": "Try a simulated sample",

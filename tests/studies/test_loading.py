@@ -1,19 +1,12 @@
 import json
 
-import numpy as np
 import pytest
 from qiskit import QuantumCircuit, qasm3
 from qiskit.quantum_info import Operator, Statevector, state_fidelity
 
 import mpsfin as mf
 from mpsfin.base.accuracy import unchecked
-from mpsfin.mps import sampling
-from mpsfin.studies.loading import growth, noise, segments, transpiled
-from mpsfin.studies.setup.settings import Simulation
-
-
-def test_generic_preparation_follows_its_formula(small_model):
-    assert growth.generic_preparation(small_model) == (2**9 - 9 - 1, True)
+from mpsfin.studies.loading import segments, transpiled
 
 
 @pytest.mark.parametrize(
@@ -56,22 +49,6 @@ def test_a_segment_leaves_its_qubits_in_place_even_if_it_is_a_swap():
         swap.cx(*pair)
     done = transpiled._in_place(swap, transpiled.Target("all-to-all", "cz", 3))
     assert Operator(done).equiv(swap)
-
-
-def test_sampled_effects_of_noise_meet_the_listed_ones_within_their_errors(
-    small_model, monkeypatch
-):
-    source, loader = Simulation(dates=3), mf.to_circuit(small_model, 4)
-    listed = noise.noise_errors(source, loader, 0)
-    monkeypatch.setattr(sampling, "can_list", lambda tensors: False)
-    sampled = noise.noise_errors(source, loader, 0)
-    assert all(change.stderr == 0 for row in listed.values() for change in row)
-    scores = [
-        (found.value - exact.value) / found.stderr
-        for rate in noise.GATE_ERRORS[3:]
-        for found, exact in zip(sampled[rate], listed[rate])
-    ]
-    assert 0.3 < np.sqrt(np.mean(np.square(scores))) < 2
 
 
 @pytest.mark.parametrize(

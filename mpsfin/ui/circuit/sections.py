@@ -1,4 +1,4 @@
-"""The Circuit page's first screen: the transpiled loader, its size, and the payoff's beside it."""
+"""The Circuit page's first screen: the transpiled loader and its size."""
 
 from typing import Any
 
@@ -6,13 +6,13 @@ import streamlit as st
 
 from mpsfin.base.checks import InputError
 from mpsfin.mps.model import Model
-from mpsfin.quantum.costs.gate_counts import CX_PER_TOFFOLI
 from mpsfin.quantum.loader.compile_cost import largest_quick_chi
 from mpsfin.quantum.loader.lattice.loader import LatticeLoader
 from mpsfin.quantum.loader.paper_circuit import gate_bound
 from mpsfin.quantum.loader.path_loader import PathLoader
 from mpsfin.studies.loading import segments, transpiled
-from mpsfin.ui.circuit import tasks, viewer
+from mpsfin.studies.loading.target import GateCounts
+from mpsfin.ui.circuit import gates, tasks, viewer
 from mpsfin.ui.jobs.task import Task
 from mpsfin.ui.jobs.waiting import Pending, in_page_words, independently, need
 from mpsfin.ui.results import pipeline
@@ -33,13 +33,11 @@ def transpiled_circuit() -> PathLoader:
             controls.control(name)
     with result:
         loader = _compiled_loader()
-        ours, payoff = st.container(key="circuit-cards").columns([3, 1], gap="xsmall")
+        cards = st.container(key="circuit-cards")
         with st.container(key="circuit-drawing"), independently():
             _drawing(loader)
-    with ours, independently():
+    with cards, independently():
         blocks.draw(Cards(_loader_cards(loader)))
-    with payoff, independently():
-        blocks.draw(Cards([_payoff_card()]))
     return loader
 
 
@@ -51,12 +49,12 @@ def for_the_report(loader: PathLoader) -> list[Block]:
         f"The state preparation, which we call the loader, {size}. It "
         f"is transpiled for the {coupling} coupling map, at optimisation level {target.level}."
     )
-    return [Prose(about), Cards([*_loader_cards(loader), _payoff_card()])]
+    return [Prose(about), Cards(_loader_cards(loader)), *gates.of_an_iteration(loader)]
 
 
 def _compiled_loader() -> PathLoader:
     """Return the loader, or offer a χ that compiles in time."""
-    model = pipeline.run_with_reference().model
+    model = pipeline.run().model
     if not isinstance(model, Model):
         return need(pipeline.loader(), "Compiling")
     try:
@@ -111,12 +109,39 @@ def _drawing(loader: PathLoader) -> None:
 
 
 def _qubits_card(loader: PathLoader) -> Card:
-    why, remark = "Each date has its own qubits", f"{loader.loaded.m} per date"
+    why, remark = "Each date has its own qubits", f"{loader.qubits // loader.loaded.dates} per date"
     if isinstance(loader, LatticeLoader):
-        why = "Each time step has its own qubits, and one register holds the variance level"
-        remark = f"{len(loader.steps):,} steps, and {loader.level_qubits} for the level"
+        why = (
+            f"Each time step has its own qubits, and {loader.level_qubits} more hold the variance "
+            "level"
+        )
+        remark = f"{len(loader.steps):,} time steps"
+    return Card("Qubits", text.count(loader.qubits), f"{why}. There are no ancillas.", remark)
+
+
+def _routing_card(loader: PathLoader, counts: GateCounts) -> Card:
+    target, added = tasks.target(), 0
+    why = (
+        "This loader couples only neighbouring qubits. Every coupling map holds a line of qubits, "
+        "so none needs a SWAP gate, and the counts are the same on all of them."
+    )
+    if isinstance(loader, LatticeLoader):
+        why = (
+            "Every time step acts on the register of the variance level. On a line or a heavy-hex "
+            "map that register travels along the qubits, which takes these two-qubit gates."
+        )
+        added = max(counts.gates.get(target.native, 0) - loader.cx_count, 0)
+    coupling = session.values().field("topology").options[target.topology]
+    return Card("Gates for routing", text.count(added), why, f"{coupling} map")
+
+
+def _generic_card(loader: PathLoader) -> Card:
     return Card(
-        "Loader qubits", text.count(loader.qubits), f"{why}. There are no ancillas.", remark
+        "Without the MPS",
+        text.count(2**loader.qubits - loader.qubits - 1),
+        "Qiskit's generic state preparation takes 2ⁿ − n − 1 two-qubit gates on n qubits, before "
+        "routing. The loader's gates grow only in proportion to the dates.",
+        "two-qubit gates",
     )
 
 
@@ -127,44 +152,25 @@ def _loader_cards(loader: PathLoader) -> list[Card]:
     if counts.sampled_dates:
         estimated = f" Figures with ≈ are scaled up from the first {counts.sampled_dates} dates."
 
-    reach = "all between neighbouring qubits"
-    if isinstance(loader, LatticeLoader):
-        reach = "and routing adds more unless every pair of qubits is coupled"
-
     def size(count: int) -> str:
         return f"≈ {text.about(count)}" if estimated else text.count(count)
 
     return [
         _qubits_card(loader),
         Card(
-            "Loader gates",
-            f"{text.count(pairs) if pairs == loader.cx_count else size(pairs)} {native.upper()}",
-            f"The gates after transpiling. Before it, the loader has {loader.cx_count:,} CX "
-            f"gates, {reach}.{estimated}",
+            "Two-qubit gates",
+            text.count(pairs) if pairs == loader.cx_count else size(pairs),
+            f"The loader's {native.upper()} gates after transpiling, with any for routing. The "
+            f"payoff's gates come on top, and are counted below.{estimated}",
             f"{size(singles)} one-qubit",
         ),
+        _generic_card(loader),
+        _routing_card(loader, counts),
         Card(
-            "Loader depth",
+            "Depth",
             size(counts.depth),
             "The layers of gates after transpiling, and the depth if only two-qubit gates "
             f"count.{estimated}",
             f"{size(counts.two_qubit_depth)} two-qubit",
         ),
     ]
-
-
-def _payoff_card() -> Card:
-    try:
-        costs = need(tasks.qae_gates(), "Building the oracle")
-    except InputError as refusal:
-        why = text.literal(in_page_words(str(refusal)))
-        return Card("Payoff gates", text.MISSING, why, "No oracle")
-    return Card(
-        "Payoff gates",
-        f"{text.count(costs.oracle.two_qubit_gates)} CX",
-        "QAE also needs an oracle that computes the payoff of your contract and uncomputes it, "
-        f"once per Grover iteration. A Toffoli gate counts as {CX_PER_TOFFOLI} CX, and routing is "
-        "not included. The oracle is not in the drawing. A run on Aer uses a table of payoffs "
-        "instead, which needs only one more qubit.",
-        f"{text.count(costs.widths[1])} more qubits",
-    )

@@ -3,12 +3,11 @@
 from contextlib import suppress
 
 from mpsfin.quantum.costs.devices import import_transpiler_plugins
-from mpsfin.quantum.costs.gate_counts import GroverCosts
+from mpsfin.quantum.costs.gate_counts import GroverCosts, grover_costs
+from mpsfin.quantum.estimation.planning import Plan
 from mpsfin.quantum.loader.lattice.loader import LatticeLoader
 from mpsfin.quantum.loader.path_loader import PathLoader
 from mpsfin.studies.loading import lattice_steps, transpiled
-from mpsfin.studies.loading.frontier import Accuracy, accuracy
-from mpsfin.studies.loading.gate_costs import gate_costs
 from mpsfin.studies.loading.target import GateCounts, Target
 from mpsfin.ui.jobs.task import Task
 from mpsfin.ui.jobs.waiting import Pending, need, peek
@@ -40,10 +39,11 @@ def gate_counts(loader: PathLoader) -> GateCounts:
     return need(task, "Transpiling")
 
 
+def _gate_costs(plan: Plan) -> GroverCosts:
+    assert plan.arithmetic
+    return grover_costs(plan.loader, plan.arithmetic)
+
+
 def qae_gates() -> Task[GroverCosts]:
-    return Task(gate_costs, pipeline.plan(session.option()), seconds=pipeline.pricing_seconds())
-
-
-def price_errors() -> Task[Accuracy]:
-    inputs = session.settings().source, pipeline.reference(), pipeline.loader()
-    return Task(accuracy, *inputs, seconds=pipeline.pricing_seconds())
+    seconds = pipeline.pricing_seconds() / 5
+    return Task(_gate_costs, pipeline.plan(session.option()), seconds=seconds)

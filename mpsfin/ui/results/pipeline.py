@@ -15,6 +15,7 @@ from mpsfin.mps.lattice.model import Lattice
 from mpsfin.mps.model import Model
 from mpsfin.quantum.estimation.planning import Plan, Request
 from mpsfin.quantum.loader.compile_cost import check_compile_time, compile_seconds
+from mpsfin.quantum.loader.compiler import Chi
 from mpsfin.quantum.loader.loader import Loader
 from mpsfin.studies.accuracy import prices
 from mpsfin.studies.accuracy.distributions import model_paths
@@ -26,7 +27,7 @@ from mpsfin.studies.accuracy.reference import (
     reference_paths,
     sampled_price,
 )
-from mpsfin.studies.loading.frontier import Chi, compile_loader
+from mpsfin.studies.loading.frontier import compile_loader
 from mpsfin.studies.loading.growth import WIDEST_BOND, loaders_by_dates, models_by_dates
 from mpsfin.studies.setup import training
 from mpsfin.studies.setup.method import SHORT_SCHEDULE

@@ -20,6 +20,7 @@ from mpsfin.studies.setup.method import Method, choose_method
 from mpsfin.studies.setup.presets import PRESETS, PROCESSES, Preset
 from mpsfin.studies.setup.settings import Settings, Simulation, usual_paths
 from mpsfin.ui.settings.catalogue.all_fields import FIELDS, PAGE_SETTINGS
+from mpsfin.ui.settings.catalogue.circuit import RETIRED
 from mpsfin.ui.settings.catalogue.contract import CONTRACT, TARGET_OF_A_NOTE
 from mpsfin.ui.settings.catalogue.market import MATURITY, PARAMETERS, SIMULATION
 from mpsfin.ui.settings.catalogue.model import TRAINING_ONLY
@@ -256,7 +257,7 @@ class Values:
             )
         if name in FIELDS:
             return self.changed(**{name: self.field(name).parse(name, spelled)})
-        if name in _STREAMLITS_OWN:
+        if name in (*_STREAMLITS_OWN, *RETIRED):
             return self
         near = difflib.get_close_matches(name, [*FIELDS, "maturity"], 1)
         remedy = f"Did you mean {near[0]}?" if near else "Remove it."

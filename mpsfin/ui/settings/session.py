@@ -10,7 +10,7 @@ from typing import Any
 import streamlit as st
 
 from mpsfin.market.contracts import CONTRACTS, Option, normal_form, terms_of
-from mpsfin.studies.loading.frontier import Chi
+from mpsfin.quantum.loader.compiler import Chi
 from mpsfin.studies.setup.goal import Goal, goal_for
 from mpsfin.studies.setup.method import Method, choose_method
 from mpsfin.studies.setup.schedule import describe_listed, describe_schedule

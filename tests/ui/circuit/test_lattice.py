@@ -6,18 +6,27 @@ import mpsfin as mf
 from mpsfin.base.accuracy import unchecked
 from mpsfin.ui.qae.two_loaders import verdict
 from mpsfin.ui.widgets import text
+from tests.ui.circuit.test_page import cards, number
 from tests.ui.driving import cells, errors, press
 
 TINY = {"model": "lattice", "dates": 2, "dt": 0.02, "xi": 0.6, "m": 3, "d_max": 3}
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("small_reference")]
 
 
-@pytest.mark.parametrize("tab", ["Gate counts", "Prices", "Device", "Shots", "Circuit files"])
+@pytest.mark.parametrize("tab", ["Gate counts", "Price error", "Circuit files"])
 def test_each_circuit_tab_takes_a_lattice_and_no_truncation_is_offered(visit, tab):
-    app = visit("circuit", tab, **TINY, chi=2, shots=1000)
+    app = visit("circuit", tab, **TINY, chi=2)
     assert errors(app) == [] and next(shown for shown in app.tabs if shown.label == tab).children
     assert not any("χ" in box.label or "tolerance" in box.label for box in app.selectbox)
-    assert "Gates and error" not in [shown.label for shown in app.tabs]
+
+
+def test_routing_follows_the_coupling_map(visit):
+    line, free = (cards(visit("circuit", **TINY, topology=name)) for name in ("line", "all-to-all"))
+    added = number(line["Two-qubit gates"]) - number(free["Two-qubit gates"])
+    assert (number(line["Gates for routing"]), free["Gates for routing"]) == (
+        added,
+        "0",
+    ) and added > 0
 
 
 @pytest.mark.parametrize("tab", ["Convergence", "The circuit", "With noise", "Circuit files"])
@@ -26,11 +35,8 @@ def test_a_small_lattice_runs_on_aer_and_each_qae_tab_takes_it(visit, tab):
     assert errors(app) == [] and any("Engine: Aer" in shown.value for shown in app.markdown)
 
 
-def test_both_pages_set_the_librarys_two_loaders_side_by_side(visit):
-    app = visit("circuit", "Other methods", **TINY)
-    app.session_state["tabs-circuit"] = "Other methods"
-    table = cells(press(app, "Compare the two loaders"))
-    assert cells(visit("qae", **TINY), -1).equals(table)
+def test_the_librarys_two_loaders_stand_side_by_side(visit):
+    table = cells(press(visit("qae", **TINY), "Compare the two loaders"), -1)
     process = mf.Heston(xi=0.6)
     with unchecked():
         models = mf.build(process, 2, 0.02), mf.lattice(process, 2, 0.02, 3, 3)

@@ -1,10 +1,10 @@
 import json
 
+import numpy as np
 import pytest
+from qiskit import QuantumCircuit, transpile
 
-from mpsfin.studies.loading import frontier, growth
-from mpsfin.ui.circuit import accuracy
-from tests.ui.driving import SMALL, cells, errors, press
+from tests.ui.driving import SMALL, cells, errors
 
 pytestmark = pytest.mark.slow
 
@@ -26,63 +26,33 @@ def test_the_cards_count_the_gates_that_are_drawn(visit):
     app = visit("circuit", **SMALL, native="ecr", level=2)
     layers, shown = drawn_layers(app), cards(app)
     names = [name for layer in layers for name, _, _ in layer]
-    assert shown["Loader gates"] == f"{names.count('ecr')} ECR"
+    assert shown["Two-qubit gates"] == str(names.count("ecr"))
     assert app.metric[1].delta == f"{len(names) - names.count('ecr')} one-qubit"
-    assert shown["Loader depth"] == str(len(layers))
+    assert shown["Depth"] == str(len(layers))
     assert errors(app) == [] and not app.get("plotly_chart")
 
 
 def test_the_payoffs_gates_follow_the_contract(visit):
     european, asian = (visit("circuit", **SMALL, contract=name) for name in ("european", "asian"))
-    assert 0 < number(cards(european)["Payoff gates"]) < number(cards(asian)["Payoff gates"])
-    *parts, total = map(number, cells(asian)["CX in all"])
-    assert parts[:2] == [2 * number(asian.metric[1].value), number(cards(asian)["Payoff gates"])]
-    assert sum(parts) == total
+    (_, simpler, *_), (loading, payoff, reflection, total) = (
+        map(number, cells(app, 1).iloc[:, -2]) for app in (european, asian)
+    )
+    assert 0 < simpler < payoff and loading == 2 * number(cards(asian)["Two-qubit gates"])
+    assert loading + payoff + reflection == total
 
 
 @pytest.mark.parametrize("contract", ["digital", "asian"])
 def test_the_prices_start_with_the_chosen_contract(visit, contract):
-    names = list(cells(visit("circuit", "Prices", **SMALL, contract=contract)).index)
+    names = list(cells(visit("circuit", "Price error", **SMALL, contract=contract)).index)
     assert names[0].lower().startswith(contract) and len(set(names)) == len(names) >= 6
 
 
-def test_shots_are_judged_against_the_circuit_price_in_standard_errors(visit):
-    exact = cells(visit("circuit", "Prices", **SMALL))["Circuit price"]
-    table = cells(visit("circuit", "Shots", **SMALL, shots=5000))
-    assert table["Circuit price"].equals(exact)
-    for _, (price, estimate, deviations) in table.iterrows():
-        value, stderr = map(number, estimate.split(" ± "))
-        assert abs(number(deviations)) < 4
-        assert number(deviations) == pytest.approx((value - number(price)) / stderr, abs=0.5)
+def test_the_generic_count_is_qiskits(visit):
+    circuit = QuantumCircuit(6)
+    circuit.prepare_state(np.random.default_rng(0).random(64), normalize=True)
+    flat = transpile(circuit, basis_gates=["cx", "u"], optimization_level=0)
+    assert cards(visit("circuit", **SMALL))["Without the MPS"] == str(flat.count_ops()["cx"])
 
 
-def test_a_closed_tab_computes_nothing(visit, monkeypatch):
-    def forbidden(*_):
-        raise AssertionError
-
-    monkeypatch.setattr(accuracy, "measure", forbidden)
-    monkeypatch.setattr(frontier, "compile_frontier", forbidden)
-    monkeypatch.setattr(growth, "generic_preparation_of", forbidden)
-    assert errors(visit("circuit", **SMALL)) == []
-    assert errors(visit("circuit", "Shots", **SMALL))
-
-
-@pytest.mark.parametrize(
-    ("tab", "button", "charts"),
-    [
-        ("Gates and error", None, 1),
-        ("Other methods", "Train and compile", 2),
-        ("Device", None, 1),
-        ("Noise", None, 1),
-        ("Circuit files", None, 0),
-    ],
-)
-def test_each_other_tab_draws_its_charts(visit, monkeypatch, tab, button, charts):
-    monkeypatch.setattr(growth, "GROWTH_DATES", (1, 2, 3))
-    monkeypatch.setattr(frontier, "FRONTIER_CHOICES", ((2, 1e-3), (2, 0.0)))
-    app = visit("circuit", tab, **SMALL, topology="heavy-hex")
-    if button:
-        app.session_state["tabs-circuit"] = tab
-        press(app, button)
-    assert errors(app) == [] and len(app.get("plotly_chart")) == charts
-    assert next(shown for shown in app.tabs if shown.label == tab).children
+def test_a_link_with_the_settings_of_earlier_tabs_opens(visit):
+    assert errors(visit("circuit", **SMALL, shots=5000, gate_error=0.01, readout_error=0.01)) == []

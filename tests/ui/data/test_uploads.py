@@ -53,7 +53,7 @@ def headline(route, app):
         shown = (element.value for element in (*app.caption, *app.markdown))
         return [words for words in shown if words.startswith("They differ by")]
     if route == "circuit":
-        return [card.value for card in app.metric if card.label in ("Loader gates", "Fidelity")]
+        return [card.value for card in app.metric if card.label in ("Two-qubit gates", "Fidelity")]
     return [card.value for card in app.metric[: {"train": 1, "qae": 5}[route]]]
 
 

@@ -32,12 +32,6 @@ CIRCUIT = {
         {k: str(k) for k in range(4)},
         1,
     ),
-    "shots": choice(
-        "Shots",
-        "How many times the circuit is run and measured on Qiskit Aer.",
-        {n: f"{n:,}" for n in (1000, 5000, 20_000, 100_000)},
-        20_000,
-    ),
     "gate_error": choice(
         "Two-qubit gate error",
         "The average infidelity of a two-qubit gate, as devices quote it. It is simulated as "
@@ -48,9 +42,6 @@ CIRCUIT = {
         },
         1e-3,
     ),
-    "readout_error": choice(
-        "Readout error",
-        "The probability that a measured bit is read wrongly.",
-        {0.0: "None", 1e-4: "0.01%", 1e-3: "0.1%", 3e-3: "0.3%", 1e-2: "1%", 3e-2: "3%"},
-    ),
 }
+# Links may still hold these settings, of simulations that the dashboard no longer offers.
+RETIRED = ("shots", "readout_error")

@@ -26,6 +26,7 @@ from mpsfin.market.language.quantities import (
 from mpsfin.market.option import Contract
 from mpsfin.market.paths import Paths
 from mpsfin.market.phoenix import Phoenix
+from mpsfin.market.processes.basket import Basket
 from mpsfin.market.processes.black_scholes import BlackScholes
 from mpsfin.market.processes.cev import CEV
 from mpsfin.market.processes.heston import Heston
@@ -60,6 +61,7 @@ __all__ = [
     "Autocallable",
     "Average",
     "Barrier",
+    "Basket",
     "BlackScholes",
     "Cliquet",
     "Contract",

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from mpsfin.base.arrays import Floats
+from mpsfin.base.arrays import Floats, frozen
 
 MAX_SEED = 2**64 - 1
 
@@ -105,6 +105,21 @@ def table(name: str, values: Any, columns: int | None = None) -> Floats:
             "finite and not negative: correct that path or leave it out."
         )
     return array
+
+
+def asset_tables(name: str, values: Any, most: int) -> Floats:
+    """`values` as a read-only copy with the shape (paths, dates, assets)."""
+    try:
+        array = np.asarray(values)
+    except ValueError:  # rows of unequal length
+        array = np.empty(0)
+    if array.ndim != 3 or not 2 <= array.shape[2] <= most:
+        raise InputError(
+            f"{name} has shape {array.shape}, and its last axis must be 2 to {most} assets. Pass "
+            "an array of shape (paths, dates, assets), or (paths, dates) for one asset."
+        )
+    tables = [table(f"{name}[..., {i}]", array[..., i]).T for i in range(array.shape[2])]
+    return frozen(np.array(tables).T)
 
 
 def store(target: object, /, **checked: object) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from enum import IntEnum
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -19,6 +20,7 @@ SCRAMBLES = 16
 _CHUNK_ROWS = 2**13
 _CHUNK_ENTRIES = 2**22
 _SOBOL_CELL = 2.0**-30
+_COARSE_CELLS = 2**16
 
 
 class Stream(IntEnum):
@@ -53,12 +55,15 @@ def batch_bounds(n: int, batches: int) -> Ints:
 
 
 def normals(
-    n: int, steps: int, draws: int, sampler: str, seed: int, stream: Stream
+    n: int, steps: int, draws: int, sampler: str, seed: int, stream: Stream, coarse: bool = False
 ) -> Iterator[tuple[slice, Floats]]:
     """Standard normals for n paths, as (rows, array of shape (steps, draws, rows)) in turn.
 
     Sobol coordinates are read as cosine modes over time, so that the first and best of them set a
     path's broad shape, as in a Brownian bridge. The transform is orthogonal: the law is unchanged.
+
+    `coarse` Sobol draws are for choosing among a few outcomes. They have single precision and come
+    from a table of quantiles, which is three times as quick and moves no probability by 10⁻⁵.
     """
     # A power of two, so that Sobol chunks stay balanced.
     chunk = min(_CHUNK_ROWS, 2 ** max(8, (_CHUNK_ENTRIES // (steps * draws)).bit_length() - 1))
@@ -71,7 +76,17 @@ def normals(
             if net is None:
                 drawn = rng.standard_normal((steps, draws, rows))
             else:
-                points = net.random(1 << (rows - 1).bit_length())[:rows] + _SOBOL_CELL / 2
-                modes = ndtri(points.T, order="C").reshape(steps, draws, rows)
+                points = net.random(1 << (rows - 1).bit_length())[:rows]
+                if coarse:
+                    points *= _COARSE_CELLS
+                    modes = _coarse_quantiles().take(points.astype(np.uint16).T)
+                else:
+                    modes = ndtri(points.T + _SOBOL_CELL / 2, order="C")
+                modes = modes.reshape(steps, draws, rows)
                 drawn = idct(modes, axis=0, norm="ortho", overwrite_x=True)
             yield slice(first, first + rows), drawn
+
+
+@cache
+def _coarse_quantiles() -> Floats:
+    return ndtri((np.arange(_COARSE_CELLS) + 0.5) / _COARSE_CELLS).astype(np.float32)

@@ -60,7 +60,7 @@ def read_paths(
     times = table.uneven_times if dt is None else None
     accuracy.warn(() if times else table.inaccuracies)
     dt = (table.dt or _DAILY) if dt is None else dt
-    return Paths(table.values, table.s0 if s0 is None else s0, dt, rate, dividend, dates=times)  # type: ignore[arg-type]
+    return Paths(table.values, table.s0 if s0 is None else s0, dt, rate, dividend, dates=times)
 
 
 def read_path_table(file: File, decimal: str | None = None) -> PathTable:

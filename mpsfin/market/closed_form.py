@@ -55,13 +55,15 @@ def value_at_the_forward(process: Process, maturity: float) -> float:
     forward = process.forward(maturity)
     if process.closed_form_is_exact:
         return float(process.time_values(np.array([forward]), maturity)[0])
+    if not process.has_closed_form:  # a basket's mean price need not be its forward
+        forward = _last_prices(process, maturity).values.mean()
     return _simulated_put(process, maturity, forward).value
 
 
 def approximation_warnings(
     option: European, process: Process, maturity: float
 ) -> Iterator[AccuracyWarning]:
-    if process.closed_form_is_exact:
+    if process.closed_form_is_exact or not process.has_closed_form:
         return
     forward, discount = process.forward(maturity), process.discount(maturity)
     put = _simulated_put(process, maturity, option.strike)

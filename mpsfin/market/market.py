@@ -9,6 +9,7 @@ import numpy as np
 
 from mpsfin.base import checks
 from mpsfin.base.arrays import Floats, frozen
+from mpsfin.market.composition import Composition
 from mpsfin.market.curves import MAX_YEARS, Rate, accrued, checked_rate, rising_times
 
 MAX_DATES = 2_000
@@ -20,12 +21,16 @@ Dates = int | Iterable[float]  # a count, or the times in years
 
 @dataclass(frozen=True)
 class Market:
-    """Dates count from 1, and date 0 is today. `times[j - 1]` is date j in years from today."""
+    """Dates count from 1, and date 0 is today. `times[j - 1]` is date j in years from today.
+
+    With a `composition`, `s0` is a basket's price, and another `s0` moves all its assets alike.
+    """
 
     s0: float
     times: tuple[float, ...]
     rate: Rate = 0.0
     dividend: Rate = 0.0
+    composition: Composition | None = None
 
     def __post_init__(self) -> None:
         checks.store(
@@ -38,6 +43,10 @@ class Market:
     @property
     def dates(self) -> int:
         return len(self.times)
+
+    @property
+    def assets(self) -> int:
+        return len(self.composition) if self.composition else 1
 
     @property
     def maturity(self) -> float:
@@ -61,9 +70,17 @@ class Market:
 
     @cached_property
     def forwards(self) -> Floats:
-        """F_j = S_0 exp ∫ (r − q) dt, for dates 1 to n."""
+        """F_j = S_0 exp ∫ (r − q) dt, for dates 1 to n. A basket has the basket of its assets'
+        forwards, which is its mean price only if it is an average."""
+        if self.composition:
+            return frozen(self.composition.price(self.asset_forwards))
         times = np.array(self.times)
         return frozen(self.s0 * np.exp(accrued(self.rate, times) - accrued(self.dividend, times)))
+
+    @cached_property
+    def asset_forwards(self) -> Floats:
+        """With legs (date, asset)."""
+        return frozen(np.array([self.asset(i).forwards for i in range(self.assets)]).T)
 
     @cached_property
     def growths(self) -> Floats:
@@ -83,6 +100,13 @@ class Market:
 
     def discount(self, date: int) -> float:
         return float(self.discounts[date - 1]) if date else 1.0
+
+    def asset(self, index: int) -> Self:
+        """The market of one asset, counted from 0."""
+        if (held := self.composition) is None:
+            return self
+        spot = held.spots[index] * (self.s0 / held.spot)
+        return replace(self, s0=spot, dividend=held.dividends[index], composition=None)
 
     def until(self, date: int) -> Self:
         return replace(self, times=self.times[:date])

@@ -11,8 +11,10 @@ from mpsfin.base.accuracy import FAR_OFF, AccuracyWarning, how_far
 from mpsfin.base.progress import Report, silent
 from mpsfin.base.randomness import MAX_SOBOL_DIMENSIONS, SAMPLERS, Stream, batch_count, normals
 from mpsfin.market.market import DAILY, Dates, Market
-from mpsfin.market.paths import MAX_PRICES, Estimate, Paths, check_size, paths_in
+from mpsfin.market.paths import MAX_PRICES, Estimate, Paths, check_size, empty_prices, paths_in
+from mpsfin.market.processes.basket import Basket
 from mpsfin.market.processes.process import SCHEMES, Process, check_process
+from mpsfin.market.processes.records import as_record
 
 MAX_SUBSTEPS = 10_000
 MAX_PATH_STEPS = 2**33
@@ -39,7 +41,8 @@ def simulate(
     """Simulate price paths.
 
     Args:
-        process: A Heston, BlackScholes, CEV or SABR process.
+        process: A Heston, BlackScholes, CEV or SABR process, or a Basket. A basket's paths have
+            its price as `values`, and each asset's as `assets`.
         dates: The number of monitoring dates, or their times in years.
         dt: The years between two dates, if `dates` is a number.
         n: The number of paths.
@@ -60,7 +63,7 @@ def simulate(
     seed = checks.seed(seed)
     checks.choice("scheme", scheme, SCHEMES)
     checks.choice("sampler", sampler, SAMPLERS)
-    check_size(n, market.dates)
+    check_size(n, market.dates, market.assets)
     if substeps is None:
         asked = substeps_by_date(process, market, n, scheme)
     else:
@@ -73,16 +76,16 @@ def simulate(
     first = steppers[lengths[0]]
     _check_steps(n, counts, first.draws, sampler)
 
-    values = np.empty((n, market.dates), order="F")
+    values, by_asset = empty_prices(n, market)
     for rows, drawn in normals(n, sum(counts), first.draws, sampler, seed, Stream.SIMULATION):
         state, draws = tuple(np.full(drawn.shape[2], start) for start in first.start), iter(drawn)
         for date, (count, h) in enumerate(zip(counts, lengths)):
             for step in range(count):
                 state = steppers[h].advance(state, next(draws), market.time(date) + step * h)
-            values[rows, date] = state[0] * market.forwards[date]
+            by_asset[rows, date] = np.atleast_2d(state[0]).T * market.asset_forwards[date]
         report(rows.stop / n)
     arguments = {"n": n, "seed": seed, "scheme": scheme, "substeps": max(asked), "sampler": sampler}
-    origin = {"process": type(process).__name__, "parameters": dict(vars(process)), **arguments}
+    origin = as_record(process) | arguments
     paths = replace(paths_in(market, values, batch_count(n, sampler)), origin=origin)
     accuracy.check(stepping_warnings(process, paths, scheme, sum(counts) / market.dates))
     accuracy.check(lost_mean_warnings(paths))
@@ -111,7 +114,10 @@ def substeps_by_date(process: Process, market: Market, n: int, scheme: str = "qe
 def stepping_warnings(
     process: Process, paths: Paths, scheme: str, substeps: float
 ) -> Iterator[AccuracyWarning]:
-    """Compare the paths with what is known of the process."""
+    """Compare the paths with what is known of the process, or of a basket's most volatile asset."""
+    if isinstance(process, Basket):
+        index = int(np.argmax(process.scales))
+        process, paths = process.asset(index), paths.asset(index)
     forward = process.forward(paths.maturity)
     # The put has the call's price at this strike, and a payoff that no rare path dominates.
     put = paths.mean(np.maximum(forward - paths.values[:, -1], 0))
@@ -138,6 +144,9 @@ def stepping_warnings(
 
 def lost_mean_warnings(paths: Paths) -> Iterator[AccuracyWarning]:
     """For risk-neutral paths, whose call and put at the forward should be worth the same."""
+    if paths.assets is not None:  # the most volatile asset has the lowest median
+        relative = np.median(paths.assets[:, -1], axis=0) / paths.market.asset_forwards[-1]
+        paths = paths.asset(int(relative.argmin()))
     forward, last = paths.market.forward(paths.dates), paths.values[:, -1]
     put = paths.mean(np.maximum(forward - last, 0))
     if paths.n < _FEW_PATHS or put.value < _NO_VALUE * forward:

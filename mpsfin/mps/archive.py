@@ -19,18 +19,20 @@ from mpsfin.base import checks
 from mpsfin.base.arrays import Floats
 from mpsfin.base.checks import InputError
 from mpsfin.base.reading import File, read_bytes
+from mpsfin.market.composition import Composition
 from mpsfin.market.curves import Curve
 from mpsfin.market.market import Market, times_of
+from mpsfin.market.processes.basket import shared_process
 from mpsfin.market.processes.black_scholes import BlackScholes
 from mpsfin.market.processes.heston import Heston
 from mpsfin.market.processes.process import Process
+from mpsfin.market.processes.records import from_record
 
 FORMAT, VERSION = "mpsfin-model", 4
 MAX_BYTES = 2e9
 _MAX_JSON_BYTES = 500e6
 _HEADER = "model.json"
 _MARKET = ("s0", "times", "rate", "dividend")
-_BUILDABLE = {kind.__name__: kind for kind in (Heston, BlackScholes)}
 
 _Read = TypeVar("_Read")
 
@@ -52,24 +54,29 @@ class Archive:
         return values
 
     def market(self, dates: int) -> Market:
+        """`dates` serves the versions that held only the distance between even dates."""
         saved = dict(self.header["market"])
         if self.header["version"] > 2:
             times = times_of(saved.pop("times"))
-        else:  # the dates were even, and the file held only their distance
+        else:
             times = times_of(dates, saved.pop("dt"))
-        require(len(times) == dates)
+        if held := saved.pop("composition", None):
+            saved["composition"] = Composition(**held)
         return Market(times=times, **saved)
 
     def process(self) -> Process:
         """For a model that was made from one."""
-        origin = self.header["origin"]
-        return _BUILDABLE[origin["process"]](**origin["parameters"])
+        process = from_record(self.header["origin"])
+        require(isinstance(shared_process(process), Heston | BlackScholes))
+        return process
 
 
 def as_bytes(
     kind: str, market: Market, fields: Mapping[str, Any], arrays: Mapping[str, Floats]
 ) -> bytes:
     saved_market = {name: getattr(market, name) for name in _MARKET}
+    if market.composition:
+        saved_market["composition"] = vars(market.composition)
     header = {"format": FORMAT, "version": VERSION, "kind": kind, "market": saved_market, **fields}
     entries = {_HEADER: json.dumps(header, default=_curve_as_json).encode()}
     entries.update({f"{name}.f64": array.astype("<f8").tobytes() for name, array in arrays.items()})

@@ -7,13 +7,16 @@ deviation. Matching the whole smile this way was measured too: it bends the dail
 up for missing dependence, and the path-dependent prices get worse.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from mpsfin.base.arrays import Floats, Ints
+from mpsfin.market.paths import Scenarios
 from mpsfin.mps import network, sampling
 from mpsfin.mps.contraction.forward import ForwardSweep
 from mpsfin.mps.contraction.transfer import transfer_for
-from mpsfin.mps.encodings import Encoding
+from mpsfin.mps.encodings import Encoding, by_site
 from mpsfin.mps.sampling import CodeSet
 
 _LEAST_SCALE, _MOST_SCALE = 0.7, 1.5
@@ -33,17 +36,23 @@ def calibrate(encoding: Encoding, drawn: CodeSet, moments: Floats) -> Encoding:
 
 
 def calibrate_to_state(encoding: Encoding, tensors: network.Tensors, moments: Floats) -> Encoding:
-    """The same for all paths of a right canonical MPS."""
-    if sampling.can_list(tensors):
+    """The same for all paths of a right canonical MPS, and for each asset of a basket."""
+    assets = encoding.assets
+    if len(assets) == 1 and sampling.can_list(tensors):
         return _calibrate_to_listing(encoding, np.abs(network.dense(tensors)) ** 2, moments)
     compounds, points = encoding.compounds, encoding.points.copy()
-    sweep = ForwardSweep(transfer_for(tensors, compounds), encoding)
-    for date, (mean, deviation) in enumerate(moments):
-        masses = sweep.probabilities
-        rows, codes = np.indices(masses.shape).reshape(2, -1)
-        price = _Price(sweep.scales[rows], codes, masses.ravel(), points[date], mean)
-        points[date] = price.points(price.scale_for(deviation) if compounds else 1.0)
-        sweep.advance(points[date])
+    transfer, unmoved = transfer_for(tensors, compounds), np.ones(points.shape[1])
+    for index, asset in enumerate(assets):
+        sweep = ForwardSweep(transfer, replace(encoding, s0=asset.s0))
+        for site, (mean, deviation) in enumerate(moments):
+            if site % len(assets) != index:
+                sweep.advance(unmoved)
+                continue
+            masses = sweep.probabilities
+            rows, codes = np.indices(masses.shape).reshape(2, -1)
+            price = _Price(sweep.scales[rows], codes, masses.ravel(), points[site], mean)
+            points[site] = price.points(price.scale_for(deviation) if compounds else 1.0)
+            sweep.advance(points[site])
     return encoding.moved_to(points)
 
 
@@ -68,6 +77,13 @@ def date_moments(values: Floats, weights: Floats | None = None) -> Floats:
         mean = np.average(column, weights=weights)
         moments[date] = mean, np.average(np.abs(column - mean), weights=weights)
     return moments
+
+
+def site_moments(paths: Scenarios) -> Floats:
+    """The same for each site of an MPS: each date, or each date and asset of a basket."""
+    if paths.assets is None:
+        return date_moments(paths.values)
+    return by_site([date_moments(asset.T, paths.probabilities) for asset in paths.assets.T])
 
 
 class _Price:

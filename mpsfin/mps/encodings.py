@@ -1,10 +1,15 @@
-"""Prices into integer codes, and back. Inside this package codes are (dates, paths) arrays."""
+"""Prices into integer codes, and back. Inside this package codes are (sites, paths) arrays.
 
+A site is a date. A basket has one for each date and asset, and the asset changes fastest.
+"""
+
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mpsfin.base.arrays import Floats, Ints, frozen
+from mpsfin.market.paths import Paths
 from mpsfin.mps.quantisers import even_grid, lloyd_max, midpoints, spread_apart
 
 ENCODINGS = ("returns", "levels", "paper")
@@ -39,6 +44,11 @@ class Encoding:
         """The paper's grid stays exactly as published."""
         return self.name != "paper"
 
+    @property
+    def assets(self) -> list["Encoding"]:
+        """Each asset's own encoding, with one site for each date."""
+        return [self]
+
     def encode(self, values: Floats) -> Ints:
         codes = np.empty(values.shape[::-1], np.uint8)
         for date, edges in enumerate(self.edges):
@@ -61,6 +71,45 @@ class Encoding:
         return replace(
             self, points=points, edges=np.where(low == 0, np.minimum(self.edges, edges), edges)
         )
+
+
+@dataclass(frozen=True, eq=False)
+class BasketEncoding(Encoding):
+    """Its prices have the shape (paths, dates, assets)."""
+
+    spots: tuple[float, ...]
+
+    @classmethod
+    def of(cls, assets: Sequence[Encoding], s0: float) -> "BasketEncoding":
+        points = by_site([asset.points for asset in assets])
+        edges = by_site([asset.edges for asset in assets])
+        return cls(assets[0].name, s0, points, edges, tuple(asset.s0 for asset in assets))
+
+    @property
+    def assets(self) -> list[Encoding]:
+        count = len(self.spots)
+        return [
+            Encoding(self.name, spot, self.points[i::count], self.edges[i::count])
+            for i, spot in enumerate(self.spots)
+        ]
+
+    def encode(self, values: Floats) -> Ints:
+        return by_site([asset.encode(values[..., i]) for i, asset in enumerate(self.assets)])
+
+    def decode(self, codes: Ints) -> Floats:
+        count = len(self.spots)
+        return np.array([own.decode(codes[i::count]).T for i, own in enumerate(self.assets)]).T
+
+
+def by_site(by_asset: Sequence[Floats]) -> Floats:
+    """Interleave the assets' arrays, whose first axis is the date."""
+    return np.stack(by_asset, axis=1).reshape(-1, *by_asset[0].shape[1:])
+
+
+def encoding_of(paths: Paths, name: str, m: int) -> Encoding:
+    assets = map(paths.asset, range(paths.market.assets))
+    encodings = [make_encoding(name, asset.values, asset.s0, m) for asset in assets]
+    return BasketEncoding.of(encodings, paths.s0) if paths.composition else encodings[0]
 
 
 def gross_returns(values: Floats, date: int, s0: float) -> Floats:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
-from functools import cache, lru_cache
+from functools import cache
 from itertools import islice
 
 import numpy as np
@@ -16,7 +16,7 @@ from mpsfin.market.language.settlement import settle
 from mpsfin.market.paths import Estimate, PathLaw, PathSource, Scenarios
 from mpsfin.market.pricing import expected_payoff
 from mpsfin.mps.contraction.plan import ROUGH, Plan, plan_for
-from mpsfin.mps.path_model import Law, PathModel
+from mpsfin.mps.path_model import Law, PathModel, own_scenarios
 
 _LEAST_ERROR = 2e-4  # two resolutions can agree by chance
 
@@ -30,7 +30,7 @@ def model_of(source: object) -> PathModel | None:
 @one_blas_thread()
 def prices(options: Iterable[Option], source: PathSource, seed: int = 0) -> list[Estimate]:
     """The `seed` matters only where `is_sampled`."""
-    model, scenarios = model_of(source), cache(lambda: _scenarios(source, seed))
+    model, scenarios = model_of(source), cache(lambda: scenarios_of(source, seed))
     found = []
     for option in options:
         estimate = None if model is None or _is_listed(model) else contracted_price(option, model)
@@ -40,7 +40,7 @@ def prices(options: Iterable[Option], source: PathSource, seed: int = 0) -> list
 
 def pricer(source: PathSource, seed: int = 0) -> Callable[[Option], float]:
     """Gives the values of `prices`, without the sweeps that only estimate their errors."""
-    model, scenarios = model_of(source), cache(lambda: _scenarios(source, seed))
+    model, scenarios = model_of(source), cache(lambda: scenarios_of(source, seed))
 
     @one_blas_thread()
     def price(option: Option) -> float:
@@ -86,7 +86,7 @@ def europeans_on(date: int, options: Iterable[European], source: PathSource) -> 
     """Their prices if they expire on `date`, counted from 1."""
     model = model_of(source)
     if model is None or _is_listed(model) or model.steps is None:
-        paths = _scenarios(source, 0)
+        paths = scenarios_of(source, 0)
         s0, discount = paths.market.s0, paths.market.discount(date)
         last = paths.values[:, date - 1 : date]
         return [paths.mean(discount * option.payoff(last, s0)) for option in options]
@@ -130,15 +130,15 @@ def _is_listed(model: PathModel) -> bool:
     return model.can_list or model.is_certain
 
 
-def _scenarios(source: PathSource, seed: int) -> Scenarios:
+def scenarios_of(source: PathSource, seed: int) -> Scenarios:
+    """Those of a model that is priced on nothing else are kept for the next contract."""
     model = model_of(source)
-    return _listing(model) if model and _is_listed(model) else source.scenarios(None, seed)
-
-
-@lru_cache(maxsize=2)  # a listing costs as much as several prices, and takes up to 70 MB
-def _listing(model: PathModel) -> Scenarios:
-    if not model.is_certain:
-        return model.scenarios()
-    # Rounded, so that a price that should equal a level does.
-    path = [[float(f"{price:.8g}") for price in model.sample(1).values[0]]]
-    return PathLaw(np.array(path), np.ones(1), model.market)
+    if model and model.is_certain:
+        # Rounded, so that a price that should equal a level does.
+        path = [[float(f"{price:.8g}") for price in model.sample(1).values[0]]]
+        return PathLaw(np.array(path), np.ones(1), model.market)
+    if model and model.can_list:
+        return own_scenarios(model, 0)
+    if model and model.market.composition:
+        return own_scenarios(model, seed)
+    return source.scenarios(None, seed)

@@ -13,38 +13,30 @@ from mpsfin.base import checks
 from mpsfin.base.arrays import Floats, Ints, frozen
 from mpsfin.base.randomness import SAMPLERS, Stream
 from mpsfin.base.threads import one_blas_thread
+from mpsfin.market.composition import MAX_ASSETS
 from mpsfin.market.market import Market
-from mpsfin.market.paths import (
-    MAX_PRICES,
-    PathLaw,
-    Paths,
-    Scenarios,
-    check_size,
-    paths_in,
-)
-from mpsfin.market.processes.black_scholes import BlackScholes
-from mpsfin.market.processes.cev import CEV
-from mpsfin.market.processes.heston import Heston
+from mpsfin.market.paths import MAX_PRICES, Paths, Scenarios, check_size, law_in, paths_in
 from mpsfin.market.processes.process import Process
-from mpsfin.market.processes.sabr import SABR
+from mpsfin.market.processes.records import from_record
 from mpsfin.mps import archive, model_file, network, sampling
+from mpsfin.mps.bin_adjustment import site_moments
 from mpsfin.mps.contraction import forward
 from mpsfin.mps.contraction.steps import DenseSteps
 from mpsfin.mps.contraction.transfer import transfer_for
 from mpsfin.mps.encodings import Encoding
 from mpsfin.mps.history import Step
-from mpsfin.mps.path_model import Law, PathModel
+from mpsfin.mps.path_model import Law, PathModel, own_scenarios
 from mpsfin.mps.recipe import Recipe
 
 SIMULATION_ARGUMENTS = ("n", "seed", "scheme", "substeps", "sampler")
-_PROCESSES = {kind.__name__: kind for kind in (Heston, BlackScholes, CEV, SABR)}
 _LAW_POINTS = 192
 _WIDEST_LEVELS_TENSOR = 2**17  # entries; a sweep keeps a whole matrix for each bin and layer
 
 
 @dataclass(frozen=True, eq=False)
 class Model(PathModel):
-    """`tensors[j]` has legs (left, 2**m, right). They are right canonical, with norm 1.
+    """`tensors[j]` has legs (left, 2**m, right). They are right canonical, with norm 1. There is
+    one for each date, or for each date and asset of a basket, with the asset changing fastest.
 
     `training_paths` are kept, or a part of them, to check prices against. They are not saved.
     A model from `build` has none, and is checked against the process that it was `built_from`.
@@ -75,8 +67,8 @@ class Model(PathModel):
         if self.built_from or not self.origin:
             return self.built_from
         try:
-            process = _PROCESSES[self.origin["process"]](**self.origin["parameters"])
-        except (KeyError, TypeError, checks.InputError):
+            process = from_record(self.origin)
+        except (KeyError, TypeError, ValueError):
             return None
         is_complete = self.origin.keys() >= {*SIMULATION_ARGUMENTS}
         return process if is_complete and process.market(self.times) == self.market else None
@@ -88,22 +80,29 @@ class Model(PathModel):
     @cached_property
     def steps(self) -> DenseSteps | None:
         widest = max(tensor.size for tensor in self.tensors)
-        if not self.codebook.compounds and widest > _WIDEST_LEVELS_TENSOR:
+        is_too_wide = not self.codebook.compounds and widest > _WIDEST_LEVELS_TENSOR
+        if is_too_wide or self.market.composition:
             return None
         return DenseSteps.of(self.tensors, self.codebook, self.market)
 
     @property
     def bond_dims(self) -> tuple[int, ...]:
-        """The bond dimension between each date and the next."""
+        """The bond dimension between each site and the next."""
         return network.bond_dims(self.tensors)
 
     def encode(self, values: ArrayLike) -> Ints:
-        """Turn prices of shape (n, dates) into the numbers of their bins."""
+        """Turn prices of shape (n, dates) into the numbers of their bins. A basket takes the shape
+        (n, dates, assets), and gives a column for each site."""
+        if self.market.composition:
+            assets = checks.asset_tables("values", values, MAX_ASSETS)
+            if assets.shape[1:] != (wanted := (self.dates, self.market.assets)):
+                raise checks.refusal("the shape of each path", assets.shape[1:], str(wanted))
+            return self.codebook.encode(assets).T.astype(np.int64)
         return self.codebook.encode(checks.table("values", values, self.dates)).T.astype(np.int64)
 
     def decode(self, codes: ArrayLike) -> Floats:
-        """Turn bin numbers of shape (n, dates) into prices."""
-        table = checks.table("codes", codes, self.dates)
+        """Turn bin numbers back into prices: the inverse of `encode`."""
+        table = checks.table("codes", codes, len(self.tensors))
         wrong = (table >= 2**self.m) | (table != np.floor(table))
         if wrong.any():
             raise checks.refusal("code", table[wrong][0], f"a whole number up to {2**self.m - 1}")
@@ -113,7 +112,7 @@ class Model(PathModel):
     def sample(self, n: int, seed: int = 0, sampler: str = "sobol") -> Paths:
         """Draw n paths from the model's distribution, exactly."""
         n = checks.integer("n", n, 1, MAX_PRICES)
-        check_size(n, self.dates)
+        check_size(n, self.dates, self.market.assets)
         checks.choice("sampler", sampler, SAMPLERS)
         drawn = sampling.draw(self.tensors, n, checks.seed(seed), Stream.SAMPLING, sampler)
         return paths_in(self.market, self.codebook.decode(drawn.codes), drawn.batches)
@@ -126,13 +125,19 @@ class Model(PathModel):
         if not self.can_list:
             return self.sample(sampling.affordable_paths(self.tensors), seed)
         listed = sampling.list_paths(self.tensors)
-        return PathLaw(self.codebook.decode(listed.codes), listed.weights, self.market)
+        return law_in(self.market, self.codebook.decode(listed.codes), listed.weights)
 
     def save(self, file: str | os.PathLike[str] | IO[bytes]) -> None:
         """Write one file that `load` reads."""
         archive.write(as_bytes(self), file)
 
+    def site_moments(self) -> Floats:
+        """The `moments` of each site, which for a basket are those of its assets."""
+        return site_moments(own_scenarios(self, 0)) if self.market.composition else self.moments()
+
     def laws(self, rough: bool = False) -> Iterator[Law]:
+        if self.market.composition:
+            return self._laws_of_scenarios()
         transfer = transfer_for(self.tensors, self.codebook.compounds)
         if rough:
             return forward.laws(transfer.coarsened(), self.codebook, _LAW_POINTS // 2)

@@ -8,12 +8,13 @@ import numpy as np
 
 from mpsfin.base import checks
 from mpsfin.base.arrays import Floats
+from mpsfin.market.composition import MAX_ASSETS
 from mpsfin.market.market import MAX_DATES, Market
 from mpsfin.market.processes.process import Process
 from mpsfin.mps import archive, network
 from mpsfin.mps.archive import Archive, require
 from mpsfin.mps.contraction.transfer import bin_probabilities
-from mpsfin.mps.encodings import Encoding
+from mpsfin.mps.encodings import BasketEncoding, Encoding
 from mpsfin.mps.history import Step
 from mpsfin.mps.recipe import MAX_D, Recipe
 
@@ -56,21 +57,27 @@ def parts_in(file: Archive) -> Parts:
     recipe = Recipe(**header["recipe"])
     bonds = [
         1,
-        *(checks.integer("bond_dims", b, 1, MAX_D) for b in header["bond_dims"][:MAX_DATES]),
+        *(
+            checks.integer("bond_dims", b, 1, MAX_D)
+            for b in header["bond_dims"][: MAX_DATES * MAX_ASSETS]
+        ),
         1,
     ]
-    dates, size = len(bonds) - 1, 2**recipe.m
-    market = file.market(dates)
-    tensors = tuple(array(f"tensor_{j}", bonds[j], size, bonds[j + 1]) for j in range(dates))
+    sites, size = len(bonds) - 1, 2**recipe.m
+    market = file.market(sites)
+    require(market.dates * market.assets == sites)
+    tensors = tuple(array(f"tensor_{j}", bonds[j], size, bonds[j + 1]) for j in range(sites))
     for rows in (tensor.reshape(len(tensor), -1) for tensor in tensors):
         require(np.abs(rows).max() < 2 and np.allclose(rows @ rows.T, np.eye(len(rows))))
-    points, edges = array("points", dates, size), array("edges", dates, size - 1)
+    points, edges = array("points", sites, size), array("edges", sites, size - 1)
     require((points >= 0).all() and (np.diff(points) >= 0).all())
     require(_stays_finite(tensors, points, recipe.encoding == "returns"))
     history = tuple(map(_step, header["history"]))
-    require(all(len(step.bond_dims) == dates - 1 for step in history))
+    require(all(len(step.bond_dims) == sites - 1 for step in history))
     require(isinstance(header["origin"], dict | None))
     codebook = Encoding(recipe.encoding, market.s0, points, edges)
+    if market.composition:
+        codebook = BasketEncoding(**vars(codebook), spots=market.composition.spots)
     built_from = file.process() if header["version"] > 1 and header["built"] else None
     return Parts(tensors, codebook, market, recipe, history, header["origin"], built_from)
 

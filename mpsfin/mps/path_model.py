@@ -4,14 +4,14 @@ import os
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import IO
 
 import numpy as np
 
 from mpsfin.base.arrays import Floats
 from mpsfin.market.market import Market
-from mpsfin.market.paths import PathLaw, Paths, Scenarios
+from mpsfin.market.paths import Paths, Scenarios
 from mpsfin.market.processes.process import Process
 from mpsfin.mps.bin_adjustment import date_moments
 from mpsfin.mps.contraction.forward import Law
@@ -56,7 +56,8 @@ class PathModel(ABC):
     @property
     @abstractmethod
     def steps(self) -> Steps | None:
-        """The model as a backward sweep sees it. None if a sweep would cost more than sampling."""
+        """The model as a backward sweep sees it. None if a sweep would cost more than sampling,
+        as it would with a grid for each asset of a basket."""
 
     @abstractmethod
     def sample(self, n: int, seed: int = 0, sampler: str = "sobol") -> Paths:
@@ -88,6 +89,15 @@ class PathModel(ABC):
         """Each date's mean price and mean absolute deviation, (dates, 2). The seed is not used."""
         if self.can_list:
             listing = self.scenarios()
-            assert isinstance(listing, PathLaw)
             return date_moments(listing.values, listing.probabilities)
         return np.concatenate([date_moments(x[:, None], masses) for x, masses in self.laws()])
+
+    def _laws_of_scenarios(self) -> Iterator[Law]:
+        """For a basket, which has no forward sweep: from its listing or from a sample."""
+        paths = own_scenarios(self, 0)
+        return ((prices, paths.probabilities) for prices in paths.values.T)
+
+
+@lru_cache(maxsize=3)  # each costs as much as many prices on it, and takes up to 300 MB
+def own_scenarios(model: PathModel, seed: int) -> Scenarios:
+    return model.scenarios(None, seed)

@@ -34,31 +34,42 @@ class Probes:
 
     @classmethod
     def draw(cls, codebook: Encoding, moments: Floats, rng: np.random.Generator) -> "Probes":
-        """`moments` holds each date's mean price and mean absolute deviation."""
-        dates = len(moments)
+        """`moments` holds each site's mean price and mean absolute deviation."""
+        assets = len(codebook.assets)
+        dates = len(moments) // assets
         spread = np.maximum(1.25 * moments[:, 1] / np.maximum(moments[:, 0], 1e-300), 1e-6)
-        looks = rng.standard_normal((_COUNT, dates))
+        looks = rng.standard_normal((_COUNT, dates, assets))
         chosen = rng.integers(1, min(dates, _MOST_DATES_A_PROBE) + 1, (_COUNT, 1))
-        looks *= rng.random((_COUNT, dates)).argsort(axis=1) < chosen
+        looks *= (rng.random((_COUNT, dates)).argsort(axis=1) < chosen)[..., None]
         size = _SLOWEST * (_FASTEST / _SLOWEST) ** rng.random(_COUNT)
-        covariance = np.minimum.outer(spread, spread) ** 2
-        variance = np.einsum("pj,pj->p", looks @ covariance, looks)
-        looks *= (size / np.sqrt(variance))[:, None]
+        variance = sum(  # as if the assets were independent
+            np.einsum("pj,pj->p", own.T @ np.minimum.outer(spreads, spreads) ** 2, own.T)
+            for own, spreads in zip(looks.T, spread.reshape(dates, assets).T)
+        )
+        looks *= (size / np.sqrt(variance))[:, None, None]
         # A payoff with bounded slope has a spectrum that falls as 1 / frequency.
         weights = 1 / (size * np.sqrt(_COUNT))
         if not codebook.compounds:
-            return cls(looks, codebook.points / np.maximum(moments[:, :1], 1e-300), weights)
-        logs = np.log(np.maximum(codebook.points, _ABSORBED))
-        return cls(np.cumsum(looks[:, ::-1], axis=1)[:, ::-1], logs, weights)
+            levels = codebook.points / np.maximum(moments[:, :1], 1e-300)
+            return cls(looks.reshape(_COUNT, -1), levels, weights)
+        logs = log_returns(codebook.points)
+        return cls(np.cumsum(looks[:, ::-1], axis=1)[:, ::-1].reshape(_COUNT, -1), logs, weights)
 
     def of_codes(self, codes: Ints, shares: Floats) -> Floats:
         """The weighted probes of paths (dates, paths): real parts, then imaginary parts."""
+        return self._of(np.take_along_axis(self.coordinates.astype(np.float32), codes, 1), shares)
+
+    def of_returns(self, returns: Floats) -> Floats:
+        """The same for gross returns (sites, paths) that were never put into bins."""
+        logs = log_returns(returns).astype(np.float32)
+        return self._of(logs, np.full(logs.shape[1], 1 / logs.shape[1]))
+
+    def _of(self, coordinates: Floats, shares: Floats) -> Floats:
         total = np.zeros((2, _COUNT))
         frequencies = self.frequencies.astype(np.float32)
-        coordinates = self.coordinates.astype(np.float32)
         for first in range(0, len(shares), _PATHS_A_BLOCK):
             block = slice(first, first + _PATHS_A_BLOCK)
-            phases = frequencies @ np.take_along_axis(coordinates, codes[:, block], axis=1)
+            phases = frequencies @ coordinates[:, block]
             share = shares[block].astype(np.float32)
             total += np.cos(phases) @ share, np.sin(phases) @ share
         return (total * self.weights).ravel()
@@ -96,6 +107,10 @@ class Probes:
     def _weighted(self, values: Complexes) -> Floats:
         values = values * self.weights[:, None]
         return np.concatenate([values.real, values.imag])
+
+
+def log_returns(gross: Floats) -> Floats:
+    return np.log(np.maximum(gross, _ABSORBED))
 
 
 def multipliers(gram: Floats, misfit: Floats, stiffness: float) -> Floats:

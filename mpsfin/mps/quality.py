@@ -32,13 +32,13 @@ _TOO_NOISY = 0.05
 
 def kept_for_validation(paths: Paths) -> Paths:
     """The training paths, or an equal part of each batch if they would take much memory."""
-    if paths.values.size <= _KEPT_PRICES:
+    if paths.underlyings.size <= _KEPT_PRICES:
         return paths
     batches = paths.batches or 1
     starts = batch_bounds(paths.n, batches)[:-1]
-    each = min(max(_KEPT_PRICES // (paths.dates * batches), 1), paths.n // batches)
+    each = min(max(_KEPT_PRICES // (paths.underlyings[0].size * batches), 1), paths.n // batches)
     rows = (starts[:, None] + np.arange(each)).ravel()
-    return paths_in(paths.market, np.asfortranarray(paths.values[rows]), paths.batches)
+    return paths_in(paths.market, np.asfortranarray(paths.underlyings[rows]), paths.batches)
 
 
 def benchmark_options(means: Floats, s0: float) -> list[Option]:

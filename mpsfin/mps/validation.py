@@ -4,6 +4,7 @@
 |-----------------------------------|----------------------------------------------------|
 | Heston or Black-Scholes           | By the closed form if it has one, else on a lattice |
 | The same, and is a lattice itself | By the closed form, else on a finer lattice         |
+| A basket of them                  | On its automatic lattice, else on simulated paths   |
 | Any other paths                   | On the paths that it was trained on                 |
 
 Simulated paths take the lattice's place for a contract on returns over very few of its steps.
@@ -113,7 +114,8 @@ def _check_on_the_process(option: Option, model: PathModel, found: Estimate) -> 
     assert process
     call = value_at_the_forward(process, market.maturity) * market.discounts[-1]
     call *= notional_of(option, market.s0) / market.s0
-    if has_closed_form(option) and not model.is_certain:  # it splits a digital at its strike
+    # The closed form splits a certain digital at its strike.
+    if process.has_closed_form and has_closed_form(option) and not model.is_certain:
         exact = Estimate(closed_form_price(option, process, market.maturity), 0)
         return Check(exact, call, "the closed form")
     automatic = automatic_lattice(process, market.times)
@@ -125,7 +127,10 @@ def _check_on_the_process(option: Option, model: PathModel, found: Estimate) -> 
         # A finer lattice costs several prices, and the automatic one errs only on cheap contracts.
         if is_automatic and abs(found.value) > tolerances.CHEAP_ON_A_LATTICE * call:
             return None
-        better, name = model.finer(), "a finer lattice"
+        if not market.composition:
+            better, name = model.finer(), "a finer lattice"
+        elif is_automatic:  # a finer one would be sampled too, and slowly
+            return check_on_paths(option, _simulated(process, market.times), "simulated paths")
     if is_sampled(option, better):
         price = prices([option], better)[0]
     else:
@@ -197,7 +202,9 @@ def cause_of_error(
                 "periods of a history do."
             )
         return "Its training paths cause most of that. Use more paths, or more substeps."
-    binned = paths_in(paths.market, codebook.decode(codebook.encode(paths.values)), paths.batches)
+    binned = paths_in(
+        paths.market, codebook.decode(codebook.encode(paths.underlyings)), paths.batches
+    )
     before, after = (expected_payoff(option, side).value for side in (paths, binned))
     is_from_bins = (after - before) / error >= 0.5
     if model.encoding == "paper":
@@ -216,7 +223,7 @@ def _is_beyond_the_bins(option: Option, model: Model, found: Estimate) -> bool:
     codebook, s0 = model.codebook, model.market.s0
     spread = model.steps.spreads[-1] if model.steps else 1.0
     if found.value == 0:
-        reach = codebook.decode(np.tile([0, 2**model.m - 1], (model.dates, 1)))
+        reach = codebook.decode(np.tile([0, 2**model.m - 1], (len(model.tensors), 1)))
         is_beyond = any(not reach.min() <= level <= reach.max() for level in levels(option, s0))
         return is_beyond and spread > 1e-6
     cheap = tolerances.CHEAP * 0.4 * spread * notional_of(option, s0)

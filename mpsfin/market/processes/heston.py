@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import partial
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from scipy import special
@@ -60,6 +60,20 @@ class Heston(Process):
         else:
             step = self._certain_variance_step if self.xi < _NO_VOL_OF_VOL else self._qe_step
         return Stepper((1.0, self.v0), 2, lambda state, draws, _: step(state, draws, h))
+
+    def step_assets(
+        self, scheme: str, state: State, shared: Floats, own: Floats, h: float, scales: Floats
+    ) -> State:
+        """A step of assets with the volatilities `scales` × √v, a column. The normals `shared`
+        drive the variance, and `own`, a row for each asset, are independent of them."""
+        if scheme == "qe" and self.xi >= _NO_VOL_OF_VOL:
+            return self._qe_step(state, (shared, own), h, scales)
+        (prices, variance), normals = state, correlated(self.rho, shared, own)
+        if scheme == "euler":
+            changes = prices * scales * np.sqrt(variance * h) * normals
+            return euler_price(prices, changes), self._euler_variance(variance, shared, h)
+        integrals = scales**2 * self._mean_integral(variance, h)
+        return lognormal_price(prices, integrals, normals), self._mean_variance(variance, h)
 
     def fewest_substeps(self, scheme: str, dt: float) -> int:
         """QE's correction needs E[exp(A v)], which a long step with ρ > 0 can make infinite.
@@ -141,25 +155,29 @@ class Heston(Process):
         """The scheme of Kobayashi, Suimon and Miyamoto: a negative variance is reflected."""
         price, variance = state
         normal, independent = draws
-        deviation = np.sqrt(variance * h)
-        shock = self.xi * deviation * correlated(self.rho, normal, independent)
+        next_variance = self._euler_variance(variance, correlated(self.rho, normal, independent), h)
+        return euler_price(price, price * np.sqrt(variance * h) * normal), next_variance
+
+    def _euler_variance(self, variance: Floats, normal: Floats, h: float) -> Floats:
+        shock = self.xi * np.sqrt(variance * h) * normal
         next_variance = np.abs(variance + self.kappa * (self.theta - variance) * h + shock)
         # With κh > 2 the recursion diverges; the cap only keeps it inside floating point.
-        return euler_price(price, price * deviation * normal), np.minimum(next_variance, 1e6)
+        return np.minimum(next_variance, 1e6)
 
     def _certain_variance_step(self, state: State, draws: Floats, h: float) -> State:
         price, variance = state
         integral = self._mean_integral(variance, h)
         return lognormal_price(price, integral, draws[0]), self._mean_variance(variance, h)
 
-    def _qe_exponent(self, h: float) -> float:
+    def _qe_exponent(self, h: float, scale: Any = 1.0) -> Any:
         """Andersen's A = K₂ + K₄ / 2, with γ₁ = γ₂ = 1/2."""
-        return self.rho / self.xi * (1 + self.kappa * h / 2) - self.rho**2 * h / 4
+        rho = scale * self.rho
+        return rho / self.xi * (1 + self.kappa * h / 2) - rho**2 * h / 4
 
-    def _qe_step(self, state: State, draws: Floats, h: float) -> State:
+    def _qe_step(self, state: State, draws: Floats | State, h: float, scale: Any = 1.0) -> State:
         """Andersen (2008): the quadratic-exponential step with the martingale correction."""
         price, variance = state
-        exponent, memory = self._qe_exponent(h), self._memory(h)
+        exponent, memory = self._qe_exponent(h, scale), self._memory(h)
         mean = np.maximum(self._mean_variance(variance, h), _TINY)
         spread = self.xi**2 * memory * (mean - self.theta * self.kappa * memory / 2)
         psi = spread / mean**2
@@ -184,7 +202,7 @@ class Heston(Process):
         )
         price = price * np.exp(exponent * next_variance - log_moment)
         independent_variance = (1 - self.rho**2) * h * (variance + next_variance) / 2
-        return lognormal_price(price, independent_variance, draws[1]), next_variance
+        return lognormal_price(price, scale**2 * independent_variance, draws[1]), next_variance
 
     def log_characteristic(self, u: Floats, maturity: float) -> Complexes:
         """log E[(S / F)^(iu + 1/2)], in a form with no branch jump and no division by ξ."""

@@ -42,6 +42,7 @@ class Process(ABC):
 
     # The allowed range of each of the process's own parameters.
     ranges: ClassVar[dict[str, tuple[float, float]]]
+    has_closed_form: ClassVar[bool] = True
     closed_form_is_exact: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
@@ -106,4 +107,6 @@ def correlated(rho: float, normal: Floats, independent: Floats) -> Floats:
 
 
 def check_process(process: object) -> None:
-    checks.instance("process", process, Process, "a Heston, BlackScholes, CEV or SABR process")
+    checks.instance(
+        "process", process, Process, "a Heston, BlackScholes, CEV or SABR process, or a Basket"
+    )

@@ -12,9 +12,11 @@ from mpsfin.base.progress import Report, silent
 from mpsfin.base.randomness import Stream, child_seed, generator
 from mpsfin.base.threads import one_blas_thread
 from mpsfin.market.market import DAILY, Dates, Market
+from mpsfin.market.processes.basket import Basket
 from mpsfin.market.processes.black_scholes import BlackScholes
 from mpsfin.market.processes.heston import Heston
 from mpsfin.market.processes.process import Process, check_process
+from mpsfin.market.processes.records import as_record
 from mpsfin.market.simulation import simulate
 from mpsfin.mps.bin_adjustment import calibrate_to_state
 from mpsfin.mps.building.beliefs import sample_beliefs
@@ -83,7 +85,7 @@ def build(
     tensors.reverse()
     codebook = calibrate_to_state(codebook, tensors, _true_moments(process, market))
     on_progress(0.9)
-    origin = {"process": type(process).__name__, "parameters": dict(vars(process))}
+    origin = as_record(process)
     model = Model(tuple(tensors), codebook, market, recipe, tuple(history), origin, None, process)
     accuracy.check(build_warnings(model, process))
     return model
@@ -98,6 +100,11 @@ def build_recipe(
 ) -> Recipe:
     """The checked settings of a build, with the automatic ones filled in."""
     check_process(process)
+    if isinstance(process, Basket):
+        raise checks.InputError(
+            "A Basket cannot be built as a dense MPS. Use lattice(basket), or "
+            "fit(simulate(basket)) for a few dates."
+        )
     if not can_build(process):
         raise checks.InputError(
             f"A {type(process).__name__} process cannot be built, because its returns depend on "

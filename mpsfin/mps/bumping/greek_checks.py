@@ -58,6 +58,8 @@ def warnings_of_greeks(
 def _is_next_to_an_unresolved_barrier(option: Option, model: PathModel) -> bool:
     if not isinstance(model, Lattice) or model.substeps[0] >= _STEPS_NEXT_TO_A_BARRIER:
         return False
+    if model.steps is None:
+        return False
     form, reach = normal_form(option, model.market), 2 * model.steps.spreads[0]
     levels = price_levels(form) if form and form.reads_the_price else []
     return any(

@@ -18,6 +18,7 @@ _SHOCK_QUBITS, _SHOCK_QUBITS_WITHOUT_MOVES = 2, 4
 
 # What accuracy asks of the time steps. The benchmark's random markets check these.
 _FEWEST_STEPS = 48  # in all, for a smooth distribution of the last price
+_FEWEST_STEPS_OF_A_BASKET = 16  # under a certain variance, where each step has many shocks
 _STEPS_FOR_A_RETURN = 8  # in a period, for a smooth distribution of its own return,
 _MOST_STEPS_FOR_RETURNS = 256  # as far as so many steps in all allow
 _STEPS_PER_REVERSION = 8  # in the time 1 / κ
@@ -52,6 +53,8 @@ def design(
     for_returns = min(_STEPS_FOR_A_RETURN, _MOST_STEPS_FOR_RETURNS // market.dates)
     wanted = np.maximum(_FEWEST_STEPS * market.periods / market.maturity, for_returns)
     if process.certain_variances(market) is not None or most == 1 or m == 1:
+        if market.assets > 1:
+            wanted = _FEWEST_STEPS_OF_A_BASKET * market.periods / market.maturity
         counts = _counts(wanted, substeps)
         return Design(tuple(counts.tolist()), None, 0, m or _SHOCK_QUBITS_WITHOUT_MOVES, is_given)
 

@@ -9,6 +9,7 @@ from mpsfin.base import accuracy, checks
 from mpsfin.base.accuracy import FAR_OFF, SEVERE, AccuracyWarning, how_far
 from mpsfin.base.threads import one_blas_thread
 from mpsfin.market.market import DAILY, Dates
+from mpsfin.market.processes.basket import Basket, shared_process
 from mpsfin.market.processes.black_scholes import BlackScholes
 from mpsfin.market.processes.heston import Heston
 from mpsfin.market.processes.process import Process, check_process
@@ -32,7 +33,8 @@ def lattice(
     """Make the sparse MPS of a Heston or Black-Scholes process that keeps the variance as its bond.
 
     Args:
-        process: A Heston or BlackScholes process.
+        process: A Heston or BlackScholes process, or a Basket. Its assets share the variance, and
+            each further one adds the qubits of a shock to every step.
         dates: The number of monitoring dates, or their times in years.
         dt: The years between two dates, if `dates` is a number.
         m: Qubits per step, shared by the variance's move and the price's shock. None takes 4.
@@ -52,7 +54,7 @@ def lattice(
             "the price. Pass a Heston or BlackScholes process, or use fit(simulate(process))."
         )
     market = process.market(dates, dt)
-    chosen = design(process, market, m, d_max, substeps)
+    chosen = design(shared_process(process), market, m, d_max, substeps)
     made = Lattice.of(process, market, chosen)
     if chosen.is_limited:
         accuracy.check(closed_form_warnings(made))
@@ -60,11 +62,17 @@ def lattice(
 
 
 def has_lattice(process: Process | None) -> bool:
-    return isinstance(process, Heston | BlackScholes)
+    return isinstance(process, Heston | BlackScholes | Basket)
 
 
 def closed_form_warnings(model: Lattice) -> Iterator[AccuracyWarning]:
-    """Compare the last date's options at the forward, and a standard deviation to each side."""
+    """Compare the last date's options at the forward, and a standard deviation to each side.
+
+    A basket has no closed form, so its tables are judged on the one asset of its shared process.
+    """
+    if isinstance(model.built_from, Basket):
+        shared = model.built_from.process
+        model = Lattice(model.periods, model.variances, shared.market(model.times), shared)
     process, forward = model.built_from, model.market.forward(model.dates)
     at_the_forward = process.time_values(np.array([forward]), model.maturity)[0]
     if at_the_forward < _NO_VALUE * forward:

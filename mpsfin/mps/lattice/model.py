@@ -11,14 +11,24 @@ import numpy as np
 
 from mpsfin.base import checks
 from mpsfin.base.arrays import Floats, Ints, frozen
-from mpsfin.base.randomness import SAMPLERS, batch_count
+from mpsfin.base.randomness import MAX_SOBOL_DIMENSIONS, SAMPLERS, batch_count
 from mpsfin.market.market import Market
-from mpsfin.market.paths import MAX_PRICES, PathLaw, Paths, Scenarios, check_size, paths_in
+from mpsfin.market.paths import (
+    MAX_PRICES,
+    Paths,
+    Scenarios,
+    check_size,
+    empty_prices,
+    law_in,
+    paths_in,
+)
+from mpsfin.market.processes.basket import Basket, shared_process
 from mpsfin.market.processes.process import Process
 from mpsfin.market.simulation import MAX_PATH_STEPS
 from mpsfin.mps import archive
 from mpsfin.mps.lattice import storage, walks
 from mpsfin.mps.lattice.design import MAX_STEPS, Design, finer_design, nearby_design
+from mpsfin.mps.lattice.loadings import Loadings
 from mpsfin.mps.lattice.steps import LatticeSteps
 from mpsfin.mps.lattice.tables import Periods, StepTable
 from mpsfin.mps.lattice.tabulation import tabulate
@@ -31,12 +41,14 @@ class Lattice(PathModel):
 
     A date's price is its forward times the exponential of the log returns of all steps so far.
     `variances` are those of the levels. With one level they are None, and returns are independent.
+    A basket has the steps of its shared process, and `loadings` that turn them into its assets'.
     """
 
     periods: Periods = field(repr=False)
     variances: Floats | None = field(repr=False)
     market: Market = field(repr=False)
     built_from: Process
+    loadings: Loadings | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         checks.store(self, periods=tuple(map(tuple, self.periods)))
@@ -57,7 +69,12 @@ class Lattice(PathModel):
 
     @classmethod
     def of(cls, process: Process, market: Market, design: Design) -> Self:
-        return cls(tabulate(process, market, design), design.levels, market, process)
+        made = cls(
+            tabulate(shared_process(process), market, design), design.levels, market, process
+        )
+        if isinstance(process, Basket):
+            return replace(made, loadings=Loadings.of(process, made.periods, made.levels))
+        return made
 
     @property
     def levels(self) -> int:
@@ -66,7 +83,7 @@ class Lattice(PathModel):
 
     @property
     def m(self) -> int:
-        """The qubits of a step's symbol."""
+        """The qubits of a step's move and of one asset's shock."""
         return max(table.move_qubits + table.shocks.qubits for table in self.tables)
 
     @property
@@ -101,11 +118,12 @@ class Lattice(PathModel):
         difference of prices. If only today's variance differs, so does only the first table.
         """
         checks.instance("process", process, type(self.built_from), "a process of the same kind")
-        return self.of(process, self.market, nearby_design(self._design, process, self.market))
+        design = nearby_design(self._design, shared_process(process), self.market)
+        return self.of(process, self.market, design)
 
     def finer(self) -> Self:
         """A more accurate lattice of the same process, to check this one against."""
-        design = finer_design(self._design, self.built_from, self.market)
+        design = finer_design(self._design, shared_process(self.built_from), self.market)
         return self.of(self.built_from, self.market, design)
 
     def level_probabilities(self) -> Floats:
@@ -119,25 +137,25 @@ class Lattice(PathModel):
 
     @cached_property
     def can_list(self) -> bool:
-        return walks.can_list(self.periods)
+        return walks.can_list(self.periods, self.market.assets)
 
     @cached_property
-    def steps(self) -> LatticeSteps:
-        return LatticeSteps.of(self.periods, self.levels, self.market)
+    def steps(self) -> LatticeSteps | None:
+        return None if self.loadings else LatticeSteps.of(self.periods, self.levels, self.market)
 
     def sample(self, n: int, seed: int = 0, sampler: str = "sobol") -> Paths:
-        """Draw n paths from the lattice's distribution, exactly."""
+        """Draw n paths from the lattice's distribution."""
         n = self._checked_sample_size(n, sampler)
-        values = np.empty((n, self.dates), order="F")
-        for rows, date, prices, _ in walks.draw(self.periods, n, checks.seed(seed), sampler):
-            values[rows, date] = prices * self.market.forwards[date]
+        values, by_asset = empty_prices(n, self.market)
+        for rows, date, prices, _ in self._walks(n, seed, sampler):
+            by_asset[rows, date] = prices * self.market.asset_forwards[date]
         return paths_in(self.market, values, batch_count(n, sampler))
 
     def sample_levels(self, n: int, seed: int = 0, sampler: str = "sobol") -> Ints:
         """The level of each path on each date, for the paths of `sample` with these arguments."""
         n = self._checked_sample_size(n, sampler)
         visited = np.empty((n, self.dates), np.int32, order="F")
-        for rows, date, _, levels in walks.draw(self.periods, n, checks.seed(seed), sampler):
+        for rows, date, _, levels in self._walks(n, seed, sampler):
             visited[rows, date] = levels
         return visited
 
@@ -146,20 +164,23 @@ class Lattice(PathModel):
         if n is not None:
             return self.sample(n, seed)
         if not self.can_list:
-            return self.sample(walks.affordable_paths(self.step_count), seed)
-        prices, probabilities = walks.list_paths(self.periods)
-        return PathLaw(prices * self.market.forwards, probabilities, self.market)
+            prices_per_path = self.dates * self.market.assets
+            return self.sample(walks.affordable_paths(self.step_count, prices_per_path), seed)
+        prices, probabilities = walks.list_paths(self.periods, self.loadings)
+        return law_in(self.market, prices * self.market.asset_forwards, probabilities)
 
     def laws(self, rough: bool = False) -> Iterator[Law]:
+        if self.steps is None:
+            return self._laws_of_scenarios()
         return (law() for law in self.steps.laws(rough))
 
     @cached_property
     def last_law(self) -> Law:
-        return deque(self.steps.laws(rough=False), maxlen=1)[0]()
+        return self._last_law(rough=False)
 
     @cached_property
     def rough_last_law(self) -> Law:
-        return deque(self.steps.laws(rough=True), maxlen=1)[0]()
+        return self._last_law(rough=True)
 
     def save(self, file: str | os.PathLike[str] | IO[bytes]) -> None:
         """Write one file that `load` reads."""
@@ -167,17 +188,33 @@ class Lattice(PathModel):
 
     def as_bytes(self) -> bytes:
         """The content of that file."""
-        return storage.as_bytes(self.periods, self.variances, self.market, self.built_from)
+        return storage.as_bytes(
+            self.periods, self.variances, self.market, self.built_from, self.loadings
+        )
 
     @property
     def _design(self) -> Design:
         move_qubits = max(table.move_qubits for table in self.tables)
         return Design(self.substeps, self.variances, move_qubits, self.m - move_qubits)
 
+    def _last_law(self, rough: bool) -> Law:
+        if self.steps is None:
+            return deque(self.laws(), maxlen=1)[0]
+        return deque(self.steps.laws(rough), maxlen=1)[0]()
+
+    def _walks(self, n: int, seed: int, sampler: str) -> Iterator[tuple[slice, int, Floats, Ints]]:
+        return walks.draw(self.periods, self.loadings, n, checks.seed(seed), sampler)
+
     def _checked_sample_size(self, n: int, sampler: str) -> int:
         n = checks.integer("n", n, 1, MAX_PRICES)
-        check_size(n, self.dates)
+        check_size(n, self.dates, self.market.assets)
         checks.choice("sampler", sampler, SAMPLERS)
+        draws = self.step_count * (1 + self.market.assets)
+        if sampler == "sobol" and draws > MAX_SOBOL_DIMENSIONS:
+            raise checks.InputError(
+                f"The lattice's {self.step_count:,} steps need {draws:,} Sobol coordinates; the "
+                f"limit is {MAX_SOBOL_DIMENSIONS:,}. Use fewer substeps, or sampler='random'."
+            )
         if n > (most := MAX_PATH_STEPS // self.step_count):
             raise checks.refusal("n", n, f"{most:,} or less, for {self.step_count:,} steps")
         return n

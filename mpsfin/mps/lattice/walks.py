@@ -1,69 +1,98 @@
-"""Paths through a lattice: exact samples, and the list of them all."""
+"""Paths through a lattice: samples, and the list of them all.
+
+Prices are over their forwards, with a leg for the asset. One asset has no `loadings`.
+"""
 
 import math
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, reduce
 
 import numpy as np
 from scipy.special import ndtri
 
 from mpsfin.base.arrays import Floats, Ints
 from mpsfin.base.randomness import Stream, normals
+from mpsfin.mps.lattice.loadings import Loadings
 from mpsfin.mps.lattice.tables import Periods, StepTable
 from mpsfin.mps.sampling import MAX_LISTED_PATHS
 
 _MAX_LISTED_PRICES = 2**23
-_AFFORDABLE_PATH_STEPS = 2**24
+_AFFORDABLE_PATH_STEPS, _AFFORDABLE_PRICES = 3 * 2**24, 2**25
+_FEW_VALUES = 16  # up to here, comparing with every threshold is quicker than a search
 
 
-def can_list(periods: Periods) -> bool:
-    bits = sum(math.log2(table.returns[0].size) for period in periods for table in period)
-    return bits <= math.log2(min(MAX_LISTED_PATHS, _MAX_LISTED_PRICES / len(periods)))
+def can_list(periods: Periods, assets: int) -> bool:
+    tables = (table for period in periods for table in period)
+    bits = sum(math.log2(table.moves * len(table.shocks) ** assets) for table in tables)
+    return bits <= math.log2(min(MAX_LISTED_PATHS, _MAX_LISTED_PRICES / (len(periods) * assets)))
 
 
-def list_paths(periods: Periods) -> tuple[Floats, Floats]:
-    """Every path's prices over the forward, (path, date), and its probability. The first step's
-    move changes slowest, then its shock, and so on."""
-    levels, logs, probabilities = np.zeros(1, int), np.zeros(1), np.ones(1)
+def list_paths(periods: Periods, loadings: Loadings | None) -> tuple[Floats, Floats]:
+    """Every path's prices, (path, date, asset), and its probability. The first step's move changes
+    slowest, then its shocks, and so on."""
+    assets = len(loadings) if loadings else 1
+    levels, logs, probabilities = np.zeros(1, int), np.zeros((assets, 1)), np.ones(1)
     by_date = []
     for period in periods:
         for table in period:
-            logs = (logs[:, None, None] + table.log_returns[levels]).ravel()
-            symbols = table.symbol_probabilities[levels]
+            returns = loadings.log_returns(table) if loadings else table.log_returns[None]
+            logs = (logs[..., None, None] + returns[:, levels]).reshape(assets, -1)
+            of_shocks = reduce(np.kron, [table.shocks.probabilities] * assets)
+            symbols = table.probabilities[levels, :, None] * of_shocks
             probabilities = (probabilities[:, None, None] * symbols).ravel()
-            levels = table.after[levels].repeat(len(table.shocks))
+            levels = table.after[levels].repeat(len(of_shocks))
         by_date.append(np.exp(logs))
-    prices = np.array([column.repeat(len(logs) // len(column)) for column in by_date])
-    return prices.T, probabilities
+    columns = [prices.repeat(len(probabilities) // prices.shape[1], axis=1) for prices in by_date]
+    return np.stack(columns, axis=1).T, probabilities
 
 
-def affordable_paths(steps: int) -> int:
-    """The sample size to use when none is given."""
-    return int(np.clip(2 ** int(math.log2(_AFFORDABLE_PATH_STEPS / steps)), 2**13, 2**18))
+def affordable_paths(steps: int, prices: int = 1) -> int:
+    """The sample size to use when none is given, for paths of so many steps and prices."""
+    most = min(_AFFORDABLE_PATH_STEPS / steps, _AFFORDABLE_PRICES / prices)
+    return int(np.clip(2 ** int(math.log2(most)), 2**12, 2**18))
 
 
 def draw(
-    periods: Periods, n: int, seed: int, sampler: str
+    periods: Periods, loadings: Loadings | None, n: int, seed: int, sampler: str
 ) -> Iterator[tuple[slice, int, Floats, Ints]]:
-    """Some rows of the sample and a date from 0, with their prices over the forward and levels.
+    """Some rows of the sample and a date from 0, with their prices, (path, asset), and levels.
 
     Each move and each shock is the quantile of a normal variable, so that Sobol points keep their
-    meaning: the first coordinates set the broad shape of the variance and of the price.
+    meaning: the first coordinates set the broad shape of the variance and of the prices. A return
+    is linear in the shocks, so each shock is summed on its own, and they are mixed once per date.
     """
-    thresholds = cache(_thresholds)
-    for rows, drawn in normals(n, sum(map(len, periods)), 2, sampler, seed, Stream.SAMPLING):
+    assets, steps = len(loadings) if loadings else 1, sum(map(len, periods))
+    thresholds, drifts_of = cache(_thresholds), cache(loadings.drifts) if loadings else None
+    for rows, drawn in normals(n, steps, 1 + assets, sampler, seed, Stream.SAMPLING, coarse=True):
         levels: Ints = np.zeros(drawn.shape[2], np.intp)
-        logs, draws = 0.0, iter(drawn)
+        offsets, (shocks, drifts) = np.zeros(len(levels)), np.zeros((2, assets, len(levels)))
+        draws = iter(drawn)
         for date, period in enumerate(periods):
-            for table, (for_move, for_shock) in zip(period, draws):
+            for table, normal in zip(period, draws):
                 between_moves, between_shocks = thresholds(table)
                 entry = levels * table.moves  # in the flattened legs (level, move)
                 for threshold in between_moves:
-                    entry += for_move > threshold.take(levels)
-                z = table.shocks.values.take(between_shocks.searchsorted(for_shock))
-                logs = logs + table.offsets.take(entry) + table.spreads.take(entry) * z
+                    entry += normal[0] > threshold.take(levels)
+                z = table.shocks.values.take(_cells(between_shocks, normal[1:]))
+                shocks += table.spreads.take(entry) * z
+                offsets += table.offsets.take(entry)
+                if drifts_of:
+                    drifts += drifts_of(table).take(levels, axis=1)
                 levels = table.after.take(entry)
-            yield rows, date, np.exp(logs), levels
+            if loadings:
+                logs = drifts + loadings.scales[:, None] * (offsets + loadings.mixing @ shocks)
+            else:
+                logs = offsets + shocks
+            yield rows, date, np.exp(logs).T, levels
+
+
+def _cells(thresholds: Floats, values: Floats) -> Ints:
+    if len(thresholds) >= _FEW_VALUES:
+        return thresholds.searchsorted(values)
+    cells = np.zeros(values.shape, np.uint8)
+    for threshold in thresholds:
+        cells += (values > threshold).view(np.uint8)
+    return cells
 
 
 def _thresholds(table: StepTable) -> tuple[Floats, Floats]:
@@ -71,6 +100,6 @@ def _thresholds(table: StepTable) -> tuple[Floats, Floats]:
 
     def quantiles(probabilities: Floats) -> Floats:
         cumulative = np.cumsum(probabilities, axis=0)
-        return ndtri(cumulative[:-1] / cumulative[-1])
+        return ndtri(cumulative[:-1] / cumulative[-1]).astype(np.float32)
 
     return quantiles(table.probabilities.T), quantiles(table.shocks.probabilities)

@@ -13,13 +13,14 @@ from mpsfin.base.threads import one_blas_thread
 from mpsfin.market.market import Market
 from mpsfin.market.paths import Paths
 from mpsfin.mps import network
-from mpsfin.mps.bin_adjustment import calibrate_to_state, date_moments
-from mpsfin.mps.encodings import Encoding, make_encoding
+from mpsfin.mps.bin_adjustment import calibrate_to_state, site_moments
+from mpsfin.mps.encodings import Encoding, encoding_of
 from mpsfin.mps.history import Step
 from mpsfin.mps.model import Model
 from mpsfin.mps.probes import Probes
 from mpsfin.mps.quality import fit_warnings, kept_for_validation, sample_warnings
 from mpsfin.mps.recipe import Recipe
+from mpsfin.mps.training.matching import match_basket, match_probes
 from mpsfin.mps.training.schedule import pooled_sample, train
 from mpsfin.mps.training.smoothing import code_bases
 from mpsfin.mps.training.starts import (
@@ -52,8 +53,9 @@ def fit(
     """Train an MPS on price paths, by two-site sweeps on the negative log-likelihood.
 
     Args:
-        paths: From `simulate`, `windows` or `read_paths`, or your own `Paths`.
-        m: Qubits per date, so that each date has 2**m bins.
+        paths: From `simulate`, `windows` or `read_paths`, or your own `Paths`. Those of a basket
+            get one site for each date and asset.
+        m: Qubits per site, so that each has 2**m bins.
         d_max: The maximum bond dimension.
         encoding: What a bin stands for: "returns", "levels", or "paper" for the published grid.
         seed: The same seed gives the same model.
@@ -107,19 +109,31 @@ def checkpoints(
     paths: Paths, recipe: Recipe, held_out: Paths | None = None
 ) -> Iterator[Checkpoint]:
     checks.instance("paths", paths, Paths, "Paths(values, s0, dt), or the result of simulate")
-    recipe.check_memory(paths.n, paths.dates)
+    recipe.check_memory(paths.n, paths.dates * paths.market.assets)
     if held_out is not None:
         checks.instance("held_out", held_out, Paths, "Paths, or None")
         checks.table("held_out", held_out.values, paths.dates)
+        if held_out.market.assets != paths.market.assets:
+            assets = paths.market.assets
+            raise checks.refusal(
+                "the number of assets in held_out", held_out.market.assets, f"{assets}"
+            )
 
     rng = generator(recipe.seed, Stream.TRAINING)
-    codebook = make_encoding(recipe.encoding, paths.values, paths.s0, recipe.m)
+    codebook = encoding_of(paths, recipe.encoding, recipe.m)
     sample = pooled_sample(*split_codes(codebook, paths, held_out, rng))
-    moments = date_moments(paths.values)
+    moments = site_moments(paths)
     trainer = make_trainer(sample, recipe, rng)
+
+    def match(tensors: list[Floats]) -> list[Floats]:
+        assert probes
+        if paths.composition:
+            return match_basket(tensors, probes, codebook, moments, paths)
+        return match_probes(tensors, probes, probes.of_codes(sample.codes, sample.training))
+
     probes = Probes.draw(codebook, moments, rng) if recipe.smooths else None
     history: tuple[Step, ...] = ()
-    for step in train(trainer, recipe.epochs, recipe.closing_sweeps, probes):
+    for step in train(trainer, recipe.epochs, recipe.closing_sweeps, match if probes else None):
         history += (step,)
         yield Checkpoint(
             trainer.tensors, history, codebook, moments, paths.market, recipe, paths.origin
@@ -130,9 +144,9 @@ def split_codes(
     codebook: Encoding, paths: Paths, held_out: Paths | None, rng: np.random.Generator
 ) -> tuple[Ints, Ints]:
     """Training and held-out codes. Batches stay whole: their paths depend on each other."""
-    codes = codebook.encode(paths.values)
+    codes = codebook.encode(paths.underlyings)
     if held_out is not None:
-        return codes, codebook.encode(held_out.values)
+        return codes, codebook.encode(held_out.underlyings)
     if paths.batches is not None and paths.batches > 1 and paths.n >= _HELD_OUT_ONE_IN:
         kept = paths.batches - max(1, paths.batches // _HELD_OUT_ONE_IN)
         count = batch_bounds(paths.n, paths.batches)[kept]

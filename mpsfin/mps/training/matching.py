@@ -5,16 +5,21 @@ costs a barrier price two percent. A few thousandths of log-likelihood per path 
 p(A) the model's probes and J their Jacobian, the move x minimises ‖p_data − p(A) − J x‖² + λ ‖x‖².
 """
 
+from dataclasses import replace
 from functools import reduce
 
 import numpy as np
 
 from mpsfin.base.arrays import Floats
+from mpsfin.market.paths import Paths
 from mpsfin.mps import network
-from mpsfin.mps.probes import Probes, multipliers
+from mpsfin.mps.bin_adjustment import calibrate_to_state
+from mpsfin.mps.encodings import Encoding, by_site, gross_returns
+from mpsfin.mps.probes import Probes, log_returns, multipliers
 
 # λ, the price of lost fidelity in squared misfit of the probes. Each is tried until one step pays.
 _STIFFNESSES = (1e-4, 1e-3, 1e-2)
+_BASKET_ROUNDS = 2
 
 
 def match_probes(tensors: network.Tensors, probes: Probes, target: Floats) -> list[Floats]:
@@ -31,6 +36,22 @@ def match_probes(tensors: network.Tensors, probes: Probes, target: Floats) -> li
         if np.sum((target - probes.of_state(trial)) ** 2) + stiffness * lost < misfit @ misfit:
             return trial
     return rights
+
+
+def match_basket(
+    tensors: network.Tensors, probes: Probes, codebook: Encoding, moments: Floats, paths: Paths
+) -> list[Floats]:
+    """Rounding to bins adds independent noise to each asset, and so lowers their correlation. No
+    table of one asset's prices can restore that, but the state can: its probes, with the prices
+    that it will be given, are brought to those of the paths before rounding."""
+    assets = [paths.asset(index) for index in range(paths.market.assets)]
+    returns = [[gross_returns(x.values, date, x.s0) for date in range(x.dates)] for x in assets]
+    target = probes.of_returns(by_site([np.array(own) for own in returns]))
+    state = network.right_canonical(tensors)
+    for _ in range(_BASKET_ROUNDS):
+        points = calibrate_to_state(codebook, state, moments).points
+        state = match_probes(state, replace(probes, coordinates=log_returns(points)), target)
+    return state
 
 
 def _tangent_slopes(rights: list[Floats], probes: Probes) -> tuple[list[Floats], list[Floats]]:

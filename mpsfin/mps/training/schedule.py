@@ -2,16 +2,14 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from mpsfin.base.arrays import Floats, Ints
 from mpsfin.mps import network
 from mpsfin.mps.history import Step
-from mpsfin.mps.probes import Probes
 from mpsfin.mps.training.batches import merge_duplicates
-from mpsfin.mps.training.matching import match_probes
 from mpsfin.mps.training.trainer import Cut, Sample, Trainer
 
 MOST_AUTOMATIC_EPOCHS = 30
@@ -31,7 +29,10 @@ def pooled_sample(training: Ints, held_out: Ints) -> Sample:
 
 
 def train(
-    trainer: Trainer, epochs: int | None, closing_sweeps: int, probes: Probes | None = None
+    trainer: Trainer,
+    epochs: int | None,
+    closing_sweeps: int,
+    match: Callable[[list[Floats]], list[Floats]] | None = None,
 ) -> Iterator[Step]:
     """Run the schedule, one step at a time. An epoch goes along the chain and back."""
     dates = len(trainer.tensors)
@@ -61,7 +62,6 @@ def train(
         trainer.update_one_site()
         yield record(step.epoch, "closing", bond)
 
-    if probes is not None and dates > 1:
-        target = probes.of_codes(trainer.sample.codes, trainer.sample.training)
-        trainer.restart(match_probes(trainer.tensors, probes, target))
+    if match is not None and dates > 1:
+        trainer.restart(match(trainer.tensors))
         yield record(step.epoch, "matching", None)

@@ -28,7 +28,7 @@ from mpsfin.market.processes.heston import Heston
 from mpsfin.market.processes.process import Process
 from mpsfin.market.processes.records import from_record
 
-FORMAT, VERSION = "mpsfin-model", 4
+FORMAT, VERSION = "mpsfin-model", 5
 MAX_BYTES = 2e9
 _MAX_JSON_BYTES = 500e6
 _HEADER = "model.json"

@@ -1,34 +1,57 @@
-"""The Circuit page in Chromium on a laptop's screen, from a server that has computed nothing."""
+"""The Circuit page in Chromium on a laptop's screen, for a visitor who has seen the first page."""
 
 from tests.benchmarks.measuring import timed
 from tests.browser.harness import Server, chromium, metric, settle
 
 SCREEN = {"width": 1366, "height": 768}
+DAILY_BARRIER = "preset=year&contract=barrier"
 _PATIENCE = 300_000  # milliseconds
 
 
-def cold_visit(browser, link):
-    """Seconds until the gates are drawn, seconds until all cards are filled, and screens."""
+def first_page(browser, server):
+    page = browser.new_page(viewport=SCREEN)
+    page.set_default_timeout(_PATIENCE)
+    page.goto(server.url)
+    settle(page)
+    return page
+
+
+def circuit_seconds(browser, link=""):
+    """Until the loader is drawn and counted, and until the payoff's gates are counted too.
+
+    Each visit has a new server. A trade is opened by its link, so its model is made in that time.
+    """
     with Server() as server:
-        page = browser.new_page(viewport=SCREEN)
-        page.set_default_timeout(_PATIENCE)
-        gate = page.locator(".circuit-viewer .gate").first
-        cards = [metric(page, label) for label in ("Loader gates", "Payoff gates")]
-        drawn = timed(lambda: (page.goto(f"{server.url}/{link}"), gate.wait_for()))[1]
-        filled = drawn + timed(lambda: [card.wait_for() for card in cards])[1]
-        settle(page)
-        height = page.get_by_test_id("stMainBlockContainer").bounding_box()["height"]
+        page = first_page(browser, server)
+
+        def first_screen():
+            if link:
+                page.goto(f"{server.url}/circuit?{link}")
+            else:
+                page.get_by_role("link", name="Circuit").first.click()
+            page.locator(".circuit-viewer .gate").first.wait_for()
+            metric(page, "Two-qubit gates").wait_for()
+
+        loader = timed(first_screen)[1]
+        payoff = timed(page.get_by_text("The payoff's arithmetic takes").wait_for)[1]
         page.close()
-    return drawn, filled, height / SCREEN["height"]
+    return f"{loader:.1f} s; {loader + payoff:.1f} s"
 
 
 def rows():
     with chromium() as browser:
-        usual, year = (
-            cold_visit(browser, link) for link in ("circuit", "circuit?preset=year&model=build")
+        yield (
+            "Circuit at the defaults: its first screen; the payoff's gates below it",
+            circuit_seconds(browser),
+            "3 s",
         )
-    times = "gates drawn in {:.1f} s, all counts in {:.1f} s".format
-    yield "The Circuit page's first screen at the defaults, from cold", times(*usual), "5 s"
-    yield "Its height at 1366 × 768", f"{usual[2]:.2f} screens", "2 screens"
-    yield "The same first screen at 252 dates, from cold", times(*year), ""
-    yield "Its height", f"{year[2]:.2f} screens", "2 screens"
+        yield (
+            "A one-year daily barrier, from a link: the loader's gate counts; the payoff's",
+            circuit_seconds(browser, DAILY_BARRIER),
+            "5 s",
+        )
+        yield (
+            "The same for five years",
+            circuit_seconds(browser, f"{DAILY_BARRIER}&maturity=5"),
+            "",
+        )

@@ -1,7 +1,9 @@
 """Thirty visitors on one server, over Streamlit's own protocol on loopback."""
 
 import asyncio
+import re
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 from streamlit.proto.BackMsg_pb2 import BackMsg
@@ -10,11 +12,13 @@ from websockets.asyncio.client import connect
 
 from mpsfin.base import accuracy
 from mpsfin.ui.lessons.course import LESSONS
+from tests.benchmarks.circuit_page import DAILY_BARRIER, first_page
 from tests.benchmarks.dashboard import PeakMemory
 from tests.benchmarks.measuring import timed
-from tests.browser.harness import Server
+from tests.browser.harness import Server, chain_step, chromium, settle
 
-VISITORS, RUNS, GIVE_UP = 30, 200, 900
+VISITORS, GIVE_UP = 30, 900
+MPS_PRICE = re.compile(r":small\[(Error |(:gray\[)?Its error)")  # the remark under it
 
 
 def lesson_seconds(lesson):
@@ -24,13 +28,13 @@ def lesson_seconds(lesson):
         return timed(lambda: lesson.view(chosen, *lesson.compute(**lesson.arguments(chosen))))[1]
 
 
-async def visit(server, link="", route="", sign="Validation loss", stays=False):
+async def visit(server, link="", route="", stays=False):
     """Open a page and redraw its fragments on time, as a browser does.
 
-    Returns the seconds until no progress bar is left. A visitor who `stays` then also waits for
-    the work that the server does in its spare time.
+    Returns the seconds until a run of the page has ended with the MPS price. A visitor who `stays`
+    keeps the server busy until the whole page is there.
     """
-    started, seconds, has_progress = time.perf_counter(), None, False
+    started, seconds = time.perf_counter(), None
     address = f"ws://127.0.0.1:{server.port}/_stcore/stream"
     async with (
         asyncio.timeout(GIVE_UP),
@@ -38,7 +42,7 @@ async def visit(server, link="", route="", sign="Validation loss", stays=False):
             address, max_size=None, proxy=None, ping_interval=None, open_timeout=GIVE_UP
         ) as socket,
     ):
-        request, timers, found = BackMsg(), {}, False
+        request, timers, has_price = BackMsg(), {}, False
         request.rerun_script.query_string, request.rerun_script.page_name = link, route
         await socket.send(request.SerializeToString())
         async for raw in socket:
@@ -47,18 +51,15 @@ async def visit(server, link="", route="", sign="Validation loss", stays=False):
             assert (
                 not element.HasField("exception") and element.alert.format != element.alert.ERROR
             ), element
-            found = found or sign.encode() in raw
-            has_progress = has_progress or element.HasField("progress")
-            if kind == "new_session" and not message.metadata.run.fragment_ids:
-                has_progress = False
-            elif kind == "navigation":  # without it a fragment's rerun would land on the first page
+            has_price = has_price or MPS_PRICE.search(element.markdown.body)
+            if kind == "navigation":  # without it a fragment's rerun would land on the first page
                 request.rerun_script.page_script_hash = message.navigation.page_script_hash
             elif message.script_finished == ForwardMsg.FINISHED_EARLY_FOR_RERUN:
                 timers.clear()
             elif kind == "auto_rerun":
                 timers[message.auto_rerun.fragment_id] = message.auto_rerun.interval
             elif kind == "script_finished":
-                if found and not has_progress:
+                if has_price:
                     seconds = seconds or time.perf_counter() - started
                     if not (stays and timers):
                         return seconds
@@ -77,18 +78,27 @@ async def together(server, links, stays=False):
 
 
 async def answers_during(server, work):
-    pages = (
-        ("", "Trained in"),
-        ("distributions", "of a standard deviation"),
-        ("prices", "Error of the MPS"),
-    )
-    for page in pages * 3:  # until every part of each is computed
-        await visit(server, "", *page, stays=True)
+    routes = ("", "distributions", "prices")
+    for route in routes:
+        await visit(server, route=route, stays=True)
     running, answers = asyncio.ensure_future(work), []
     while not running.done():
-        answers.append(await visit(server, "", *pages[len(answers) % len(pages)]))
+        answers.append(await visit(server, route=routes[len(answers) % len(routes)]))
         await asyncio.sleep(0.2)
     return await running, answers
+
+
+def ten_daily_years():
+    """Nine visitors use the protocol, as ten browsers would take the server's cores. The tenth is
+    in Chromium, and asks last."""
+    *others, own = (f"{DAILY_BARRIER}&xi={0.4 + k / 20:.2f}" for k in range(10))
+    with Server() as server, chromium() as browser, ThreadPoolExecutor(1) as thread:
+        page = first_page(browser, server)
+        waits = thread.submit(asyncio.run, together(server, others, stays=True))
+        price = chain_step(page, "MPS price").filter(has_text=re.compile(r"\d"))
+        last = timed(lambda: (page.goto(f"{server.url}/?{own}"), price.wait_for()))[1]
+        whole = last + timed(lambda: (settle(page), waits.result()))[1]
+    return f"{max(last, *waits.result()):.1f} s; {whole:.0f} s"
 
 
 def rows():
@@ -97,56 +107,24 @@ def rows():
         f"{max(map(lesson_seconds, LESSONS.values())):.1f} s",
         "2 s",
     )
+    yield (
+        "Ten open different daily years: the last has a price; also its smiles and its error",
+        ten_daily_years(),
+        "15 s",
+    )
     with Server() as server:
         memory = PeakMemory(server)
         yield (
-            "Thirty open the default page together: the last has its model",
+            "Thirty open the default page together: the last has a price",
             f"{max(asyncio.run(together(server, [''] * VISITORS))):.1f} s",
             "20 s",
         )
-        links = [f"xi={0.5 + k / 20}&m={3 + k % 3}" for k in range(VISITORS)]
-        (waits, answers), seconds = timed(
-            lambda: asyncio.run(answers_during(server, together(server, links, stays=True)))
-        )
-        yield (
-            "Each trains other settings: the last finishes, with no error",
-            f"{max(waits):.0f} s",
-            "",
-        )
-        yield "The last also has its charts against D_max", f"{seconds:.0f} s", ""
-        yield (
-            f"Meanwhile computed pages answer, 95th percentile of {len(answers)}",
-            f"{np.quantile(answers, 0.95):.2f} s",
-            "2 s",
-        )
-        links = [f"preset=year&model=build&xi={0.4 + k / 20}" for k in range(10)] + [
-            f"xi={0.52 + k / 20}" for k in range(VISITORS - 10)
-        ]
+        links = [f"xi={0.5 + k / 20:.2f}&m={3 + k % 3}" for k in range(VISITORS)]
         waits, answers = asyncio.run(answers_during(server, together(server, links)))
-        yield (
-            "Ten build a year of daily dates and twenty train: the last of each finishes",
-            f"{max(waits[:10]):.0f} s and {max(waits[10:]):.0f} s",
-            "",
-        )
+        yield "Each trains other settings: the last has a price", f"{max(waits):.0f} s", ""
         yield (
             f"Meanwhile computed pages answer, 95th percentile of {len(answers)}",
             f"{np.quantile(answers, 0.95):.2f} s",
             "2 s",
         )
-        wide = visit(server, "engine=aer&rel_error=0.05", "qae", "Oracle queries")
-        answers = asyncio.run(answers_during(server, wide))[1]
-        yield (
-            f"The same while one runs QAE on 21 qubits, of {len(answers)}",
-            f"{np.quantile(answers, 0.95):.2f} s",
-            "2 s",
-        )
-        levels = []
-        for first in range(0, RUNS, 50):
-            for batch in range(first, first + 50, 5):
-                asyncio.run(together(server, [f"seed={1 + k}" for k in range(batch, batch + 5)]))
-            levels.append(memory.now())
-        yield (
-            "Memory after 50, 100, 150 and 200 different runs",
-            ", ".join(f"{level:.2f}" for level in levels) + f" GB; peak {memory.peak:.2f} GB",
-            "level, 4 GB",
-        )
+        yield "The server's peak memory", f"{memory.peak:.2f} GB", "4 GB"

@@ -15,7 +15,8 @@
     font-family font-size font-weight text-anchor dominant-baseline white-space`.split(/\s+/);
   document.head.appendChild(document.createElement("style")).textContent = `
     :is(${CHARTS}) { position: relative; }
-    .save-chart { position: absolute; right: 0; bottom: -0.7rem; z-index: 1; opacity: 0.45; line-height: 1; }
+    .save-chart { position: absolute; right: 0; bottom: 0; z-index: 1; opacity: 0.55; line-height: 1; }
+    figure > .save-chart { bottom: -0.9rem; }
     :is(:hover, :focus-within) > .save-chart { opacity: 1; }
     .save-chart > button { border: 0; background: none; padding: 0.4rem; font-size: 11px; color: inherit; }
     .save-chart > button:hover { text-decoration: underline; }`;
@@ -46,10 +47,11 @@
     if (trace.z)
       return trace.z.flatMap((values, j) =>
         Array.from(values, (z, i) => ({ ...row(trace.name, trace.x[i], trace.y[j]), [trace.meta?.z ?? "z"]: z })));
+    const errors = (trace.error_y ?? trace.error_x)?.array;
     const edge = (k) => (trace.fill === "toself" ? (2 * k >= trace.x.length ? ", upper edge" : ", lower edge") : "");
     return Array.from(trace.x ?? [], (across, k) => ({
       ...row((trace.name ?? "") + edge(k), across, trace.y[k]),
-      ...(trace.error_y?.array && { "Half-width of the error bar": trace.error_y.array[k] }),
+      ...(errors && { "Half-width of the error bar": errors[k] }),
       ...(trace.base?.length && { "Start of the bar": trace.base[k] }),
     }));
   }

@@ -91,6 +91,7 @@ def test_every_layout_gives_the_same_paths(content):
         (b"101,102\n99,98\n103\n104,101\n", "Line 3"),
         (b"101,102\n99,-98\n", "Line 2 has '-98'"),
         (b"101,102\n99,98\n", "Set s0"),
+        (b"spot,date 1,date 2,date 3\n", "No row of numbers"),
         (WITH_SPOT.T.to_csv(index=False, header=False).encode(), "Transpose"),
         (b"101,100\n99,100\n98,100", "spot first"),
         (npy(VALUES)[:-8], "cut short"),

@@ -30,6 +30,8 @@ def find_paths(grid: Grid, decimal: str | None) -> tuple[Floats, Floats | None, 
     numeric = [
         c for c in cells if c not in dated and any(map(looks_like_number, middle[c].iloc[:8]))
     ]
+    if len(cells) == 1 and 2 * len(numeric) < cells.shape[1]:
+        numeric = []  # a line of headings alone, such as "spot,date 1,date 2", split at its spaces
     start, stop = _extent(cells[numeric[:20]])
     flat = pd.concat([cells[c].iloc[start:stop] for c in numeric])
     decimal = checks.choice(

@@ -24,6 +24,12 @@ def csv(rows, columns=PRICED):
     return rows[columns].to_csv(index=False).encode()
 
 
+def test_a_strike_in_full_width_digits_is_read():
+    rows, wide = chain().astype({"strike": str}), {ord("0") + k: 0xFF10 + k for k in range(10)}
+    rows.loc[:1, "strike"] = rows.strike[0].translate(wide)
+    assert_is_the_market(mf.read_quotes(csv(rows), date=TODAY, **MARKET))
+
+
 def test_bad_quotes_are_dropped_and_counted():
     rows = chain()
     rows.loc[1, "bid"] = 0

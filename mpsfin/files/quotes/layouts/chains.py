@@ -21,8 +21,9 @@ from mpsfin.files.quotes.layouts.symbols import parse_symbols
 from mpsfin.files.tables.dates import looks_like_date
 from mpsfin.files.tables.grid import Grid, check_overflow
 
-_NUMBER_LIKE = (
-    r"[^A-Za-z0-9]*(?:[A-Z]{1,3}[^A-Za-z0-9]*)?[0-9][^A-Za-z/]*(?:[A-Za-z]{1,3}[-+]?[0-9.,]*)?"
+_NUMBER_LIKE = (  # the second range is that of full-width digits
+    "[^A-Za-z0-9]*(?:[A-Z]{1,3}[^A-Za-z0-9]*)?[0-9\uff10-\uff19][^A-Za-z/]*"
+    "(?:[A-Za-z]{1,3}[-+]?[0-9.,]*)?"
 )
 
 

@@ -158,6 +158,14 @@ def cost(error: float) -> Results:
     return quantum, paths, paths * seconds_per_path
 
 
+def assets(correlation: float) -> Results:
+    index, put = mf.Heston(kappa=2, xi=0.6, rho=-0.7), mf.European(strike=100, kind="put")
+    baskets = [mf.Basket(index, [1] * d, correlation, kind="worst-of") for d in (2, 3, 4, 5)]
+    prices = [mf.price(put, mf.simulate(p, 12, dt=1 / 12, n=2**13)) for p in (index, *baskets)]
+    grid_sizes = [30 * 100**d for d in range(1, 6)]
+    return prices, grid_sizes
+
+
 def advantage(option: mf.Option) -> Results:
     classical: dict[str, list] = {"random": [], "sobol": []}
     for sampler, n in itertools.product(classical, [2**k for k in range(9, 17)]):

@@ -208,6 +208,16 @@ LESSONS: dict[int | str, Lesson] = {
             {**_ASIAN_BY_QAE, "rel_error": chosen["error"], "gate_rate": chosen["clock"]},
         ),
     ),
+    "assets": Lesson(
+        study.assets,
+        speed_up_views.assets,
+        {
+            "correlation": _slider(
+                "Correlation", "Between the returns of any two assets.", (0.5, 0.7, 0.9, 0.99), 0.9
+            )
+        },
+        {"correlation": "0.5"},
+    ),
     "advantage": Lesson(
         study.advantage,
         speed_up_views.advantage,

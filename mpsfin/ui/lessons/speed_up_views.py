@@ -14,7 +14,7 @@ from mpsfin.ui.lessons.chart import chart, labelled
 from mpsfin.ui.lessons.lesson import Chosen, View
 from mpsfin.ui.lessons.market_views import Z_95
 from mpsfin.ui.widgets import charts, text
-from mpsfin.ui.widgets.charts import CIRCUIT, EXACT, QAE, REFERENCE, Figure, axis, line
+from mpsfin.ui.widgets.charts import CIRCUIT, EXACT, MPS, QAE, REFERENCE, Figure, axis, line
 
 _T_95 = 2.13  # Student's quantile: a Sobol price's standard error comes from 16 scrambles
 _CLOCK_RATE = 1e5  # the hopeful end of the estimates in the lesson on cost
@@ -75,6 +75,23 @@ def _two_bars(
     bars = charts.bars("", ["Monte Carlo", "QAE"], heights, QAE, **labelled(map(spelled, heights)))
     bars["marker"]["color"] = [REFERENCE, QAE]
     return chart(title, [bars], axis(""), y, showlegend=False)
+
+
+def assets(chosen: Chosen, prices: list[Estimate], grid_sizes: list[int]) -> View:
+    counts, values = range(1, len(prices) + 1), [price.value for price in prices]
+    puts = charts.bars("", counts, values, REFERENCE, **labelled(f"{v:.1f}" for v in values))
+    grids = charts.joined("", counts, grid_sizes, MPS)
+    x, price = axis("Assets", dtick=1), axis("Monte Carlo price", range=[0, 18])
+    size = axis("Numbers per step (logarithmic)", True, dtick=3, range=[2, 12.5])
+    return View(
+        [
+            chart("A one-year worst-of put at 100", [puts], x, price, showlegend=False),
+            chart("What contraction would update", [grids], x, size, showlegend=False),
+        ],
+        f"The put is worth **{text.estimate(prices[0])}** on one asset, and "
+        f"**{text.estimate(prices[-1])}** on the worst of {len(prices)}. To contract that would "
+        f"take {text.about(grid_sizes[-1])} numbers on every step.",
+    )
 
 
 def advantage(

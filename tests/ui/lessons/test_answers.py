@@ -135,6 +135,15 @@ def test_a_daily_barrier_on_the_lattice_takes_a_few_billion_t_gates():
     model = mf.lattice(mf.Heston(kappa=2, xi=0.6), dates=252, dt=1 / 252)
     cost = mf.resources(mf.Barrier(100, 130), mf.to_circuit(model))
     assert 1.5e9 < cost.t_count < 5e9 and 1000 < cost.qubits < 2000
+    assert 1 < cost.t_depth / 1e5 / 3600 < 24  # hours at 100 kHz, as the last lesson says
+
+
+def test_a_lower_correlation_makes_only_a_worst_of_put_dearer():
+    (alone, *tight), (same, *loose) = run("assets")[0], tried("assets")[0]
+    exact = mf.closed_form(mf.European(100, kind="put"), mf.Heston(kappa=2, xi=0.6), 1)
+    assert alone == same and alone.value == approx(exact, rel=0.01)
+    assert all(low.value > 1.1 * high.value for low, high in zip(loose, tight))
+    assert right("assets") == "It gets dearer"
 
 
 def test_sobol_points_keep_up_with_qae_until_the_payoff_jumps():
@@ -147,6 +156,6 @@ def test_sobol_points_keep_up_with_qae_until_the_payoff_jumps():
 
     assert sobol_over_qae(*run("advantage"))[0] < 1.2
     ratio, bias = sobol_over_qae(*tried("advantage"))
-    assert ratio > 2 and abs(bias) > 0.005 and right("advantage") == "QAE"
+    assert ratio > 2 and abs(bias) > 0.005 and right("advantage") == "QAE on work, Sobol on time"
     _, runs, layers_per_query, _ = tried("advantage")
     assert 60 < runs[3].loader_calls * layers_per_query / 1e5 < 3600  # minutes, at 100 kHz

@@ -23,6 +23,7 @@ COURSE = {
             6: "Grover",
             "qae": "QAE",
             7: "Cost",
+            "assets": "Assets",
             "advantage": "Advantage",
         },
     )

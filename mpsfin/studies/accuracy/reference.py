@@ -69,7 +69,9 @@ def _is_coarse(source: Simulation) -> bool:
 def path_count(source: Simulation, substeps: int) -> int:
     """A power of two, which keeps Sobol points balanced."""
     in_time = max(_PATH_STEPS // (source.dates * substeps), _FEWEST_PATHS)
-    return 2 ** int(math.log2(min(in_time, _MOST_PRICES // source.dates, _MOST_PATHS)))
+    if source.assets > 2:  # a basket may take twice the time of one asset, and no more
+        in_time = 2 * in_time // source.assets
+    return 2 ** int(math.log2(min(in_time, _MOST_PRICES // source.sites, _MOST_PATHS)))
 
 
 def reference_paths(source: Source, report: Report = silent) -> Paths:

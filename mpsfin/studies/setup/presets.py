@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from mpsfin.market.processes.basket import Basket
 from mpsfin.market.processes.black_scholes import BlackScholes
 from mpsfin.market.processes.cev import CEV
 from mpsfin.market.processes.heston import Heston
@@ -41,6 +42,7 @@ PAPER_RECIPE = Recipe(
     learning_rate=0.25,
 )
 _FINER = Recipe(m=5, d_max=16)
+_INDEX = Heston(100, 0.04, 2, 0.04, 0.6, -0.7, rate=0.03, dividend=0.015)
 
 PRESETS = {
     "recommended": Preset(
@@ -75,10 +77,26 @@ PRESETS = {
         "Three-year Phoenix",
         "A note on an equity index with a quarterly coupon and memory. It can be called after a "
         "year, at a trigger that steps down, and has a barrier at 60% at maturity.",
-        Simulation(Heston(100, 0.04, 2, 0.04, 0.6, -0.7, rate=0.03, dividend=0.015), 12, 0.25),
+        Simulation(_INDEX, 12, 0.25),
         Recipe(),
         contract="phoenix",
         choices={"rel_error": 0.001},
+    ),
+    "worst-of": Preset(
+        "Worst-of Phoenix",
+        "The three-year Phoenix on the worst of three equity indices, which share one variance.",
+        Simulation(Basket(_INDEX, (1, 1.2, 0.9), 0.75, dividends=(0.015, 0.03, 0.01)), 12, 0.25),
+        Recipe(),
+        contract="phoenix",
+        choices={"rel_error": 0.002},
+    ),
+    "two-assets": Preset(
+        "Two assets, three dates",
+        "A call on the worse of two indices. The MPS has a tensor for each date and asset, and is "
+        "small enough to run gate by gate on Aer.",
+        Simulation(Basket(_INDEX, (1, 1.2), 0.75), 3, 1 / 12),
+        Recipe(m=3),
+        contract="european",
     ),
     "wang-kan": Preset(
         "Wang and Kan's Asian",

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any, Protocol
 
+import numpy as np
+
 from mpsfin.base import checks
 from mpsfin.base.progress import Report, silent
 from mpsfin.base.randomness import Stream, child_seed
@@ -14,6 +16,7 @@ from mpsfin.market.contracts import European
 from mpsfin.market.curves import MAX_YEARS
 from mpsfin.market.market import MAX_DATES, Market
 from mpsfin.market.paths import Paths
+from mpsfin.market.processes.basket import Basket, shared_process
 from mpsfin.market.processes.heston import Heston
 from mpsfin.market.processes.process import Process
 from mpsfin.market.simulation import automatic_substeps, simulate
@@ -107,15 +110,34 @@ class Simulation:
         return max(substeps, process.fewest_substeps(scheme, dt))
 
     @property
+    def assets(self) -> int:
+        return len(self.process.scales) if isinstance(self.process, Basket) else 1
+
+    @property
+    def sites(self) -> int:
+        """The prices in a path, each of which has a tensor in a trained MPS."""
+        return self.dates * self.assets
+
+    @property
     def seconds(self) -> float:
-        return self.n * self.dates * self.steps_a_date * _SECONDS_A_STEP
+        return self.n * self.sites * self.steps_a_date * _SECONDS_A_STEP
 
     @property
     def spread(self) -> float:
-        process, option = self.process, European(self.process.forward(self.maturity))
-        value = value_at_the_forward(process, self.maturity) * self.market.discount(self.dates)
-        vol = implied_vol(value, option, process.s0, self.maturity, process.rate, process.dividend)
-        return 0.0 if math.isnan(vol) else vol * math.sqrt(self.maturity)
+        """A basket's is taken from its assets', so that placing a strike needs no simulation."""
+        spreads, basket = np.array(self.asset_spreads), self.process
+        if not (isinstance(basket, Basket) and basket.kind == "average"):
+            return float(spreads.mean())
+        held = basket.composition
+        exposures = held.shares * held.spots * spreads / basket.s0
+        return math.sqrt(max(exposures @ basket.correlations @ exposures, 0))
+
+    @property
+    def asset_spreads(self) -> list[float]:
+        process, maturity = self.process, self.market.maturity
+        if isinstance(process, Basket):
+            return [_spread(process.asset(i), maturity) for i in range(self.assets)]
+        return [_spread(process, maturity)]
 
     def training(self, report: Report = silent) -> Paths:
         return simulate(self.process, **self.arguments, on_progress=report)
@@ -125,10 +147,10 @@ class Simulation:
 
     def fresh(self, index: int = 0) -> "Simulation":
         """The same law from independent Sobol points, as many as take about a second."""
-        affordable = 2 ** (_REFERENCE_STEPS // (self.dates * self.steps_a_date)).bit_length()
+        affordable = 2 ** (_REFERENCE_STEPS // (self.sites * self.steps_a_date)).bit_length()
         n = min(max(affordable, 2**14), 2**19)
-        if self.dates > MOST_DATES:
-            n = min(n, usual_paths(self.dates))
+        if self.sites > MOST_DATES:
+            n = min(n, usual_paths(self.sites))
         seed = child_seed(self.seed, Stream.REFERENCE, index)
         return replace(self, n=n, seed=seed, sampler="sobol")
 
@@ -136,9 +158,18 @@ class Simulation:
         return self.fresh().training(report)
 
 
-def usual_paths(dates: int) -> int:
+@lru_cache(maxsize=256)
+def _spread(process: Process, maturity: float) -> float:
+    """The implied volatility at the forward, times the root of the maturity."""
+    option = European(process.forward(maturity))
+    value = value_at_the_forward(process, maturity) * process.discount(maturity)
+    vol = implied_vol(value, option, process.s0, maturity, process.rate, process.dividend)
+    return 0.0 if math.isnan(vol) else vol * math.sqrt(maturity)
+
+
+def usual_paths(sites: int) -> int:
     """The training paths when none are asked for: fewer on a long schedule, to fit in memory."""
-    return min(_USUAL_PATHS, 2 ** ((_USUAL_PRICES // dates).bit_length() - 1))
+    return min(_USUAL_PATHS, 2 ** ((_USUAL_PRICES // sites).bit_length() - 1))
 
 
 @dataclass(frozen=True)
@@ -159,7 +190,7 @@ def _lattice_recipe(source: Simulation, size: LatticeSize) -> Recipe:
     """The sizes that the lattice will have."""
     if source.dates > MOST_LATTICE_DATES or source.maturity > MAX_YEARS * (1 + 1e-9):
         source = Simulation(source.process)  # the schedule is refused later, beside its controls
-    chosen = design(source.process, source.market, size.m, size.d_max, None)
+    chosen = design(shared_process(source.process), source.market, size.m, size.d_max, None)
     levels = 1 if chosen.levels is None else len(chosen.levels)
     return Recipe(chosen.move_qubits + chosen.shock_qubits, size.d_max or levels, seed=source.seed)
 
@@ -201,6 +232,13 @@ class Settings:
     def method(self) -> str:
         return "lattice" if self.is_lattice else "build" if self.build else "train"
 
+    @property
+    def sites(self) -> int:
+        source = self.source  # a simulation's schedule may be one that no market accepts
+        return (
+            source.sites if isinstance(source, Simulation) else source.dates * source.market.assets
+        )
+
     def resized(self, **sizes: int | None) -> "Settings":
         """The same with another m or d_max."""
         if self.build:
@@ -217,7 +255,7 @@ class Settings:
         if self.build:
             return build_seconds(source.dates, replace(recipe, d_max=self._widest_built_bond))
         epochs = (recipe.epochs or 3) + recipe.closing_sweeps / 2
-        return source.seconds + epochs * recipe.epoch_seconds(source.n, source.dates)
+        return source.seconds + epochs * recipe.epoch_seconds(source.n, self.sites)
 
     @property
     def _widest_built_bond(self) -> int:
@@ -232,7 +270,9 @@ class Settings:
             check_dates(source.dates, source.dt, source.times is None, self.is_lattice)
         if self.is_lattice:
             return
-        size = f"{source.dates} dates at m = {recipe.m} and D_max = {recipe.d_max}"
+        assets = self.sites // source.dates
+        of_assets = f" and {assets} assets" if assets > 1 else ""
+        size = f"{source.dates} dates{of_assets} at m = {recipe.m} and D_max = {recipe.d_max}"
         if self.build:
             work, remedy = f"Building {size}", "Use fewer dates, or a smaller m or D_max."
             needed = (
@@ -246,7 +286,7 @@ class Settings:
         else:
             work = f"Training on {source.n:,} paths of {size}"
             remedy = "Use fewer paths, dates, substeps or epochs, or a smaller D_max."
-            recipe.check_memory(source.n, source.dates, max_bytes)
+            recipe.check_memory(source.n, self.sites, max_bytes)
         if self.seconds > max_seconds:
             raise checks.InputError(
                 f"{work} would take about {checks.duration_text(self.seconds)}; the limit is "

@@ -23,7 +23,7 @@ from mpsfin.mps.training.fitting import Checkpoint, checkpoints, fit
 from mpsfin.studies.setup.settings import Settings, Simulation
 
 _PATHS_A_CELL = 8  # fewer than this for each pair of codes, and the grid is finer than the data
-_OVERFIT_A_DATE = 0.04  # nats
+_OVERFIT_A_SITE = 0.04  # nats
 
 History = tuple[Step, ...]
 
@@ -110,7 +110,7 @@ def _train(settings: Settings, report: Report, publish: Publish[Checkpoint]) -> 
         step = checkpoint.history[-1]
         sweeps = 2 * (recipe.epochs or max(2, step.epoch)) + recipe.closing_sweeps
         publish(checkpoint)
-        training(min(step.index / (sweeps * (source.dates - 1) + 2), 0.99))
+        training(min(step.index / (sweeps * (settings.sites - 1) + 2), 0.99))
     model = checkpoint.model()
     seconds, of_paths = time.perf_counter() - started, list(sample_warnings(paths))
     if isinstance(source, Simulation):
@@ -164,7 +164,9 @@ def warnings_about(run: Run) -> list[str]:
             f"Use m = {supported_m(n)}, or at least {_PATHS_A_CELL * 4**m:,} paths."
         )
     # The second term is the sampling noise of the held-out loss.
-    if (gap := last.held_out_loss - last.loss) > run.model.dates * (_OVERFIT_A_DATE + 6 / n**0.5):
+    if (gap := last.held_out_loss - last.loss) > run.settings.sites * (
+        _OVERFIT_A_SITE + 6 / n**0.5
+    ):
         differs = ", or the validation paths are unlike the rest" * (
             run.settings.source.process is None
         )

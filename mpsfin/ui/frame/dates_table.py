@@ -16,23 +16,34 @@ def listed_days() -> list[date]:
 
 def is_needed(market: Market) -> bool:
     """Whether the line that states the trade leaves some of its dates or rates unsaid."""
-    has_curves = isinstance(market.rate, Curve) or isinstance(market.dividend, Curve)
-    return has_curves or not market.is_even or bool(listed_days())
+    rates = market.rate, *(market.asset(index).dividend for index in range(market.assets))
+    has_curves = any(isinstance(rate, Curve) for rate in rates)
+    return has_curves or market.assets > 1 or not market.is_even or bool(listed_days())
 
 
 def rows(market: Market) -> list[dict[str, Cell]]:
+    """A basket has a dividend yield and a forward for each asset."""
     days: list[Cell] = [str(day) for day in listed_days()]
     days = days or list(range(1, market.dates + 1))
+    assets = {"": market}
+    if market.assets > 1:
+        assets = {f" of asset {index + 1}": market.asset(index) for index in range(market.assets)}
     return [
         {
             "Date": day,
             "Years": Quantity(f"{time:.4f}", time),
             "Zero rate": Percent(zero_rate(market.rate, time), signed=False),
-            "Dividend yield": Percent(zero_rate(market.dividend, time), signed=False),
-            "Discount factor": float(discount),
-            "Forward": Quantity(text.number(forward, 6), float(forward)),
+            **{
+                f"Dividend yield{which}": Percent(zero_rate(asset.dividend, time), signed=False)
+                for which, asset in assets.items()
+            },
+            "Discount factor": float(market.discounts[row]),
+            **{f"Forward{which}": _forward(asset, row) for which, asset in assets.items()},
         }
-        for day, time, discount, forward in zip(
-            days, market.times, market.discounts, market.forwards, strict=True
-        )
+        for row, (day, time) in enumerate(zip(days, market.times, strict=True))
     ]
+
+
+def _forward(market: Market, row: int) -> Quantity:
+    forward = float(market.forwards[row])
+    return Quantity(text.number(forward, 6), forward)

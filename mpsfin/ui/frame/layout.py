@@ -53,6 +53,13 @@ def _page(route: str, script: Callable[[], None]) -> None:
 
 def _page_under_the_trade(route: str, script: Callable[[], None]) -> None:
     lost_upload.warn()
+    try:
+        session.check_market()
+    except InputError as error:
+        text.error(f"This basket cannot be priced. {waiting.in_page_words(str(error))}")
+        if route == "data":  # it prices nothing, and would lose its file
+            script()
+        return
     pipeline.keep_training()
     chain = PriceChain(trade.draw(), route)
     _page(route, script)

@@ -51,7 +51,7 @@ def with_elasticity(values: Values, beta: float) -> Values:
 
 def with_fit(values: Values, fitted: Heston, for_a_year: bool = False) -> Values:
     """Take a calibrated market, with few enough digits to read in its boxes and in a link. The
-    contract stays."""
+    contract stays, and so do a basket's assets: their automatic cells follow the fit."""
     if for_a_year:
         values = with_schedule(values, maturity=1, monitoring="monthly")
     market: dict[str, Any] = {name: _rounded(getattr(fitted, name)) for name in fitted.ranges}
@@ -85,7 +85,7 @@ def with_solution(values: Values, source: Source, goal: Goal, value: float) -> V
 
 def _volatility(values: Values) -> float:
     """Today's volatility or, under Heston, the root of the mean expected variance to maturity."""
-    process = values.simulation().process
+    process = values.shared_process()
     if isinstance(process, Heston):
         # E[v(t)] = θ + (v₀ − θ) exp(−κt), averaged over 0 ≤ t ≤ T.
         decay = process.kappa * values.maturity

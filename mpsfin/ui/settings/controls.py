@@ -53,7 +53,20 @@ def control(name: str, automatic: Any = None, handler: Handler | None = None, **
 
 
 def box(name: str, field: Field, value: Any, handler: Handler, **look: Any) -> None:
-    """Draw a box for a number. It holds only what was set: an automatic value is its placeholder.
+    """Draw a box for a number, and under it the reason if an entry was refused."""
+    with st.container(gap="xxsmall", width=look.pop("width", "stretch")):
+        _bare_box(name, field, value, handler, **look)
+        show_refusal(name)
+
+
+def cell(name: str, placeholder: str | None) -> None:
+    """Draw a box in a table. It is too narrow for a refusal, so the caller shows that."""
+    look = {"placeholder": placeholder, "label_visibility": "collapsed"}
+    _bare_box(name, session.field(name), session.values()[name], partial(_store, name), **look)
+
+
+def _bare_box(name: str, field: Field, value: Any, handler: Handler, **look: Any) -> None:
+    """It holds only what was set: an automatic value is its placeholder.
 
     It is a text box, because a browser's number box drops the % of "3%" as it is typed.
     """
@@ -67,11 +80,21 @@ def box(name: str, field: Field, value: Any, handler: Handler, **look: Any) -> N
             handler(entered)
 
     shown = field.show(value)
-    with st.container(gap="xxsmall", width=look.pop("width", "stretch")):
-        binding = bind(name, shown, enter)
-        st.text_input(field.label, shown, help=field.help, autocomplete="off", **binding, **look)
-        if refusal := session.refusal(name):
-            st.container(key=f"refusal-{name}").markdown(f":small[:red[{text.literal(refusal)}]]")
+    binding = bind(name, shown, enter)
+    st.text_input(field.label, shown, help=field.help, autocomplete="off", **binding, **look)
+
+
+def show_refusal(name: str) -> None:
+    if refusal := session.refusal(name):
+        st.container(key=f"refusal-{name}").markdown(f":small[:red[{text.literal(refusal)}]]")
+
+
+def number(name: str, automatic: Any = None, **for_slider: Any) -> None:
+    """Draw a slider or, while the visitor has chosen to type values, a box."""
+    if st.session_state.get("typing"):
+        control(name, automatic)
+    else:
+        slider(name, automatic=automatic, **for_slider)
 
 
 def buttons(name: str, in_effect: Any = None, **look: Any) -> Any:

@@ -12,6 +12,7 @@ from mpsfin.base import checks
 from mpsfin.files.schedules import years_from
 from mpsfin.market.contracts import CONTRACTS
 from mpsfin.market.notes import Note
+from mpsfin.market.processes.basket import Basket, shared_process
 from mpsfin.market.processes.process import Process
 from mpsfin.mps.building.build import MAX_BUILT_D
 from mpsfin.mps.recipe import Recipe
@@ -19,8 +20,8 @@ from mpsfin.studies.setup import schedule
 from mpsfin.studies.setup.method import Method, choose_method
 from mpsfin.studies.setup.presets import PRESETS, PROCESSES, Preset
 from mpsfin.studies.setup.settings import Settings, Simulation, usual_paths
-from mpsfin.ui.settings.catalogue.all_fields import FIELDS, PAGE_SETTINGS
-from mpsfin.ui.settings.catalogue.circuit import RETIRED
+from mpsfin.ui.settings.catalogue.all_fields import FIELDS, IGNORED, PAGE_SETTINGS
+from mpsfin.ui.settings.catalogue.basket import BASKET, basket_from, settings_of
 from mpsfin.ui.settings.catalogue.contract import CONTRACT, TARGET_OF_A_NOTE
 from mpsfin.ui.settings.catalogue.market import MATURITY, PARAMETERS, SIMULATION
 from mpsfin.ui.settings.catalogue.model import TRAINING_ONLY
@@ -28,7 +29,6 @@ from mpsfin.ui.settings.catalogue.term_sheet import CURVES
 from mpsfin.ui.settings.field import Field
 
 _PRESET = Field("", "", options={name: preset.label for name, preset in PRESETS.items()})
-_STREAMLITS_OWN = ("embed", "embed_options")
 _READ_FIRST = ("preset", "process", "contract", "vol")
 _READ_LAST = ("maturity", "monitoring", "observations", *CURVES.values())
 _SIZES = ("m", "d_max", "chi", "tolerance")
@@ -162,8 +162,9 @@ class Values:
 
     def method(self) -> Method:
         ignored = [words for name, words in TRAINING_ONLY.items() if name in self.given]
-        process, are_listed = self.simulation().process, self.times is not None
-        return choose_method(process, self["dates"], self["model"], ignored, are_listed)
+        process, are_listed = self.shared_process(), self.times is not None
+        dates, asked = self["dates"], self["model"]
+        return choose_method(process, dates, asked, ignored, are_listed, self.assets)
 
     def settings(self) -> Settings:
         return self._settings
@@ -178,13 +179,34 @@ class Values:
             return Settings.built(self.simulation(), self["m"], d_max)
         return Settings(self.simulation(), self.recipe())
 
-    def simulation(self) -> Simulation:
+    def shared_process(self) -> Process:
+        """The process of the one asset, or the one that a basket's assets share."""
         market = {name: self[name] for name in ("s0", *self.process_type.ranges)}
         market |= {flat: self[curve] or self[flat] for flat, curve in CURVES.items()}
+        return self.process_type(**market)
+
+    @property
+    def assets(self) -> int:
+        """The number in effect. Under CEV and SABR the chosen number is kept, and is not used."""
+        return 1 if self.volatility_scale else self["assets"]
+
+    def process(self) -> Process:
+        """Raises InputError if no basket can have these settings together."""
+        if self.assets == 1:
+            return self.shared_process()
+        return basket_from(self.shared_process(), {name: self[name] for name in BASKET})
+
+    def simulation(self) -> Simulation:
+        """An impossible basket gives way to one asset, so that the sidebar can still be drawn. The
+        frame then shows the refusal of `process` in the place of any result."""
+        try:
+            process = self.process()
+        except checks.InputError:
+            process = self.shared_process()
         given = {f.name: self[f.name] for f in fields(Simulation) if f.name in SIMULATION}
         del given["process"]
-        given["n"] = given["n"] or usual_paths(self["dates"])
-        return Simulation(self.process_type(**market), **given, times=self.times)
+        given["n"] = given["n"] or usual_paths(self["dates"] * self.assets)
+        return Simulation(process, **given, times=self.times)
 
     def recipe(self) -> Recipe:
         """The recipe for training. What is automatic has the library's default."""
@@ -199,7 +221,7 @@ class Values:
     def _would_read_as_a_build(self, names: Collection[str]) -> bool:
         """A link that sizes its model and names no method means a dense one, wherever that can be
         built. Its m and D_max would mean something else on a lattice."""
-        can_build = self.times is None and self["dates"] <= schedule.MOST_DATES
+        can_build = self.times is None and self["dates"] <= schedule.MOST_DATES and self.assets == 1
         is_sized = "model" not in names and any(name in names for name in _SIZES)
         return is_sized and can_build and self.method().name == "lattice"
 
@@ -257,7 +279,7 @@ class Values:
             )
         if name in FIELDS:
             return self.changed(**{name: self.field(name).parse(name, spelled)})
-        if name in (*_STREAMLITS_OWN, *RETIRED):
+        if name in IGNORED:
             return self
         near = difflib.get_close_matches(name, [*FIELDS, "maturity"], 1)
         remedy = f"Did you mean {near[0]}?" if near else "Remove it."
@@ -303,11 +325,13 @@ class Values:
 
 def _flattened(preset: Preset) -> dict[str, Any]:
     """The preset's values. Sizes that it leaves at the library's defaults stay automatic."""
-    simulation, process = preset.simulation, preset.simulation.process
+    simulation, process = preset.simulation, shared_process(preset.simulation.process)
     name = next(name for name, kind in PROCESSES.items() if type(process) is kind)
     values = {**vars(simulation), "process": name, **vars(process), **vars(preset.recipe)}
     del values["times"]
-    usual = {"m": Recipe.m, "d_max": Recipe.d_max, "n": usual_paths(simulation.dates)}
+    if isinstance(simulation.process, Basket):
+        values |= settings_of(simulation.process)
+    usual = {"m": Recipe.m, "d_max": Recipe.d_max, "n": usual_paths(simulation.sites)}
     return values | {name: None for name, size in usual.items() if values[name] == size}
 
 

@@ -67,6 +67,12 @@ def settings() -> Settings:
     return Settings(own, values().recipe()) if own else values().settings()
 
 
+def check_market() -> None:
+    """Refuse a basket whose settings are impossible together, unless an upload replaces it."""
+    if upload() is None:
+        values().process()
+
+
 def schedule() -> str:
     if upload() is None and (chosen := values()).times:
         return describe_listed(chosen["observations"], chosen["today"])

@@ -7,7 +7,7 @@ from mpsfin.mps.building.build import can_build
 from mpsfin.mps.recipe import Recipe
 from mpsfin.studies.setup.presets import PAPER_RECIPE, PRESETS
 from mpsfin.studies.setup.settings import Settings, usual_paths
-from mpsfin.ui.settings import actions, controls, schedule_controls, session
+from mpsfin.ui.settings import actions, basket_controls, controls, schedule_controls, session
 from mpsfin.ui.settings.binding import bind
 from mpsfin.ui.settings.catalogue.model import RECIPE
 
@@ -51,7 +51,7 @@ def draw() -> None:
             if not settings.build:
                 _truncation()
             for names in rows:
-                controls.row(*names, n=usual_paths(settings.source.dates))
+                controls.row(*names, n=usual_paths(settings.sites))
 
 
 def _upload_in_use(name: str, is_model: bool) -> None:
@@ -92,32 +92,37 @@ def _method() -> None:
         "model",
         values.method().name,
         width="stretch",
-        disabled=not can_build(values.simulation().process),
+        disabled=not can_build(values.shared_process()),
         label_visibility="collapsed",
     )
 
 
 def _process() -> None:
     values = session.values()
-    left, right = st.columns(2, vertical_alignment="bottom")
+    left, right = st.columns(2)
     with left:
         controls.control("process", handler=_choose_process)
-    right.toggle(
-        "Type values",
-        key="typing",
-        persist_state="session",
-        help="Replace the sliders by boxes, to enter exact values or go beyond their range.",
-    )
+    with right:
+        controls.control("assets")
+    basket_controls.draw()
 
+    # The switch follows the last parameter, on a row of its own if there is no room beside it.
     names = list(values.process_type.ranges)
-    for first in range(0, len(names), 2):
-        columns = st.columns(2, vertical_alignment="bottom")
-        for column, name in zip(columns, names[first : first + 2]):
-            with column:
-                _number(name)
-    if isinstance(process := values.simulation().process, Heston):
-        columns[1].caption(_feller_note(process), help=_FELLER)
-    elif values["vol"] is not None:
+    rows = [st.columns(2, vertical_alignment="bottom") for _ in range(len(names) // 2 + 1)]
+    places = [place for row in rows for place in row]
+    for place, name in zip(places, names):
+        with place:
+            _parameter(name)
+    with places[len(names)], st.container(gap=None):
+        st.toggle(
+            "Type values",
+            key="typing",
+            persist_state="session",
+            help="Replace the sliders by boxes, to enter exact values or go beyond their range.",
+        )
+        if isinstance(process := values.shared_process(), Heston):
+            st.caption(_feller_note(process), help=_FELLER)
+    if values["vol"] is not None:
         symbol = values.field(values.volatility_scale or "sigma").label[-1]
         st.caption(f"{symbol} is automatic: it keeps today's volatility at {values['vol']:.1%}.")
 
@@ -131,14 +136,16 @@ def _sizes(settings: Settings) -> None:
     usual = settings.resized(m=None, d_max=None).recipe if settings.build else Recipe()
     for column, name in zip(st.columns(2, vertical_alignment="bottom"), ("m", "d_max")):
         with column:
-            _number(name, getattr(usual, name))
+            controls.number(name, getattr(usual, name))
     typed = {name: words for name, words in _MODEL_CHOICES.items() if values[name] is not None}
     with st.container(gap=None, key="size-notes"):
         if typed:
             controls.make_automatic(f"Make automatic: {', '.join(typed.values())}", *typed)
         else:
             st.caption("m, D_max and the method are automatic.", help=session.method().reason)
-        if settings.build and (values["d_max"] or 0) > (most := settings.recipe.d_max):
+        if values["model"] == "build" and values.assets > 1 and session.upload() is None:
+            st.caption(f":orange[{session.method().reason}]")
+        if settings.method == "build" and (values["d_max"] or 0) > (most := settings.recipe.d_max):
             st.caption(f"A build's bond dimension is at most {most}.")
 
 
@@ -158,16 +165,12 @@ def _truncation() -> None:
     )
 
 
-def _number(name: str, automatic: int | None = None) -> None:
+def _parameter(name: str) -> None:
     values = session.values()
-    if st.session_state.get("typing"):
-        controls.control(name, automatic)
-    elif name == values.volatility_scale:
-        controls.slider(name, unit=values["s0"] ** (1 - values["beta"]))
-    elif name == "beta":
-        controls.slider(name, handler=_move_beta)
+    if name == values.volatility_scale:
+        controls.number(name, unit=values["s0"] ** (1 - values["beta"]))
     else:
-        controls.slider(name, automatic=automatic)
+        controls.number(name, handler=_move_beta if name == "beta" else None)
 
 
 def _move_beta(beta: float) -> None:

@@ -11,7 +11,6 @@ from mpsfin.files.schedules import UnclearOrder, read_schedule
 from mpsfin.ui.settings import actions, controls, session
 from mpsfin.ui.settings.binding import bind
 from mpsfin.ui.settings.catalogue.term_sheet import CURVES, TERM_SHEET
-from mpsfin.ui.widgets import text
 
 _EXAMPLES = {
     "observations": "22 March 2027\n22 June 2027\n22 September 2027",
@@ -40,7 +39,7 @@ def draw() -> None:
         with column:
             _area(name, partial(_enter_curve, name))
     for name in CURVES.values():
-        _show_refusal(name)
+        controls.show_refusal(name)
     if any(values[name] for name in CURVES.values()):
         st.caption("To leave a curve, empty its table or type one rate in the sidebar.")
 
@@ -72,13 +71,8 @@ def _area(name: str, handler: Callable[[str], None]) -> None:
     )
 
 
-def _show_refusal(name: str) -> None:
-    if refusal := session.refusal(name):
-        st.markdown(f":small[:red[{text.literal(refusal)}]]")
-
-
 def _dates_note() -> None:
-    _show_refusal("observations")
+    controls.show_refusal("observations")
     if session.refusal("observations") and (unclear := session.views().get("unclear-dates")):
         with st.container(horizontal=True):
             for order, label in _ORDERS.items():

@@ -1,6 +1,7 @@
 import pytest
 
 from mpsfin.ui.settings.catalogue.all_fields import FIELDS, PAGE_SETTINGS
+from mpsfin.ui.settings.catalogue.basket import BASKET
 from mpsfin.ui.settings.catalogue.circuit import CIRCUIT
 from mpsfin.ui.settings.catalogue.contract import CONTRACT
 from mpsfin.ui.settings.catalogue.market import DERIVED, PARAMETERS, SIMULATION
@@ -71,7 +72,7 @@ def test_a_number_as_people_type_it(name, spelled, value):
 
 def test_no_term_takes_the_name_of_another_setting():
     catalogues = (PARAMETERS, SIMULATION, DERIVED, RECIPE, CONTRACT, CIRCUIT, QAE, PAGE_SETTINGS)
-    assert sum(map(len, catalogues)) + len(TERM_SHEET) == len(FIELDS)
+    assert sum(map(len, catalogues)) + len(TERM_SHEET) + len(BASKET) == len(FIELDS)
 
 
 def test_a_link_that_sizes_its_model_means_a_built_one_unless_it_names_the_lattice():

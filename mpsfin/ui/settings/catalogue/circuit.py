@@ -43,5 +43,3 @@ CIRCUIT = {
         1e-3,
     ),
 }
-# Links may still hold these settings, of simulations that the dashboard no longer offers.
-RETIRED = ("shots", "readout_error")

@@ -19,8 +19,8 @@ SCRAMBLES = 16
 
 _CHUNK_ROWS = 2**13
 _CHUNK_ENTRIES = 2**22
-_SOBOL_CELL = 2.0**-30
-_COARSE_CELLS = 2**16
+_SOBOL_BITS, _COARSE_BITS = 30, 16
+_SOBOL_CELL, _COARSE_CELLS = 2.0**-_SOBOL_BITS, 2**_COARSE_BITS
 
 
 class Stream(IntEnum):
@@ -70,7 +70,9 @@ def normals(
     bounds = batch_bounds(n, batch_count(n, sampler) or 1).tolist()
     for batch, (start, stop) in enumerate(pairwise(bounds)):
         rng = generator(seed, stream, batch)
-        net = qmc.Sobol(steps * draws, rng=rng) if sampler == "sobol" else None
+        # Scrambling takes time in proportion to the square of the bits.
+        bits = max(_COARSE_BITS, (stop - start).bit_length()) if coarse else _SOBOL_BITS
+        net = qmc.Sobol(steps * draws, bits=bits, rng=rng) if sampler == "sobol" else None
         for first in range(start, stop, chunk):
             rows = min(chunk, stop - first)
             if net is None:

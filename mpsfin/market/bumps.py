@@ -9,6 +9,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from mpsfin.base.arrays import Floats
+from mpsfin.base.randomness import SCRAMBLES
 from mpsfin.market.closed_form import european_prices, value_at_the_forward
 from mpsfin.market.contracts import (
     Digital,
@@ -21,7 +22,7 @@ from mpsfin.market.contracts import (
 from mpsfin.market.curves import room_to_shift, shifted
 from mpsfin.market.language.settlement import present_values
 from mpsfin.market.market import Market
-from mpsfin.market.paths import PathLaw, Scenarios
+from mpsfin.market.paths import PathLaw, Paths, Scenarios
 from mpsfin.market.pricing import discounted_payoffs
 from mpsfin.market.processes.black_scholes import BlackScholes
 from mpsfin.market.processes.cev import CEV
@@ -35,6 +36,7 @@ _MOST_RATE_BUMP = 0.25
 _SMALL = 0.01  # of the natural scale: the closed form has digits enough for its third derivative
 
 _Moved = TypeVar("_Moved", covariant=True)
+_Made = TypeVar("_Made")
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,9 @@ class Bump(Generic[_Moved]):
 
     def derivative(self, price: Callable[[_Moved], Any]) -> Any:
         return self.weight * (price(self.high) - price(self.low))
+
+    def of(self, make: Callable[[_Moved], _Made]) -> "Bump[_Made]":
+        return Bump(make(self.low), make(self.high), self.weight)
 
 
 def elasticity(process: Process | None) -> float:
@@ -113,6 +118,13 @@ def bumped_payoffs(option: Option, s0: float, scenarios: Scenarios, market: Mark
     if form := normal_form(option, replace(market, s0=s0)):
         return present_values(form, values, market)
     return discounted_payoffs(option, PathLaw(values, scenarios.probabilities, market))
+
+
+def batch_means(payoffs: Floats, scenarios: Scenarios) -> Floats:
+    """The price on each independent batch of a Sobol sample, or the one price of a listing."""
+    if isinstance(scenarios, Paths):
+        return payoffs.reshape(SCRAMBLES, -1).mean(axis=1)
+    return np.array([scenarios.mean(payoffs).value])
 
 
 def has_closed_form(option: Option) -> bool:

@@ -19,7 +19,7 @@ from mpsfin.market.processes.records import as_record
 MAX_SUBSTEPS = 10_000
 MAX_PATH_STEPS = 2**33
 _MAX_DRAWS_A_PATH = 200_000
-_MOST_AUTOMATIC_STEPS = 4096
+_MOST_AUTOMATIC_DRAWS = 8192
 _NO_VALUE = 1e-9  # of the forward
 _FEW_PATHS = 256
 _LOST_MEAN = 0.05
@@ -107,7 +107,8 @@ def substeps_by_date(process: Process, market: Market, n: int, scheme: str = "qe
     knots = np.unique(np.geomspace(periods.min(), periods.max(), _PERIODS_TRIED))
     for_period = np.interp(periods, knots, [process.accurate_steps(knot) / 2 for knot in knots])
     wanted = np.ceil(np.maximum(for_maturity, for_period))
-    share = min(min(_MOST_AUTOMATIC_STEPS, MAX_PATH_STEPS // n) / max(wanted.sum(), 1), 1)
+    most = min(MAX_PATH_STEPS // n, _MOST_AUTOMATIC_DRAWS // (1 + market.assets))
+    share = min(most / max(wanted.sum(), 1), 1)
     return np.maximum(wanted * share + 1e-9, 1).astype(int).tolist()
 
 

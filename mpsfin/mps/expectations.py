@@ -137,8 +137,6 @@ def scenarios_of(source: PathSource, seed: int) -> Scenarios:
         # Rounded, so that a price that should equal a level does.
         path = [[float(f"{price:.8g}") for price in model.sample(1).values[0]]]
         return PathLaw(np.array(path), np.ones(1), model.market)
-    if model and model.can_list:
-        return own_scenarios(model, 0)
-    if model and model.market.composition:
+    if model and (model.can_list or model.market.composition):
         return own_scenarios(model, seed)
     return source.scenarios(None, seed)

@@ -15,6 +15,8 @@ from mpsfin.market.bumps import GREEKS, Bump, elasticity, rate_bump
 from mpsfin.market.contracts import Option, check_option, is_described
 from mpsfin.market.market import Market
 from mpsfin.market.paths import Estimate, PathSource
+from mpsfin.market.processes.basket import Basket
+from mpsfin.mps.bumping.baskets import asset_deltas, correlation_bump, price_on_a_neighbour
 from mpsfin.mps.bumping.greek_checks import warnings_of_greeks
 from mpsfin.mps.bumping.neighbours import TRAINED_BUMP, neighbours_of
 from mpsfin.mps.bumping.spot_curve import Derivatives, SpotCurve
@@ -25,6 +27,8 @@ from mpsfin.mps.path_model import PathModel
 from mpsfin.mps.validation import price_warnings
 
 _LEAST_DRIFT, _MOST_DRIFT = 0.05, 0.3  # of the last date's spread
+_ALL = (*GREEKS, "correlation")
+_COMES_WITH = {"parallel_vega": "vega", "deltas": "delta"}
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,9 @@ class Greeks:
     `rho` in the interest rate. `parallel_vega` moves Heston's √v0 and √θ together, and is `vega`
     under a process with one volatility. These three are per unit, so divide them by 100 for one
     point.
+
+    For a basket, `delta` and `gamma` move all spots in proportion, and `deltas` has each asset's
+    own. The vegas move the shared volatility. `correlation` is per unit of all pairs' correlation.
 
     `reasons` says, by name, why a Greek is NaN. `notes` state any assumption or method that differs
     from the usual. `stderr` has the standard errors by name if paths were sampled, and is empty
@@ -49,6 +56,8 @@ class Greeks:
     stderr: Mapping[str, float] = field(default_factory=dict, repr=False)
     raggedness: Mapping[str, float] = field(default_factory=dict, repr=False)
     parallel_vega: float = math.nan
+    deltas: tuple[float, ...] = ()
+    correlation: float = math.nan
 
 
 @one_blas_thread()
@@ -56,7 +65,7 @@ def greeks(
     option: Option,
     model: PathSource,
     *,
-    only: Iterable[str] = GREEKS,
+    only: Iterable[str] = _ALL,
     seed: int = 0,
     on_progress: Report = silent,
 ) -> Greeks:
@@ -68,7 +77,7 @@ def greeks(
     Args:
         option: Any contract. A payoff of your own is sampled, on the same paths in every market.
         model: A model or a loader.
-        only: The Greeks to compute. "vega" also gives `parallel_vega`.
+        only: The Greeks to compute. "vega" also gives `parallel_vega`, and "delta" `deltas`.
         seed: It matters only where paths are sampled.
         on_progress: Called with the share that is done.
 
@@ -87,17 +96,20 @@ def greeks(
         why_missing(model, only),
         progress.checked(on_progress),
     )
-    wanted, curve, s0 = set(GREEKS) - reasons.keys(), SpotCurve(option, own, seed), own.market.s0
+    is_basket, curve, s0 = own.market.assets > 1, SpotCurve(option, own, seed), own.market.s0
+    wanted = set(_ALL if is_basket else GREEKS) - reasons.keys()
     if curve.is_sampled:
         (price,) = prices([option], model, seed)
     else:  # without the sweep that only estimates its error
         price = Estimate(pricer(model)(option), 0)
     process, near = own.process, {}
-    if process and ("vega" in wanted or (wanted and elasticity(process))):
+    if process and (wanted & {"vega", "correlation"} or (wanted and elasticity(process))):
         near = neighbours_of(own, process, part(report, 0.1, 0.4))
 
     def across(bump: Bump[PathModel]) -> Floats:
         report(0.7)
+        if is_basket:
+            return bump.derivative(lambda moved: price_on_a_neighbour(option, moved, seed))
         high = SpotCurve(option, bump.high, seed)
         return bump.derivative(lambda moved: high.on(moved).at([s0], rough=True)[0].price)
 
@@ -110,6 +122,11 @@ def greeks(
         (today,) = against_the_spot(curve, [s0])
         found |= {"delta": today.delta, "gamma": today.gamma}
         ragged = dict(zip(GREEKS, today.raggedness))
+    by_asset = [f"deltas[{index}]" for index in range(own.market.assets)] if is_basket else []
+    if is_basket and "delta" in wanted:
+        found |= zip(by_asset, asset_deltas(option, own, curve.window(s0), seed), strict=True)
+    if "correlation" in wanted:
+        found["correlation"] = across(near["correlation"])
     if "rho" in wanted:
         found["rho"] = _rate_bump(curve).derivative(price_in)
         if "rho" in near:
@@ -127,7 +144,8 @@ def greeks(
     values = {name: float(x.mean()) + 0.0 for name, x in found.items() if name not in reasons}
     result = Greeks(
         price.value,
-        **{name: values.get(name, math.nan) for name in (*GREEKS, "parallel_vega")},
+        **{name: values.get(name, math.nan) for name in (*_ALL, "parallel_vega")},
+        deltas=tuple(values.get(name, math.nan) for name in by_asset or ["delta"]),
         reasons=reasons,
         notes=tuple(_notes(option, curve, wanted)),
         stderr={name: float(error) for name, error in stderr.items()},
@@ -181,12 +199,12 @@ def _rate_bump(curve: SpotCurve) -> Bump[Market]:
     return rate_bump(model.market, float(drift) / model.maturity)
 
 
-def why_missing(source: PathSource, only: Iterable[str] = GREEKS) -> dict[str, str]:
+def why_missing(source: PathSource, only: Iterable[str] = _ALL) -> dict[str, str]:
     """For each Greek that will be NaN, the reason."""
     only = [only] if isinstance(only, str) else only
     checks.instance("only", only, Iterable, "the names of some Greeks, such as ('delta', 'gamma')")
-    asked = {checks.choice("only", name, (*GREEKS, "parallel_vega")) for name in only}
-    asked = {name.removeprefix("parallel_") for name in asked}
+    asked = {checks.choice("only", name, (*_ALL, *_COMES_WITH)) for name in only}
+    asked = {_COMES_WITH.get(name, name) for name in asked}
     model = model_of(source)
     assert model
     process, reasons = model.process, {}
@@ -205,7 +223,15 @@ def why_missing(source: PathSource, only: Iterable[str] = GREEKS) -> dict[str, s
         reasons["vega"] = (
             "A loader is compiled for one volatility, so it has no vega. Pass the model."
         )
-    return {name: "It was not asked for." for name in GREEKS if name not in asked} | reasons
+    names = _ALL if model.market.composition else GREEKS
+    if "correlation" in names and "vega" in reasons:
+        reasons["correlation"] = (
+            "The sensitivity to the correlation needs lattices at other correlations. Pass a model "
+            "that was made from a Basket, or from its simulated paths."
+        )
+    elif isinstance(process, Basket) and correlation_bump(process) is None:
+        reasons["correlation"] = "The correlations cannot all move together from where they are."
+    return {name: "It was not asked for." for name in names if name not in asked} | reasons
 
 
 def _notes(option: Option, curve: SpotCurve, wanted: set[str]) -> Iterator[str]:
@@ -214,6 +240,13 @@ def _notes(option: Option, curve: SpotCurve, wanted: set[str]) -> Iterator[str]:
         yield (
             "This contract cannot be contracted with the model, so its Greeks are sampled, with "
             "the same random numbers in every market."
+        )
+    held = model.market.composition
+    is_tied = held and held.kind != "average" and held.spots.count(held.spot) > 1
+    if is_tied and curve.fixes_todays_price:
+        yield (
+            "Today's price is one of the fixings, and several assets share it. Each asset's delta "
+            "is then the mean of a move up and a move down, and they need not add up to delta."
         )
     if not is_described(option):
         yield "The payoff is given the bumped spot as s0, so levels that it sets from s0 move too."

@@ -98,6 +98,11 @@ class PathModel(ABC):
         return ((prices, paths.probabilities) for prices in paths.values.T)
 
 
-@lru_cache(maxsize=3)  # each costs as much as many prices on it, and takes up to 300 MB
 def own_scenarios(model: PathModel, seed: int) -> Scenarios:
+    """The model's listing, or else its sample of the usual size. The last few are kept."""
+    return _kept_scenarios(model, 0 if model.can_list else seed)
+
+
+@lru_cache(maxsize=3)  # each costs as much as many prices on it, and takes up to 400 MB
+def _kept_scenarios(model: PathModel, seed: int) -> Scenarios:
     return model.scenarios(None, seed)

@@ -48,6 +48,17 @@ def test_a_version_3_file_opens_whole():
     assert mf.price(mf.Asian(), model).value == pytest.approx(4.882010620000097, rel=1e-12)
 
 
+@pytest.mark.parametrize(
+    ("kind", "price"), [("lattice", 5.64641764291678), ("trained", 6.172897259581323)]
+)
+def test_a_version_5_file_opens_whole(kind, price):
+    model = mf.load(VERSION_1.with_name(f"version-5-{kind}.mpsfin"))
+    shared, yields = mf.Heston(xi=0.5, rate=0.02), [0.01, mf.Curve([1, 2], [0.02, 0.03])]
+    basket = mf.Basket(shared, [1, 1.2], [[1, 0.8], [0.8, 1]], "average", [100, 90], yields, [1, 3])
+    assert (model.process, model.market) == (basket, basket.market([0.25, 0.6]))
+    assert mf.price(mf.Asian(90), model).value == pytest.approx(price, rel=1e-12)
+
+
 def test_a_version_4_file_opens_whole():
     model, curve = mf.load(VERSION_4), mf.Curve([0.5, 1], [0.02, 0.03])
     assert (model.times, model.m, model.levels, model.substeps) == (

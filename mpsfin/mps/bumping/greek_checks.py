@@ -12,6 +12,7 @@ from mpsfin.mps import tolerances
 from mpsfin.mps.bumping.spot_curve import spreads_of
 from mpsfin.mps.contraction.levels import price_levels
 from mpsfin.mps.lattice.model import Lattice
+from mpsfin.mps.model import Model
 from mpsfin.mps.path_model import PathModel
 from mpsfin.mps.validation import automatic_lattice, resolves_the_returns
 
@@ -24,7 +25,7 @@ def warnings_of_greeks(
     process, exact = model.process, {}
     if process and process.closed_form_is_exact and has_closed_form(option):
         exact = closed_form_greeks(option, process, model.maturity)
-    compounds = model.steps is not None and model.steps.compounds
+    compounds = not isinstance(model, Model) or model.codebook.compounds
     remedy = "Use a larger m or D_max." if compounds else "Use a larger m, or the returns encoding."
     if math.isfinite(found["gamma"].value) and _is_next_to_an_unresolved_barrier(option, model):
         yield AccuracyWarning(

@@ -1,6 +1,7 @@
 """Models of nearby processes, for the moves that no scaling of prices can make."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -15,10 +16,12 @@ from mpsfin.market.bumps import (
     volatility_bump,
 )
 from mpsfin.market.paths import paths_in
+from mpsfin.market.processes.basket import Basket, shared_process, with_shared_process
 from mpsfin.market.processes.black_scholes import BlackScholes
 from mpsfin.market.processes.heston import Heston
 from mpsfin.market.processes.process import Process
 from mpsfin.market.simulation import simulate
+from mpsfin.mps.bumping.baskets import correlation_bump
 from mpsfin.mps.lattice.making import has_lattice, lattice
 from mpsfin.mps.lattice.model import Lattice
 from mpsfin.mps.model import SIMULATION_ARGUMENTS, Model
@@ -49,13 +52,14 @@ def _lattices(model: PathModel, process: Process) -> Neighbours:
     # With a single level, more shocks cost next to nothing.
     m = _BLACK_SCHOLES_QUBITS if isinstance(process, BlackScholes) else None
     own = model if isinstance(model, Lattice) else lattice(process, model.times, m=m)
-    bumps = {"vega": volatility_bump(process, model.maturity, _LATTICE_BUMP)}
-    if isinstance(process, Heston):
-        bumps["parallel_vega"] = parallel_bump(process, _LATTICE_BUMP)
-    return {
-        name: Bump(own.nearby(bump.low), own.nearby(bump.high), bump.weight)
-        for name, bump in bumps.items()
-    }
+    shared = shared_process(process)
+    bumps = {"vega": volatility_bump(shared, model.maturity, _LATTICE_BUMP)}
+    if isinstance(shared, Heston):
+        bumps["parallel_vega"] = parallel_bump(shared, _LATTICE_BUMP)
+    bumps = {name: x.of(partial(with_shared_process, process)) for name, x in bumps.items()}
+    if isinstance(process, Basket) and (bump := correlation_bump(process)):
+        bumps["correlation"] = bump
+    return {name: bump.of(own.nearby) for name, bump in bumps.items()}
 
 
 def _trainings(model: Model, process: Process, report: Report) -> Neighbours:

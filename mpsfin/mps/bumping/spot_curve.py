@@ -13,14 +13,13 @@ from functools import cached_property
 import numpy as np
 
 from mpsfin.base.arrays import Floats
-from mpsfin.base.randomness import SCRAMBLES
-from mpsfin.market.bumps import bumped_payoffs
+from mpsfin.market.bumps import batch_means, bumped_payoffs
 from mpsfin.market.closed_form import value_at_the_forward
 from mpsfin.market.contracts import Option, normal_form
 from mpsfin.market.market import Market
-from mpsfin.market.paths import Paths, Scenarios
+from mpsfin.market.paths import Scenarios
 from mpsfin.mps.contraction.levels import price_levels
-from mpsfin.mps.expectations import plan_of
+from mpsfin.mps.expectations import plan_of, scenarios_of
 from mpsfin.mps.path_model import PathModel
 
 _DEGREE = 4
@@ -60,9 +59,18 @@ class SpotCurve:
     def is_sampled(self) -> bool:
         return self._plan is None and not self.model.can_list
 
+    @property
+    def fixes_todays_price(self) -> bool:
+        if self._form is None:
+            return False
+        moves = (x.start_at(1.0) != x.start_at(2.0) for x in self._form.running)
+        return bool(self._form.returns) or any(moves)
+
     def window(self, spot: float) -> float:
         """Half its width, in the logarithm of the spot."""
-        if self._form is None:  # it may jump anywhere, and earlier than on the last date
+        if (
+            self._form is None or self.ignores_the_spot
+        ):  # it may jump anywhere, and earlier than on the last date
             bends = [self.spreads[(self.model.dates - 1) // 3]]
         else:
             bends = [
@@ -108,16 +116,13 @@ class SpotCurve:
         paths, found = self._scenarios, []
         for spot in spots:
             payoffs = bumped_payoffs(self._option, market.s0, paths, replace(market, s0=spot))
-            if isinstance(paths, Paths):
-                found.append(payoffs.reshape(SCRAMBLES, -1).mean(axis=1))
-            else:
-                found.append(np.array([paths.mean(payoffs).value]))
+            found.append(batch_means(payoffs, paths))
         return np.array(found)
 
     @cached_property
     def _scenarios(self) -> Scenarios:
         """The same paths serve every spot and rate, each of which only scales them."""
-        return self.model.scenarios(None, self._seed)
+        return scenarios_of(self.model, self._seed)
 
 
 def spreads_of(model: PathModel) -> Floats:
@@ -140,7 +145,10 @@ def spreads_of(model: PathModel) -> Floats:
 
 def _derivatives(spots: Floats, prices: Floats, spot: float, window: float) -> Derivatives:
     found, other = (_fitted(spots, prices, spot, w) for w in (window, _OTHER_WINDOW * window))
-    _, delta_error, gamma_error = np.abs(found - other).mean(axis=1).tolist()
+    changes = found - other
+    # A sample's noise is stated as a standard error, and is not the fault of the bins.
+    noise = 2 * changes.std(axis=1) / math.sqrt(changes.shape[1])
+    _, delta_error, gamma_error = np.maximum(np.abs(changes.mean(axis=1)) - noise, 0).tolist()
     return Derivatives(found[0], found[1], found[2], (delta_error, gamma_error))
 
 

@@ -139,6 +139,11 @@ class Lattice(PathModel):
     def can_list(self) -> bool:
         return walks.can_list(self.periods, self.market.assets)
 
+    @property
+    def affordable_paths(self) -> int:
+        """The size of a sample, if none is given."""
+        return walks.affordable_paths(self.step_count, self.dates * self.market.assets)
+
     @cached_property
     def steps(self) -> LatticeSteps | None:
         return None if self.loadings else LatticeSteps.of(self.periods, self.levels, self.market)
@@ -164,8 +169,7 @@ class Lattice(PathModel):
         if n is not None:
             return self.sample(n, seed)
         if not self.can_list:
-            prices_per_path = self.dates * self.market.assets
-            return self.sample(walks.affordable_paths(self.step_count, prices_per_path), seed)
+            return self.sample(self.affordable_paths, seed)
         prices, probabilities = walks.list_paths(self.periods, self.loadings)
         return law_in(self.market, prices * self.market.asset_forwards, probabilities)
 

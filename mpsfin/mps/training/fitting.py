@@ -38,7 +38,7 @@ _HELD_OUT_ONE_IN = 8
 def fit(
     paths: Paths,
     m: int = 4,
-    d_max: int = 8,
+    d_max: int | None = None,
     encoding: str = "returns",
     seed: int = 0,
     epochs: int | None = None,
@@ -56,7 +56,7 @@ def fit(
         paths: From `simulate`, `windows` or `read_paths`, or your own `Paths`. Those of a basket
             get one site for each date and asset.
         m: Qubits per site, so that each has 2**m bins.
-        d_max: The maximum bond dimension.
+        d_max: The maximum bond dimension. None takes 8, and 16 for a basket.
         encoding: What a bin stands for: "returns", "levels", or "paper" for the published grid.
         seed: The same seed gives the same model.
         epochs: The number of sweeps there and back. None stops when the validation loss does.
@@ -72,6 +72,8 @@ def fit(
     >>> mf.fit(mf.simulate(mf.Heston(), dates=3, n=4096), m=2).dates
     3
     """
+    check_paths(paths)
+    d_max = default_d_max(paths.market.assets) if d_max is None else d_max
     recipe = Recipe(m, d_max, encoding, seed, epochs, cutoff, start, closing_sweeps, learning_rate)
     checks.callback("on_step", on_step, "one step")
     with one_blas_thread():
@@ -82,6 +84,15 @@ def fit(
     accuracy.check(sample_warnings(paths))
     accuracy.check(fit_warnings(model, paths))
     return model
+
+
+def default_d_max(assets: int) -> int:
+    """Inside a date, a basket's bonds carry the correlation as well as the volatility."""
+    return 8 if assets == 1 else 16
+
+
+def check_paths(paths: object) -> None:
+    checks.instance("paths", paths, Paths, "Paths(values, s0, dt), or the result of simulate")
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +119,7 @@ class Checkpoint:
 def checkpoints(
     paths: Paths, recipe: Recipe, held_out: Paths | None = None
 ) -> Iterator[Checkpoint]:
-    checks.instance("paths", paths, Paths, "Paths(values, s0, dt), or the result of simulate")
+    check_paths(paths)
     recipe.check_memory(paths.n, paths.dates * paths.market.assets)
     if held_out is not None:
         checks.instance("held_out", held_out, Paths, "Paths, or None")

@@ -19,7 +19,7 @@ from mpsfin.mps.probes import Probes, log_returns, multipliers
 
 # λ, the price of lost fidelity in squared misfit of the probes. Each is tried until one step pays.
 _STIFFNESSES = (1e-4, 1e-3, 1e-2)
-_BASKET_ROUNDS = 2
+_BASKET_ROUNDS = 3
 
 
 def match_probes(tensors: network.Tensors, probes: Probes, target: Floats) -> list[Floats]:

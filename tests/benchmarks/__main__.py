@@ -12,6 +12,7 @@ GROUPS = (
     "speed",
     "year",
     "lattice",
+    "baskets",
     "lattice_loader",
     "silent_errors",
     "structured",

@@ -6,9 +6,8 @@ import numpy as np
 
 import mpsfin as mf
 from mpsfin.market.bumps import GREEKS, closed_form_greeks
-from tests.benchmarks.markets import HARD_MARKETS, MARKETS
+from tests.benchmarks.markets import ALL_MARKETS, MARKETS
 from tests.mps.quadrature import knock_out_greeks
-from tests.mps.test_greeks import NAG
 
 EUROPEANS = (mf.European(80, "put"), *map(mf.European, (90, 100, 110, 120)))
 TIMED = (mf.Asian(100), mf.Barrier(100, 130), mf.Autocallable(), mf.Tarf(), mf.Cliquet())
@@ -34,7 +33,7 @@ def europeans(name, process, dates):
     model = mf.build(process, dates, 1 / dates)
     first = cpu_timed(mf.European(100), model)
     yield f"{name}, {dates} dates: delta, gamma, vega, rho", worst(EUROPEANS, model, exact), TARGETS
-    if name == "Index" and dates != 52:
+    if name == "Index":
         times = ", ".join(f"{type(o).__name__} {cpu_timed(o, model):.1f} s" for o in TIMED)
         yield f"CPU time, {dates} dates", f"First European {first:.1f} s; then {times}", ""
 
@@ -48,11 +47,7 @@ def barriers(dates):
 
 
 def rows():
-    for name, process in {
-        **MARKETS,
-        "NAG": NAG,
-        "The paper's": HARD_MARKETS["The paper's"],
-    }.items():
-        for dates in (12, 52, 250):
-            yield from europeans(name, process, dates)
-    yield from map(barriers, (12, 52, 250))
+    for name in ("Index", "Stressed", "The paper's"):
+        for dates in (12, 250):
+            yield from europeans(name, ALL_MARKETS[name], dates)
+    yield from map(barriers, (12, 250))

@@ -11,10 +11,10 @@ from mpsfin.market.bumps import closed_form_greeks
 from mpsfin.market.contracts import describe
 from tests.benchmarks.markets import ALL_MARKETS, OPTIONS, core_and_wings, true_prices
 from tests.benchmarks.measuring import best_time, in_new_process, peak_allocation, timed
-from tests.benchmarks.year import ERROR, INDEX, quantlib_seconds, sobol_seconds
 from tests.mps.lattice import test_prices as cases
 from tests.quantum.contracts import DoubleBarrier
 
+INDEX, ERROR = ALL_MARKETS["Index"], 0.003
 ASIAN, BARRIER = OPTIONS[1], OPTIONS[3]
 EUROPEANS = tuple(option for option in OPTIONS if isinstance(option, mf.European))
 RANDOM_MARKETS = 100
@@ -96,6 +96,37 @@ def greeks():
                     relative.append([getattr(found, greek) / wanted[greek] - 1 for greek in names])
         worst = ", ".join(f"{error:.2%}" for error in np.abs(relative).max(axis=0))
         yield f"{name}: worst delta, gamma and vega of Europeans", worst, "0.5%, 2%, 1%"
+
+
+def quantlib_seconds(price):
+    """Its pseudo-random Heston engine for Asians, with antithetic paths, scaled to the error."""
+    today = ql.Settings.instance().evaluationDate = ql.Date(2, 1, 2020)
+    flat = ql.YieldTermStructureHandle(ql.FlatForward(today, 0.0, ql.Actual365Fixed()))
+    # Dates are whole days, so the same process runs on a clock of 250 days.
+    s, spot = 365 / 250, ql.QuoteHandle(ql.SimpleQuote(100))
+    process = ql.HestonProcess(flat, flat, spot, 0.04 * s, 2 * s, 0.04 * s, 0.6 * s, -0.7)
+    payoff, fixings = ql.PlainVanillaPayoff(ql.Option.Call, 100), [today + j for j in range(1, 251)]
+    option = ql.DiscreteAveragingAsianOption(
+        ql.Average.Arithmetic, 0, 0, fixings, payoff, ql.EuropeanExercise(fixings[-1])
+    )
+    option.setPricingEngine(
+        ql.MCDiscreteArithmeticAPHestonEngine(
+            process, "pr", antitheticVariate=True, requiredSamples=20_000, seed=1, timeSteps=250
+        )
+    )
+    value, seconds = timed(option.NPV)
+    assert abs(value - price) < 4 * option.errorEstimate()
+    return seconds * (1.96 * option.errorEstimate() / (ERROR * price)) ** 2
+
+
+def sobol_seconds(option, price):
+    """To simulate and to price on the fewest paths that have the error, at 95%."""
+    for n in 2 ** np.arange(10, 20):
+        runs = [timed(lambda s=s, n=n: mf.simulate(INDEX, 250, 1 / 250, n, s)) for s in range(2)]
+        found = [timed(lambda paths=paths: mf.price(option, paths)) for paths, _ in runs]
+        if 1.96 * np.sqrt(np.mean([estimate.stderr**2 for estimate, _ in found])) <= ERROR * price:
+            break
+    return runs[-1][1], found[-1][1]
 
 
 def finite_differences(true):

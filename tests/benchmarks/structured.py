@@ -1,4 +1,7 @@
-"""The digital and the structured products on the index market, from a built model to their cost."""
+"""The digital and the structured products on the index market, on built models and on lattices."""
+
+from functools import partial
+from itertools import product
 
 import mpsfin as mf
 from tests.benchmarks.markets import MARKETS
@@ -17,20 +20,12 @@ def options(every):
 
 
 def rows():
-    models = {dates: mf.build(MARKETS["Index"], dates, 1 / dates) for dates in REFERENCE}
-    for dates, (every, wanted) in REFERENCE.items():
-        found = [timed(lambda o=o, d=dates: mf.price(o, models[d])) for o in options(every)]
+    for make, (dates, (every, wanted)) in product((mf.lattice, mf.build), REFERENCE.items()):
+        model = make(MARKETS["Index"], dates, 1 / dates)
+        found = [timed(partial(mf.price, option, model)) for option in options(every)]
         errors = ", ".join(f"{abs(p.value / w - 1):.2%}" for (p, _), w in zip(found, wanted))
         yield (
-            f"Digital, autocallable, TARF and cliquet on {dates} dates: errors; times",
+            f"{make.__name__}, {dates} dates: digital, autocallable, TARF, cliquet: errors; times",
             f"{errors}; " + ", ".join(f"{seconds:.1f}" for _, seconds in found) + " s",
             "1%, 0.2%, 1.5%, 1.5%" * (dates < 250),
-        )
-    loader, (every, wanted) = mf.to_circuit(models[12]), REFERENCE[12]
-    for option, true, error in zip(options(every), wanted, (0.01, 0.001, 0.01, 0.01)):
-        cost = mf.resources(option, loader, error)
-        yield (
-            f"{type(option).__name__} on 12 dates to {error:.1%}: circuit price's error; cost",
-            f"{abs(cost.price / true - 1):.2%}; {cost.qubits} logical qubits, {cost.t_count:.1e} T gates",
-            "",
         )

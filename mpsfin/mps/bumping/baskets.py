@@ -34,10 +34,11 @@ def asset_deltas(option: Option, model: PathModel, window: float, seed: int) -> 
         values = PathLaw(held.price(assets * factors), paths.probabilities, moved)
         return batch_means(bumped_payoffs(option, market.s0, values, moved), paths)
 
-    return [
-        sum(weight * price(index, 1 + k * step) for k, weight in _STENCIL.items()) / (step * spot)
-        for index, spot in enumerate(held.spots)
-    ]
+    def slope(index: int) -> Floats:
+        terms = [weight * price(index, 1 + k * step) for k, weight in _STENCIL.items()]
+        return np.sum(terms, axis=0) / step
+
+    return [slope(index) / spot for index, spot in enumerate(held.spots)]
 
 
 def price_on_a_neighbour(option: Option, model: PathModel, seed: int) -> Floats:

@@ -10,6 +10,7 @@ import numpy as np
 from mpsfin.market.calibration.fitting import Calibration
 from mpsfin.market.contracts import Option
 from mpsfin.market.curves import Curve, accrued
+from mpsfin.market.processes.basket import Basket, shared_process
 from mpsfin.market.processes.heston import Heston
 from mpsfin.mps.model import Model
 from mpsfin.mps.sampling import affordable_paths
@@ -34,7 +35,7 @@ _IMPORTS = {
     "np.": "import numpy as np",
     "scipy.": "import scipy.stats",
     "mf.": "import mpsfin as mf",
-    "=Curve(": "from mpsfin import Curve",
+    "Curve(": "from mpsfin import Curve",
     "in marginals(": "from mpsfin.studies.accuracy.distributions import marginals",
     "as_shown.": "from mpsfin.ui.results import as_shown  # the pages' units and digits",
 }
@@ -51,12 +52,15 @@ class QuoteFit:
     fitting: Mapping[str, object] = field(default_factory=dict)
 
     def decimals_in(self, source: Source) -> dict[str, int] | None:
-        """If the source's process is this fit, rounded, the decimals of each number in it."""
-        if not (isinstance(source, Simulation) and isinstance(source.process, Heston)):
+        """If the source's process, or the one that its basket shares, is this fit, rounded, the
+        decimals of each number in it."""
+        if not isinstance(source, Simulation):
+            return None
+        if not isinstance(shared := shared_process(source.process), Heston):
             return None
         process = self.fitted.process_for(_maturity(source))
         exact, found, times = vars(process), {}, np.array(source.market.times)
-        for name, value in vars(source.process).items():
+        for name, value in vars(shared).items():
             if isinstance(value, Curve) or isinstance(exact[name], Curve):
                 if np.abs(accrued(value, times) - accrued(exact[name], times)).max() > _SAME_CURVE:
                     return None
@@ -156,14 +160,23 @@ def _calibration(fit: QuoteFit) -> list[str]:
 
 
 def _process(view: View, source: Simulation) -> list[str]:
+    if not isinstance(basket := source.process, Basket):
+        return _shared_process(view, source)
+    names = "scales", "correlation", "kind", "spots", "dividends", "weights"
+    given = {name: x for name in names if (x := getattr(basket, name)) is not None}
+    return [*_shared_process(view, source), "process = " + _call("Basket", "process", **given)]
+
+
+def _shared_process(view: View, source: Simulation) -> list[str]:
+    shared = shared_process(source.process)
     if not (view.fit and (decimals := view.fit.decimals_in(source))):
-        return [f"process = mf.{source.process!r}"]
+        return [f"process = mf.{shared!r}"]
     return [
         *_calibration(view.fit),
         f"fitted = fit.process_for({_maturity(source)!r})",
         "process = mf.Heston(  # rounded as in the sidebar",
         *(f"    {name}=round(fitted.{name}, {places})," for name, places in decimals.items()),
-        *(f"    {name}={x!r}," for name, x in vars(source.process).items() if name not in decimals),
+        *(f"    {name}={x!r}," for name, x in vars(shared).items() if name not in decimals),
         ")",
     ]
 

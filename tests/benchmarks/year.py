@@ -1,6 +1,5 @@
 """Built models of a year: their errors, time and memory."""
 
-
 import mpsfin as mf
 from tests.benchmarks.markets import HARD_MARKETS, MARKETS, OPTIONS, core_and_wings, true_prices
 from tests.benchmarks.measuring import in_new_process

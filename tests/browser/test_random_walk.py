@@ -23,13 +23,14 @@ from tests.browser.harness import choose, enter
 
 # Each has values in boxes that may be empty, and that are mounted only when a fold is opened.
 LINKS = (
-    "contract=tarf&strike=100&knock_out=1000000&cutoff=0&d_max=6",
+    "contract=tarf&strike=100&knock_out=1000000&cutoff=0&d_max=6&assets=2&dividend_2=0.02",
     "contract=barrier&strike=100&barrier=105&epochs=2&substeps=2&rate_curve=0.25:0.02+1:0.03",
-    "contract=autocallable&every=2&coupon=0.11&kappa=1.5768&v0=0.0175&learning_rate=0.25",
+    "contract=autocallable&every=2&coupon=0.11&kappa=1.5768&learning_rate=0.25&assets=2&v0=0.0175",
 )
 MARKET = {"process", "s0", "rate", "dividend", "v0", "theta", "kappa", "xi", "rho", "sigma"}
 MARKET |= {"rate_curve", "dividend_curve"}
 TYPED = {"strike": ("100", "101.5"), "barrier": ("105", "130"), "coupon": ("0.05", "0.125")}
+CELLS = {"scale_2": ("0.8", "1.2"), "dividend_1": ("0", "0.03")}
 _ADDRESS_IS = """wanted => {
     const found = [...new URLSearchParams(location.search)];
     return found.length === Object.keys(wanted).length && found.every(([k, v]) => wanted[k] === v);
@@ -61,7 +62,8 @@ class Walk:
         trade = page.locator(".st-key-trade")
         expect(trade).to_contain_text(describe(contract))
         expect(trade).to_contain_text(f"spot {values['s0']:,.6g},")
-        for name in ("s0", "dates", "substeps", "cutoff", "epochs"):
+        expect(trade).to_contain_text("of 2 assets" if values.assets == 2 else "market: spot")
+        for name in ("s0", "dates", "substeps", "cutoff", "epochs", *CELLS):
             shown = "" if values[name] is None else spell(values[name])
             page.wait_for_function(_BOXES_SHOW, arg=[values.field(name).label, shown])
 
@@ -103,6 +105,21 @@ class Walk:
     def move_the_spot(self):
         self.expected["s0"] = spell(round(self.values["s0"] * 1.02))
         enter(self.page, "Spot", self.expected["s0"])
+
+    def change_the_number_of_assets(self):
+        if self.expected.pop("assets", None) is None:
+            self.expected["assets"] = "2"
+        choose(self.page, "Assets", self.expected.get("assets", "1"))
+
+    def change_the_basket(self):
+        if "assets" not in self.expected:
+            self.change_the_number_of_assets()
+        name = self.random.choice(list(CELLS))
+        self.expected[name] = self.random.choice(CELLS[name])
+        enter(self.page, self.values.field(name).label, self.expected[name])
+        self.page.wait_for_function(_ADDRESS_IS, arg=self.expected)
+        kind = self.expected["basket"] = self.random.choice(("best-of", "average"))
+        self.page.get_by_role("radio", name=self.values.field("basket").options[kind]).click()
 
     def change_page(self, route=None):
         others = [name for name in ("train", "distributions", "prices") if name != self.route]
@@ -146,13 +163,15 @@ def test_no_action_changes_a_setting_that_it_does_not_name(browser, server, seed
         walk.change_page,
         walk.type_a_term,
         walk.go_back,
+        walk.change_the_number_of_assets,
+        walk.change_the_basket,
     ]
     for heavy in ([walk.apply_a_fit], [walk.choose_a_preset], []):
         # The link's own values meet the light actions before a preset can replace them.
-        later = [*heavy, *walk.random.sample(light, 3)]
+        later = [*heavy, *walk.random.sample(light, 2)]
         actions = [
             walk.open_a_link_uncached,
-            *walk.random.sample(light, len(light)),
+            *walk.random.sample(light, 6),
             *walk.random.sample(later, len(later)),
             walk.move_the_spot,  # one more answer from the server shows what the last action left
         ]

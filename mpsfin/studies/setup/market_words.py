@@ -55,5 +55,5 @@ def _fact(singular: str, plural: str, values: Sequence[str]) -> str:
 
 def _in_words(rate: Rate, maturity: float) -> str:
     if isinstance(rate, Curve):
-        return f"curve at {zero_rate(rate, maturity):.2%} to maturity"
+        return f"{zero_rate(rate, maturity):.2%} (curve)"
     return f"{100 * rate:.4g}%"

@@ -233,11 +233,13 @@ class Settings:
         return "lattice" if self.is_lattice else "build" if self.build else "train"
 
     @property
-    def sites(self) -> int:
+    def assets(self) -> int:
         source = self.source  # a simulation's schedule may be one that no market accepts
-        return (
-            source.sites if isinstance(source, Simulation) else source.dates * source.market.assets
-        )
+        return source.assets if isinstance(source, Simulation) else source.market.assets
+
+    @property
+    def sites(self) -> int:
+        return self.source.dates * self.assets
 
     def resized(self, **sizes: int | None) -> "Settings":
         """The same with another m or d_max."""
@@ -270,8 +272,7 @@ class Settings:
             check_dates(source.dates, source.dt, source.times is None, self.is_lattice)
         if self.is_lattice:
             return
-        assets = self.sites // source.dates
-        of_assets = f" and {assets} assets" if assets > 1 else ""
+        of_assets = f" and {self.assets} assets" if self.assets > 1 else ""
         size = f"{source.dates} dates{of_assets} at m = {recipe.m} and D_max = {recipe.d_max}"
         if self.build:
             work, remedy = f"Building {size}", "Use fewer dates, or a smaller m or D_max."
@@ -292,10 +293,6 @@ class Settings:
                 f"{work} would take about {checks.duration_text(self.seconds)}; the limit is "
                 f"{checks.duration_text(max_seconds)}. {remedy}"
             )
-
-
-def reference_paths(source: Source, report: Report = silent) -> Paths:
-    return source.reference(report)
 
 
 def training_paths(source: Source, report: Report = silent) -> Paths:

@@ -56,7 +56,8 @@ def _page_under_the_trade(route: str, script: Callable[[], None]) -> None:
     try:
         session.check_market()
     except InputError as error:
-        text.error(f"This basket cannot be priced. {waiting.in_page_words(str(error))}")
+        st.header("This basket cannot be priced", anchor=False)
+        text.error(waiting.in_page_words(str(error)))
         if route == "data":  # it prices nothing, and would lose its file
             script()
         return

@@ -8,7 +8,7 @@ from mpsfin.base.checks import InputError
 from mpsfin.market.contracts import Option, describe
 from mpsfin.studies.setup.market_words import describe_market
 from mpsfin.ui.jobs.waiting import in_page_words
-from mpsfin.ui.settings import contract_controls, session, term_sheet_controls
+from mpsfin.ui.settings import basket_controls, contract_controls, session, term_sheet_controls
 from mpsfin.ui.widgets import text
 
 _STYLE = files("mpsfin.ui.frame").joinpath("trade.css").read_text(encoding="utf-8")
@@ -28,7 +28,9 @@ def draw() -> Option | None:
     try:
         option = session.option()
         contract, rest = map(text.literal, sentence(option))
-        line = f"**{contract}**{rest} {contract_controls.remarks(option)}"
+        line = (
+            f"**{contract}**{rest} {contract_controls.remarks(option)} {basket_controls.remarks()}"
+        )
     except InputError as error:
         refusal = in_page_words(str(error))
         line = f":red[**This contract cannot be priced.** {text.literal(refusal)}]"

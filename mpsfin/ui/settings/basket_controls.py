@@ -7,6 +7,7 @@ from mpsfin.ui.settings import controls, session
 from mpsfin.ui.settings.catalogue.basket import COLUMNS, pairs
 
 _HEADINGS = {"spot": "Spot", "scale": "Rel. vol", "dividend": "Yield", "weight": "Weight"}
+_FAR = 2  # between the highest spot and the lowest
 _ONE_VARIANCE = (
     "The process below sets that variance. Each asset has a fixed multiple of its volatility, and "
     "the same correlation ρ with it. So the assets' volatilities rise and fall together, and their "
@@ -24,9 +25,17 @@ def draw() -> None:
         controls.buttons("basket", width="stretch", label_visibility="collapsed")
         _table()
         controls.number("correlation")
-        if values.assets > 2:
-            _pairs()
+        _pairs()
         st.caption("The assets share one variance.", help=_ONE_VARIANCE)
+
+
+def remarks() -> str:
+    """Warn, in Markdown, where one asset decides a worst-of or a best-of by its price level alone,
+    as when a fit has moved the automatic spots and left a typed one."""
+    held = session.settings().source.market.composition
+    if held is None or held.kind == "average" or max(held.spots) < _FAR * min(held.spots):
+        return ""
+    return f":orange[Check the spots: a {held.kind} compares prices, not returns.]"
 
 
 def _table() -> None:
@@ -55,6 +64,8 @@ def _pairs() -> None:
     values = session.values()
     names = list(pairs(values.assets))
     typed = sum(values[name] is not None for name in names)
+    if len(names) == 1 and not typed:
+        return
     label = f"Correlation by pair: {typed} typed" if typed else "Correlation by pair"
     with controls.fold(label, "pairs"):
         for first in range(0, len(names), 2):

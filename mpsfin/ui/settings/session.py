@@ -19,7 +19,7 @@ from mpsfin.studies.setup.terms import Terms, at_the_money
 from mpsfin.studies.setup.training import Run
 from mpsfin.studies.uploads.datasets import Dataset
 from mpsfin.ui.settings.catalogue.all_fields import FIELDS
-from mpsfin.ui.settings.catalogue.model import LATTICE_SIZES
+from mpsfin.ui.settings.catalogue.model import BASKET_M, LATTICE_SIZES
 from mpsfin.ui.settings.field import Field
 from mpsfin.ui.settings.links import Values
 
@@ -50,6 +50,8 @@ def field(name: str) -> Field:
     """A setting as its control shows it. The two sizes mean something else on a lattice."""
     if name in LATTICE_SIZES and settings().is_lattice:
         return LATTICE_SIZES[name]
+    if name == "m" and settings().assets > 1:
+        return BASKET_M
     return values().field(name)
 
 

@@ -48,7 +48,7 @@ def test_pasted_dates_and_curves_reach_the_trade_and_can_be_given_up(visit):
     assert "one past date is left out" in trade(app)
     assert link_of(enter(app, "Valuation date", "2028-01-01"))["today"] == "2027-03-01"
 
-    assert "rate curve at 3.00% to maturity" in trade(paste(app, "Zero rates", "1Y 3%\n2Y 4%"))
+    assert "rate 3.00% (curve)" in trade(paste(app, "Zero rates", "1Y 3%\n2Y 4%"))
     assert "rate_curve" not in link_of(enter(app, "Interest rate", "0"))
     assert "dates over 0.5041 years" in trade(paste(app, "Observation dates", ""))
     assert errors(app) == []

@@ -105,7 +105,7 @@ def basket_from(shared: Any, chosen: Mapping[str, Any]) -> Basket:
         return None if filled == [automatic] * assets else filled
 
     typed = {pair: chosen[name] for name, pair in pairs(assets).items() if chosen[name] is not None}
-    if typed and assets > 2:
+    if typed:
         correlation = as_matrix(correlation, assets)
         for (i, j), value in typed.items():
             correlation[i - 1, j - 1] = correlation[j - 1, i - 1] = value

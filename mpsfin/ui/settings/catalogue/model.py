@@ -62,11 +62,17 @@ RECIPE = {
     ),
 }
 
+BASKET_M = replace(
+    RECIPE["m"],
+    label="Qubits per date and asset m",
+    help="Each asset's price or return on each date is rounded to one of 2ᵐ bins.",
+)
 LATTICE_SIZES = {
     "m": replace(
         RECIPE["m"],
         label="Qubits per step m",
-        help="Each time step of the lattice has 2ᵐ outcomes: a move of the variance, and a shock.",
+        help="Each time step of the lattice has 2ᵐ outcomes: a move of the variance, and a shock. "
+        "In a basket, each further asset adds the qubits of another shock.",
     ),
     "d_max": replace(
         RECIPE["d_max"],

@@ -1,7 +1,5 @@
 """Does the MPS generate the right paths?"""
 
-from functools import partial
-
 from mpsfin.studies.setup.training import run_warnings
 from mpsfin.ui.distributions import sections
 from mpsfin.ui.results import accuracy_warnings, pipeline
@@ -18,6 +16,5 @@ sections.marginals(run.model)
 accuracy_warnings.show(run_warnings(run))
 tabs = {"Sample paths": sections.fans}
 if run.model.dates > 1:
-    joint = partial(sections.joint, run.model.dates)
-    tabs = {"Volatility clustering": sections.memory, **tabs, "Two dates together": joint}
+    tabs = {"Volatility clustering": sections.memory, **tabs}
 controls.tabs("distributions", tabs)

@@ -1,33 +1,41 @@
 """Does it price right, and where does the rest of the error come from?"""
 
+from collections.abc import Callable
 from functools import partial
 
+from mpsfin.studies.accuracy.contract_paths import has_coupons_or_calls
 from mpsfin.ui.jobs.waiting import independently
-from mpsfin.ui.prices import budget, contract, greeks, life, sections, solving
+from mpsfin.ui.prices import budget, contract, greeks, life, options, solving, volatilities
 from mpsfin.ui.results import pipeline
 from mpsfin.ui.settings import controls, session
 from mpsfin.ui.widgets import text
 
 text.title(
     "Does the MPS price it right?",
-    "The MPS price should agree with the Monte Carlo price, which comes from "
-    + ("the model's own samples." if pipeline.is_own_reference() else "independent paths."),
+    "The MPS price should agree with "
+    + (
+        "Monte Carlo on the model's own samples."
+        if pipeline.is_own_reference()
+        else "the closed form where there is one, and with Monte Carlo on independent paths."
+    ),
 )
-option, terms = session.option(), session.terms()
-run = pipeline.run_with_reference()
+option, run = session.option(), pipeline.run()
 with independently():
     contract.draw(option)
-with independently():
-    life.draw(run, option)
 solving.draw(run, option)
-with independently():
-    sections.prices(run, terms)
-controls.tabs(
-    "prices",
-    {
-        "Error budget": partial(budget.draw, run, option),
-        "Greeks": partial(greeks.draw, run, option),
-        "Volatility smile": partial(sections.smile, run),
-        "Effect of m and D_max": partial(sections.error_map, run, terms),
-    },
-)
+
+
+def prices_and_volatilities() -> None:
+    options.draw(run)
+    volatilities.draw_smile(run)
+    volatilities.draw_table(run)
+
+
+tabs: dict[str, Callable[[], None]] = {
+    "Prices and volatilities": prices_and_volatilities,
+    "Error budget": partial(budget.draw, run, option),
+    "Risk": partial(greeks.draw, run, option),
+}
+if has_coupons_or_calls(option, run.model.market):
+    tabs[life.HEADING] = partial(life.draw, run, option)
+controls.tabs("prices", tabs)

@@ -22,6 +22,7 @@ from mpsfin.studies.accuracy.distributions import (
     usual_dates,
 )
 from mpsfin.studies.accuracy.reference import has_exact_price, reference_simulation
+from mpsfin.studies.accuracy.volatilities import table_grid
 from mpsfin.studies.loading.transpiled import Target
 from mpsfin.studies.setup.goal import Goal
 from mpsfin.studies.setup.settings import Settings, Simulation, Source
@@ -29,6 +30,7 @@ from mpsfin.studies.setup.terms import Terms, at_the_money, wings
 from mpsfin.studies.setup.training import Run
 from mpsfin.studies.uploads.datasets import Dataset
 
+PRICES_TOPICS = "volatilities", "life", "solve", "greeks"  # the further parts of the Prices page
 _USUAL_DECIMALS, _MOST_DECIMALS = 5, 17
 _SAME_CURVE = 1e-3  # in the logarithm of a discount factor
 _IMPORTS = {
@@ -261,6 +263,9 @@ def _topic(name: str, view: View) -> list[str]:
             return _prices([view.option, *usual], columns)
         case "prices":
             return _prices([view.option, *view.terms.options().values()], columns)
+        case "volatilities":
+            grid = table_grid(source, view.terms["strike"])
+            return [f"grid = {grid}", "print(as_shown.volatilities(grid, reference, model))"]
         case "life":
             return ["print(as_shown.life(option, reference, model))"]
         case "solve" if view.goal:
@@ -297,7 +302,7 @@ def _topic(name: str, view: View) -> list[str]:
 
 
 def script(topics: Sequence[str], view: View) -> str:
-    """A topic is a page's route, or "life", "solve", "greeks" or "resources"."""
+    """A topic is a page's route, one of the PRICES_TOPICS, or "resources"."""
     start = [*_paths(view), f"model = {_model(view)}"]
     if {"life", "solve", "greeks", "qae", "resources"}.intersection(topics):
         start.append(f"option = mf.{view.option!r}")

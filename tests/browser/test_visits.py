@@ -12,8 +12,6 @@ def test_a_slider_changes_the_prices_and_the_link_repeats_them(page, server):
     page.goto(f"{server.url}/prices?m=3&n=8192")
     european = page.get_by_role("row").filter(has_text="European call at 100").first
     expect(european).to_contain_text("1.0353")
-    page.get_by_role("button", name="Pin this run").click()
-    expect(page.get_by_role("button", name="Clear pins")).to_be_visible()
     page.get_by_role("slider", name="v₀").press("ArrowRight")
     expect(page).to_have_url(re.compile(r"v0=0\.045"))
     expect(european).to_contain_text(

@@ -8,7 +8,13 @@ import mpsfin as mf
 from mpsfin.mps.recipe import Recipe
 from mpsfin.quantum.estimation.planning import Request
 from mpsfin.studies.accuracy import budget, distributions, reference
-from mpsfin.studies.accuracy.prices import price_of, smile
+from mpsfin.studies.accuracy.prices import price_of
+from mpsfin.studies.accuracy.volatilities import (
+    closed_form_volatilities,
+    implied_volatilities,
+    smile_grid,
+    table_grid,
+)
 from mpsfin.studies.setup import training as runs
 from mpsfin.studies.setup.settings import Settings, Simulation
 
@@ -54,12 +60,26 @@ def test_the_budget_adds_up_and_blames_the_right_step(option, source, recipe, ci
     assert found.is_noise(largest) == (largest == "Training paths")
 
 
-def test_a_black_scholes_smile_is_flat_with_gaps_where_nothing_pays():
-    source = Simulation(mf.BlackScholes(rate=0.05, dividend=0.02), dt=0.1)
-    rows = smile(3, source, source.reference(), mf.Paths([[100] * 5], dt=0.1))
-    assert [row.exact for row in rows] == pytest.approx([0.2] * len(rows))
-    assert all(abs(row.reference.value - 0.2) < 4 * row.reference.stderr < 0.002 for row in rows)
-    assert math.isnan(rows[0].model.value)
+def test_a_black_scholes_surface_is_flat_with_gaps_where_nothing_pays():
+    source = Simulation(mf.BlackScholes(rate=0.05, dividend=0.02), 8, 0.1, n=2**15)
+    grid = table_grid(source, 101.5)
+    assert [date for date, _ in grid] == [2, 4, 6, 8] and all(101.5 in x for _, x in grid)
+    exact = closed_form_volatilities(grid, source)
+    assert [vol.value for vol in exact.values()] == pytest.approx([0.2] * len(exact))
+    for vol in implied_volatilities(grid, source.training()).values():
+        assert abs(vol.value - 0.2) < 5 * vol.stderr < 0.02
+    still = implied_volatilities(grid, mf.Paths([[100] * 8], dt=0.1))
+    assert math.isnan(still[8, grid[-1][1][0]].value)
+
+
+def test_a_lattices_surface_is_hestons():
+    source = Simulation(mf.Heston(100, 0.04, 2, 0.04, 0.6, -0.7, rate=0.03), 24, 1 / 24)
+    found = implied_volatilities(table_grid(source, 100), mf.lattice(source.process, 24, 1 / 24))
+    assert len(found) > 20
+    for (date, strike), vol in found.items():
+        price = mf.closed_form(option := mf.European(strike), source.process, date / 24)
+        wanted = mf.implied_vol(price, option, 100, date / 24, 0.03)
+        assert vol.value == pytest.approx(wanted, abs=0.004)
 
 
 def test_bonds_carry_clustering_and_leverage(paths, model):
@@ -129,9 +149,11 @@ def test_a_built_models_budget_has_no_steps_for_paths(built):
 
 def test_contracted_smiles_and_marginals_agree_with_a_large_sample(built):
     sample = built.model.sample(2**16)
-    for row in smile(7, built.settings.source, sample, built):
-        assert row.is_contracted and row.aims_at_exact
-        assert row.model.value == pytest.approx(row.reference.value, abs=4 * row.reference.stderr)
+    grid = smile_grid(built.settings.source, 7)
+    contracted, sampled = (implied_volatilities(grid, side) for side in (built, sample))
+    for key, vol in sampled.items():
+        assert contracted[key].value == pytest.approx(vol.value, abs=4 * vol.stderr)
+        assert contracted[key].stderr == 0
     for found in distributions.marginals((1, 7, 12), sample, built):
         assert found.distance < 0.01
         assert found.model.density @ found.model.widths == pytest.approx(1, abs=2e-3)

@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import norm
 
 import mpsfin as mf
-from mpsfin.studies.accuracy.distributions import joint, marginals
+from mpsfin.studies.accuracy.distributions import marginals
 from mpsfin.ui.distributions.figures import marginal
 
 
@@ -33,5 +33,3 @@ def test_probability_beyond_the_reference_is_shown_or_said(overshoot, off_axis):
     assert found.off_axis == pytest.approx(off_axis, abs=0.002)
     title = marginal(found, False)["layout"]["xaxis"]["title"]["text"]
     assert ("30.0% of the bars' probability is off the axis" in title) == bool(off_axis)
-    both = joint(1, 1, False, one_date(bounded), one_date(made))
-    assert both.off_axes == pytest.approx((0, 0.3), abs=0.004)

@@ -41,8 +41,8 @@ class Life:
     n: int | None
 
 
-def examples(option: Option, reference: Paths) -> Examples:
-    market, values = reference.market, reference.values[:_CANDIDATES]
+def examples(option: Option, run: Run) -> Examples:
+    market, values = run.model.market, run.model.sample(_CANDIDATES, sampler="random").values
     form = normal_form(option, market)
     assert form
     payoffs = present_values(form, values, market)
@@ -52,11 +52,15 @@ def examples(option: Option, reference: Paths) -> Examples:
     return Examples(market, values[rows], payoffs[rows], ends, marks(option, market.s0), period)
 
 
+def has_coupons_or_calls(option: Option, market: Market) -> bool:
+    form = normal_form(option, market)
+    return bool(form and any(x.name in PAYMENTS for rules in form.rules for x in rules.payments))
+
+
 @one_blas_thread()
 def lives(option: Option, reference: Paths, subject: Run | PathModel) -> tuple[Life, Life] | None:
     """On the reference paths, and on the model's. None for a contract with no coupon or call."""
-    form = normal_form(option, reference.market)
-    if not (form and any(x.name in PAYMENTS for rules in form.rules for x in rules.payments)):
+    if not has_coupons_or_calls(option, reference.market):
         return None
     model = subject.model if isinstance(subject, Run) else subject
     n = None if model.can_list else min(SAMPLED_PATHS, max(reference.n, SAMPLED_PATHS // 2))

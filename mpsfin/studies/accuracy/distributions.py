@@ -1,6 +1,6 @@
-"""The model's paths beside the reference's: marginals, two dates jointly, and correlations."""
+"""The model's paths beside the reference's: each date's distribution, and correlations."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +14,7 @@ from mpsfin.mps.expectations import is_sampled
 from mpsfin.mps.lattice import walks
 from mpsfin.mps.lattice.model import Lattice
 from mpsfin.mps.model import Model
-from mpsfin.mps.path_model import Law
+from mpsfin.mps.path_model import Law, PathModel
 from mpsfin.mps.quality import kept_for_validation
 from mpsfin.mps.quantisers import midpoints
 from mpsfin.studies.setup.training import Run
@@ -28,7 +28,6 @@ _MOST_WIDENING = 0.5  # of the reference's range, on either side
 _MOST_ATOMS = 64
 _NARROWEST_BIN = 1 / 64  # of the whole range
 _PLACES_PER_BAR, _EDGE_REACH = 32, 12  # an edge may move by so many of these places
-_JOINT_TAIL = 2e-3  # a return after a near-ruin can be thousands of percent
 _MOST_LAGS = 20
 _FAN_PATHS = 24
 _MOST_PRICES = 2**23  # correlations hold five copies of the paths
@@ -62,16 +61,6 @@ class Marginal:
     model: Histogram
     distance: float
     off_axis: float
-
-
-@dataclass(frozen=True)
-class Joint:
-    x_edges: Floats
-    y_edges: Floats
-    spans: tuple[Span, Span]
-    log_densities: tuple[Floats, Floats]  # the reference's and the model's, as (y, x)
-    paths: tuple[int, int]
-    off_axes: tuple[float, float]  # the share of each one's paths beyond the spans
 
 
 @dataclass(frozen=True)
@@ -148,9 +137,17 @@ def _law(sample: Floats) -> Law:
 def _laws(dates: tuple[int, ...], source: Paths | Run | Model) -> Iterable[Law]:
     if isinstance(source, Paths):
         return (_law(source.values[:, date - 1]) for date in dates)
-    model = source.model if isinstance(source, Run) else source
+    return laws_on(dates, source.model if isinstance(source, Run) else source)
+
+
+def laws_on(dates: Sequence[int], model: PathModel) -> Iterator[Law]:
+    """The distributions on these rising dates, from one forward sweep."""
+    if list(dates) == [model.dates]:
+        return iter([model.last_law])
     needed = range(1, max(dates, default=0) + 1)
-    return (law for date, law in zip(needed, model.laws(), strict=False) if date in dates)
+    if isinstance(model, Lattice):  # it need not list the other dates' prices
+        return (law() for date, law in zip(needed, model.steps.laws(rough=False)) if date in dates)
+    return (law for date, law in zip(needed, model.laws()) if date in dates)
 
 
 def _distance(first: Law, second: Law) -> float:
@@ -159,32 +156,6 @@ def _distance(first: Law, second: Law) -> float:
     order = np.argsort(values)
     surplus = np.cumsum(np.concatenate([first[1], -second[1]])[order])
     return float(np.abs(surplus[:-1]) @ np.diff(values[order]))
-
-
-def joint(first: int, second: int, of_returns: bool, reference: Paths, model: Paths) -> Joint:
-    def columns(paths: Paths) -> list[Floats]:
-        return [
-            100 * _returns(paths, date - 1) if of_returns else paths.values[:, date - 1]
-            for date in (first, second)
-        ]
-
-    wanted, made = columns(reference), columns(model)
-    across, up = (_span(values, _JOINT_TAIL) for values in wanted)
-    x, y = _edges(made[0], across, 32), _edges(made[1], up, 32)
-
-    def off_axes(pair: list[Floats]) -> float:
-        beyond = [
-            (values < low) | (values > high) for values, (low, high) in zip(pair, (across, up))
-        ]
-        return float(np.mean(beyond[0] | beyond[1]))
-
-    def log_density(pair: list[Floats]) -> Floats:
-        counts = np.histogram2d(pair[1], pair[0], (y, x))[0]
-        density = counts / len(pair[0]) / np.outer(np.diff(y), np.diff(x))
-        return np.log10(np.where(counts > 0, density, np.nan))
-
-    densities, paths = (log_density(wanted), log_density(made)), (reference.n, model.n)
-    return Joint(x, y, (across, up), densities, paths, (off_axes(wanted), off_axes(made)))
 
 
 def dynamics(paths: Paths) -> Dynamics:

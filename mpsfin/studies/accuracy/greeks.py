@@ -3,19 +3,14 @@
 import math
 from dataclasses import dataclass, replace
 
-import numpy as np
-from scipy.interpolate import CubicSpline
-
 from mpsfin.base.accuracy import AccuracyWarning
 from mpsfin.base.arrays import Floats
 from mpsfin.base.progress import Report, part, silent
-from mpsfin.base.threads import one_blas_thread
 from mpsfin.market.bumps import (
     GREEKS,
     bumped_payoffs,
     closed_form_greeks,
     closed_form_parallel_vega,
-    closed_form_price,
     elasticity,
     has_closed_form,
     parallel_bump,
@@ -28,19 +23,17 @@ from mpsfin.market.language.quantities import Sum
 from mpsfin.market.paths import Estimate, Paths
 from mpsfin.market.processes.heston import Heston
 from mpsfin.market.processes.process import Process
-from mpsfin.mps.bumping.spot_curve import SpotCurve
-from mpsfin.mps.greeks import Greeks, against_the_spot, greek_warnings, greeks
+from mpsfin.mps.greeks import Greeks, greek_warnings, greeks
 from mpsfin.mps.lattice.making import has_lattice
 from mpsfin.mps.lattice.model import Lattice
+from mpsfin.studies.accuracy.reference import reference_simulation
 from mpsfin.studies.setup.settings import Simulation, Source
 from mpsfin.studies.setup.training import Run
 
-_REACH = 1.5  # standard deviations of the last date, to each side of the spot
-_DRAWN_SPOTS, _EXACT_SPOTS, _SAMPLED_SPOTS = 161, 41, 9
 _BUMP, VOLATILITY_BUMP = 0.05, 0.05  # shares of the last date's spread, and of the volatility
-_STEPS, _STEPS_IF_LOCAL = 2**23, 2**20  # of one simulation; a local volatility needs one a spot
+_STEPS = 2**22  # of one simulation
 _ROUNDOFF = 1e-8  # of the notional: differences of prices magnify their rounding this far
-_FEWEST_PATHS, _MOST_PATHS = 2**12, 2**18
+_FEWEST_PATHS = 2**12
 
 
 @dataclass(frozen=True)
@@ -53,22 +46,10 @@ class GreekTable:
 
 
 @dataclass(frozen=True)
-class Profile:
-    """Price and delta against the spot."""
-
-    spots: Floats
-    prices: Floats
-    deltas: Floats
-
-
-@dataclass(frozen=True)
 class MonteCarlo:
     """Central differences on common random numbers. `bump` is the share by which the spot moves."""
 
     greeks: dict[str, Estimate]
-    spots: Floats
-    prices: tuple[Estimate, ...]
-    deltas: tuple[Estimate, ...]
     bump: float
     n: int
 
@@ -81,29 +62,9 @@ def greek_table(option: Option, run: Run, report: Report = silent) -> GreekTable
     return GreekTable(found, exact, tuple(greek_warnings(option, run.model, found)))
 
 
-@one_blas_thread()
-def model_profile(option: Option, run: Run, report: Report = silent) -> Profile:
-    spots = _spots(run.settings.source, _DRAWN_SPOTS)
-    found = against_the_spot(SpotCurve(option, run.model), spots.tolist())
-    prices, deltas = np.array([(at.price.mean(), at.delta.mean()) for at in found]).T
-    return Profile(spots, prices, deltas)
-
-
-def exact_profile(option: Option, source: Source, report: Report = silent) -> Profile | None:
-    if not (source.process and has_closed_form(option)):
-        return None
-    spots, prices = _spots(source, _EXACT_SPOTS), []
-    for spot in spots:
-        moved = replace(source.process, s0=spot)
-        prices.append(closed_form_price(option, moved, source.market.maturity))
-        report(len(prices) / len(spots))
-    if not np.isfinite(prices).all():  # Hagan's approximation has broken down
-        return None
-    return Profile(spots, np.array(prices), CubicSpline(spots, prices)(spots, 1))
-
-
 def bumped_monte_carlo(option: Option, source: Source, report: Report = silent) -> MonteCarlo:
-    market, process, bump = source.market, source.process, _BUMP * _reach(source) / _REACH
+    market, process = source.market, source.process
+    bump = _BUMP * min(max(source.spread, 1e-3), 0.3)
     simulation = _simulation(source)
     paths = simulation.training(part(report, 0, 0.1)) if simulation else source.reference()
 
@@ -117,30 +78,27 @@ def bumped_monte_carlo(option: Option, source: Source, report: Report = silent) 
             return simulated(replace(process, s0=s0, rate=rate))
         return bumped_payoffs(option, market.s0, paths, replace(market, s0=s0, rate=rate))
 
-    spots, prices, deltas, gammas = _spots(source, _SAMPLED_SPOTS), [], [], []
-    for spot in spots:
-        down, here, up = (payoffs(spot * (1 + k * bump)) for k in (-1, 0, 1))
-        prices.append(paths.mean(here))
-        deltas.append(paths.mean((up - down) / (2 * bump * spot)))
-        gammas.append(paths.mean((up - 2 * here + down) / (bump * spot) ** 2))
-        report(0.1 + 0.7 * len(prices) / len(spots))
-    today, vega = len(spots) // 2, Estimate(math.nan, math.nan)
+    step, vega = bump * market.s0, Estimate(math.nan, math.nan)
+    down, here, up = (payoffs(market.s0 + k * step) for k in (-1, 0, 1))
+    delta, gamma = (
+        paths.mean((up - down) / (2 * step)),
+        paths.mean((up - 2 * here + down) / step**2),
+    )
+    report(0.3)
     rho = rate_bump(market, bump / paths.maturity).derivative(
         lambda moved: payoffs(rate=moved.rate)
     )
     if process and simulation:
         volatilities = volatility_bump(process, paths.maturity, VOLATILITY_BUMP)
         vega = paths.mean(volatilities.derivative(simulated))
-    found = dict(zip(GREEKS, (deltas[today], gammas[today], vega, paths.mean(rho))))
+    found = dict(zip(GREEKS, (delta, gamma, vega, paths.mean(rho))))
     found["parallel_vega"] = vega
     if isinstance(process, Heston) and simulation:
+        report(0.65)
         parallel = parallel_bump(process, VOLATILITY_BUMP)
         found["parallel_vega"] = paths.mean(parallel.derivative(simulated))
-    found = {"price": prices[today]} | {
-        name: without_roundoff(name, greek, option, market.s0) for name, greek in found.items()
-    }
-    deltas = [without_roundoff("delta", delta, option, market.s0) for delta in deltas]
-    return MonteCarlo(found, spots, tuple(prices), tuple(deltas), bump, paths.n)
+    cleaned = {name: without_roundoff(name, x, option, market.s0) for name, x in found.items()}
+    return MonteCarlo(cleaned, bump, paths.n)
 
 
 def table_seconds(option: Option, run: Run) -> float:
@@ -148,10 +106,10 @@ def table_seconds(option: Option, run: Run) -> float:
     process, trainings = run.model.process, 0
     if process and not has_lattice(process):
         trainings = 4 if elasticity(process) else 2
-    return trainings * run.settings.seconds + 4 * profile_seconds(option, run)
+    return trainings * run.settings.seconds + 4 * sweep_seconds(option, run)
 
 
-def profile_seconds(option: Option, run: Run) -> float:
+def sweep_seconds(option: Option, run: Run) -> float:
     form = normal_form(option, run.model.market)
     layers = 8 if form is None or form.find(Sum) else 1 + len(form.running)
     models = 3 if elasticity(run.settings.source.process) else 1
@@ -161,7 +119,7 @@ def profile_seconds(option: Option, run: Run) -> float:
 
 
 def monte_carlo_seconds(source: Source) -> float:
-    simulation, bumps = _simulation(source), 3 * _SAMPLED_SPOTS + 2
+    simulation, bumps = _simulation(source), 5
     if simulation is None:
         return bumps * source.n * source.dates * 1e-8
     simulations = 5 + bumps * bool(elasticity(source.process))
@@ -172,18 +130,9 @@ def _simulation(source: Source) -> Simulation | None:
     """Paths that the model never saw. The substeps are fixed, so that no bump changes them."""
     if not isinstance(source, Simulation):
         return None
-    steps = _STEPS_IF_LOCAL if elasticity(source.process) else _STEPS
-    n = 2 ** (max(steps // (source.dates * source.steps_a_date), _FEWEST_PATHS).bit_length() - 1)
-    fresh = source.fresh()
-    return replace(fresh, n=min(n, fresh.n, _MOST_PATHS), substeps=source.steps_a_date)
-
-
-def _reach(source: Source) -> float:
-    return _REACH * min(max(source.spread, 1e-3), 0.3)
-
-
-def _spots(source: Source, count: int) -> Floats:
-    return source.market.s0 * np.exp(_reach(source) * np.linspace(-1, 1, count))
+    reference = reference_simulation(source)
+    affordable = max(_STEPS // (source.dates * reference.steps_a_date), _FEWEST_PATHS)
+    return replace(reference, n=min(2 ** int(math.log2(affordable)), reference.n))
 
 
 def without_roundoff(name: str, found: Estimate, option: Option, s0: float) -> Estimate:

@@ -1,32 +1,27 @@
-"""Prices and implied volatilities of a model, beside the reference's and the closed form."""
+"""A model's prices, beside those of the reference paths and the closed form."""
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from mpsfin.base.accuracy import AccuracyWarning, how_far
-from mpsfin.market.black import implied_vol
-from mpsfin.market.closed_form import approximation_warnings, european_prices
-from mpsfin.market.contracts import European, Option, describe, is_european
-from mpsfin.market.market import Market
+from mpsfin.market.closed_form import approximation_warnings
+from mpsfin.market.contracts import European, Option, describe
 from mpsfin.market.paths import Estimate, Paths, PathSource
-from mpsfin.mps.expectations import europeans_on, is_sampled, model_of, prices
+from mpsfin.mps.expectations import is_sampled, model_of, prices
 from mpsfin.mps.model import Model
+from mpsfin.mps.path_model import PathModel
 from mpsfin.mps.validation import price_warnings
 from mpsfin.quantum.loader.loader import Loader
 from mpsfin.quantum.loader.price_check import loader_warnings
 from mpsfin.studies.accuracy.reference import closed_form_or_nan, has_exact_price
 from mpsfin.studies.setup.settings import Source
-from mpsfin.studies.setup.terms import Terms, round_level
 from mpsfin.studies.setup.training import Run
 
 UNKNOWN = Estimate(math.nan, math.nan)
 _TOO_NOISY = 0.25
-_SMILE_STRIKES = 25
-_SMILE_DEVIATIONS = 2.2
-_CLOSED_FORM_NOISE = 1e-11  # of the spot: a smaller price has no trustworthy volatility
 
 
 def relative_error(found: Estimate, wanted: Estimate) -> Estimate:
@@ -68,16 +63,6 @@ class Comparison:
         return Estimate(self.model.value, 0) if self.is_contracted else self.model
 
 
-@dataclass(frozen=True)
-class PriceTable:
-    prices: tuple[Comparison, ...]
-    vol: Comparison
-
-    @property
-    def worst(self) -> Comparison:
-        return worst_of(self.prices)
-
-
 def worst_of(rows: Iterable[Comparison]) -> Comparison:
     return max(rows, key=lambda row: np.nan_to_num(abs(row.error.value), nan=-1))
 
@@ -117,7 +102,7 @@ def priced(options: tuple[Option, ...], subject: Run | PathSource) -> tuple[Pric
 
 def side_by_side(
     options: tuple[Option, ...],
-    source: Source,
+    source: Source | PathModel,
     sampled: tuple[Priced, ...] | None,
     found: tuple[Priced, ...],
 ) -> tuple[Comparison, ...]:
@@ -136,68 +121,41 @@ def side_by_side(
     )
 
 
-def _comparison(
-    option: Option, exact: float, reference: Estimate, found: Estimate, source: PathSource
-) -> Comparison:
-    model = model_of(source)
-    process = model.process if model else None
-    aims_at_exact = process is not None and process.closed_form_is_exact and is_european(option)
-    contracted = is_contracted(option, found, source)
-    return Comparison(option, exact, reference, found, contracted, aims_at_exact)
-
-
 def compare(
     options: Iterable[Option], reference: Run | PathSource, subject: Run | PathSource
 ) -> tuple[Comparison, ...]:
-    options, source = list(options), priced_part(subject)
-    model = model_of(source)
-
-    def exact(option: Option) -> float:
-        if model and model.process and is_european(option):
-            value = european_prices([option], model.process, model.maturity)[0]
-            return value if value > _CLOSED_FORM_NOISE * model.market.s0 else 0.0
-        return math.nan
-
-    rows = zip(
-        options, prices(options, priced_part(reference)), prices(options, source), strict=True
-    )
-    return tuple(_comparison(o, exact(o), wanted, found, source) for o, wanted, found in rows)
-
-
-def price_table(
-    terms: Terms, source: Source, reference: Paths, subject: Run | PathSource
-) -> PriceTable:
-    first, *others = compare(terms.options().values(), reference, subject)
-    maturity = reference.maturity
-    return PriceTable((first, *others), _in_volatility(first, source.market, maturity))
+    """The subject's prices beside those on the `reference`, and its own process's closed form."""
+    options, model = tuple(options), model_of(priced_part(subject))
+    assert model
+    return side_by_side(options, model, priced(options, reference), priced(options, subject))
 
 
 def mispricings(
-    rows: tuple[Comparison, ...],
+    found: tuple[tuple[Option, Estimate], ...],
     subject: Run | PathSource,
     reference: Paths | None,
     periods_differ: bool = False,
 ) -> tuple[AccuracyWarning, ...]:
-    """The library's warnings about the prices of the run's model, or of the loader.
+    """The library's warnings about the prices that were `found` on the run's model or a loader.
 
     If the training and validation `periods_differ`, the library would blame the model for that.
     """
     source = priced_part(subject)
 
-    def about_the_periods(row: Comparison, error: float) -> AccuracyWarning:
+    def about_the_periods(option: Option, error: float) -> AccuracyWarning:
         name = "model" if model_of(source) is source else "loader"
         return AccuracyWarning(
-            f"The {name}'s price of the {describe(row.option)} is {how_far(error)} against your "
+            f"The {name}'s price of the {describe(option)} is {how_far(error)} against your "
             "validation data, whose volatility differs from that of the training data.",
             error,
         )
 
     return tuple(
-        about_the_periods(row, warning.error)
+        about_the_periods(option, warning.error)
         if periods_differ and abs(warning.error) > 0
         else warning
-        for row in rows
-        for warning in price_warnings(row.option, source, row.model, reference)
+        for option, price in found
+        for warning in price_warnings(option, source, price, reference)
     )
 
 
@@ -210,63 +168,3 @@ def closed_form_warnings(option: European, source: Source) -> tuple[AccuracyWarn
     if source.process is None:
         return ()
     return tuple(approximation_warnings(option, source.process, source.market.maturity))
-
-
-def smile(
-    date: int,
-    source: Source,
-    reference: Paths,
-    subject: Run | PathSource,
-    strikes: Iterable[float] | None = None,
-) -> tuple[Comparison, ...]:
-    """Implied volatilities of out-of-the-money Europeans that expire on `date`, counted from 1."""
-    market = reference.market
-    maturity, forward = market.time(date), market.forward(date)
-    spread = min(max(source.spread, 1e-3), 1)
-    reach = _SMILE_DEVIATIONS * spread * math.sqrt(maturity / market.maturity)
-    if strikes is None:
-        strikes = forward * np.exp(np.linspace(-reach, reach, _SMILE_STRIKES))
-    options = [European(strike, "call" if strike >= forward else "put") for strike in strikes]
-    exact = [math.nan] * len(options)
-    if source.process is not None:
-        process = source.process.seen_at(maturity, market.maturity)
-        exact = european_prices(options, process, maturity)
-
-    model = priced_part(subject)
-    wanted, found = (europeans_on(date, options, side) for side in (reference, model))
-    rows = zip(options, exact, wanted, found, strict=True)
-    return tuple(_in_volatility(_comparison(*row, model), market, maturity) for row in rows)
-
-
-def volatility_table(
-    found: PriceTable, source: Source, reference: Paths, subject: Run | PathSource
-) -> tuple[Comparison, ...]:
-    """By strike: the table's own European, and others one and two standard deviations away."""
-    levels = {round_level(source, deviations) for deviations in (-2, -1, 1, 2)}
-    strikes = [level for level in levels if 0 < level != found.vol.option.strike]
-    others = smile(source.dates, source, reference, subject, strikes)
-    return tuple(sorted([found.vol, *others], key=lambda row: row.option.strike or 0))
-
-
-def widest_gap(rows: Iterable[Comparison]) -> float:
-    gaps = (abs(row.model.value - row.benchmark.value) for row in rows)
-    return max(filter(math.isfinite, gaps), default=math.nan)
-
-
-def vol_estimate(value: Estimate, option: European, market: Market, maturity: float) -> Estimate:
-    def vol(of: float) -> float:
-        if not of > _CLOSED_FORM_NOISE * market.s0:
-            return math.nan
-        return implied_vol(of, option, market.s0, maturity, market.rate, market.dividend)
-
-    centre = vol(value.value)
-    return Estimate(centre, vol(value.value + value.stderr) - centre)
-
-
-def _in_volatility(row: Comparison, market: Market, maturity: float) -> Comparison:
-    assert is_european(row.option)
-    exact, reference, model = (
-        vol_estimate(value, row.option, market, maturity)
-        for value in (Estimate(row.exact, 0), row.reference, row.model)
-    )
-    return replace(row, exact=exact.value, reference=reference, model=model)

@@ -11,6 +11,7 @@ from mpsfin.market.paths import Estimate, Paths
 from mpsfin.market.pricing import expected_payoff
 from mpsfin.market.processes.process import Process
 from mpsfin.market.simulation import lost_mean_warnings
+from mpsfin.mps.path_model import PathModel
 from mpsfin.studies.setup.settings import Simulation, Source
 
 # The bias falls as 1 / steps², so three times the steps for 0.25% leave less than 0.03%.
@@ -80,12 +81,12 @@ def reference_paths(source: Source, report: Report = silent) -> Paths:
     return source.reference(report)
 
 
-def has_exact_price(option: Option, source: Source) -> bool:
+def has_exact_price(option: Option, source: Source | PathModel) -> bool:
     process = source.process
     return process is not None and process.closed_form_is_exact and is_european(option)
 
 
-def closed_form_or_nan(option: Option, source: Source) -> float:
+def closed_form_or_nan(option: Option, source: Source | PathModel) -> float:
     """A European's closed form, or Hagan's approximation to it."""
     if source.process is None or not is_european(option):
         return math.nan

@@ -1,9 +1,7 @@
 """Densities, fans of paths and correlations."""
 
-import numpy as np
-
 from mpsfin.market.paths import Estimate
-from mpsfin.studies.accuracy.distributions import Dynamics, Joint, Marginal
+from mpsfin.studies.accuracy.distributions import Dynamics, Marginal
 from mpsfin.ui.widgets import charts
 from mpsfin.ui.widgets.charts import MPS, REFERENCE, Figure, axis, figure, line
 
@@ -48,31 +46,6 @@ def fan(of: Dynamics, colour: str, beside: Dynamics) -> Figure:
     margin = 0.12 * (high - low) + 1e-6 * high
     y = axis("Price", range=[low - margin, high + margin])
     return figure(traces, axis("Time (years)"), y)
-
-
-def joint(of: Joint, which: int, dates: tuple[int, int], of_returns: bool) -> Figure:
-    colour = (REFERENCE, MPS)[which]
-    scale = of.log_densities[0][np.isfinite(of.log_densities[0])]
-    top = float(scale.max(initial=-30))
-    cells = {
-        "type": "heatmap",
-        "x": of.x_edges.tolist(),
-        "y": of.y_edges.tolist(),
-        "z": of.log_densities[which].tolist(),
-        "zmin": max(top - 5, float(scale.min(initial=top - 1))),
-        "zmax": top,
-        "colorscale": charts.shades(colour),
-        "colorbar": {
-            "title": {"text": "log₁₀ probability density", "side": "right"},
-            "thickness": 12,
-        },
-        "hoverongaps": False,
-    }
-    label = "Return on date {}, %" if of_returns else "Price on date {}"
-    x, y = (
-        axis(label.format(date), showgrid=False, range=span) for date, span in zip(dates, of.spans)
-    )
-    return figure([cells], x, y, 340)
 
 
 def clustering(reference: Dynamics, model: Dynamics) -> Figure:

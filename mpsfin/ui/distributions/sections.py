@@ -84,35 +84,3 @@ def memory() -> None:
         st.markdown("**Leverage effect**")
         show("leverage", figures.leverage(wanted, made))
         st.caption("A negative value means that larger moves follow a fall than a rise.")
-
-
-def _date_on(axis: str, usual: int, dates: int) -> int:
-    shown, binding = controls.remembered(f"joint-{axis}", usual, lambda date: date <= dates)
-    why = f"The date on the {axis} axis."
-    return st.selectbox(
-        f"{axis} axis", range(1, dates + 1), shown - 1, help=why, width=120, **binding
-    )
-
-
-def joint(dates: int) -> None:
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        pair = _date_on("x", max(dates - 1, 1), dates), _date_on("y", dates, dates)
-        shown, binding = controls.remembered("joint-variable", "Returns")
-        quantity = st.segmented_control(
-            "Variable",
-            ["Returns", "Prices"],
-            default=shown,
-            required=True,
-            help="Each return is measured from the date before.",
-            **binding,
-        )
-    of_returns = quantity == "Returns"
-    joint = need(Task(study.joint, *pair, of_returns, *_paths()), "Counting")
-    for which, column in enumerate(st.columns(2)):
-        with column:
-            st.markdown(f"**The joint distribution of the {('reference', 'MPS')[which]} paths**")
-            show(f"joint-{which}", figures.joint(joint, which, pair, of_returns))
-            note = f"A cell is blank if none of the {joint.paths[which]:,} paths fell in it."
-            if joint.off_axes[which] >= figures.WORTH_SAYING:
-                note += f" {joint.off_axes[which]:.1%} of them lie off the axes."
-            st.caption(note)

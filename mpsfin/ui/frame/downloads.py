@@ -82,7 +82,7 @@ def _downloads(route: str) -> str:
             _offer_the_rest(contents.missing, is_complete)
     topics = [route, "resources"] if route == "qae" else [route]
     if route == "prices" and contents:
-        topics += [topic for topic in ("life", "solve", "greeks") if topic in contents.topics]
+        topics += [topic for topic in page_scripts.PRICES_TOPICS if topic in contents.topics]
     code = _script(run, option, topics)
     with buttons:
         if contents:

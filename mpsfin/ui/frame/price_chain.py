@@ -101,7 +101,8 @@ def _mps(option: Option) -> Lines:
 def _circuit(option: Option) -> Lines:
     loader = pipeline.loader()
     price = _price(option, _priced(option, loader))
-    return price, f"Loader of {text.count(need(loader, '').cx_count)} CX"
+    gates = f"{text.count(need(loader, '').cx_count)} two-qubit gates"
+    return price, f"{gates}, unrouted" if session.settings().is_lattice else gates
 
 
 def _qae(option: Option) -> Lines:

@@ -18,8 +18,7 @@ from mpsfin.ui.distributions.figures import marginal
 from mpsfin.ui.frame import dates_table, trade
 from mpsfin.ui.jobs import waiting
 from mpsfin.ui.jobs.task import Task
-from mpsfin.ui.prices import budget, contract, greeks, life, solving
-from mpsfin.ui.prices import sections as prices
+from mpsfin.ui.prices import budget, contract, greeks, life, options, solving, volatilities
 from mpsfin.ui.qae import resource_estimate
 from mpsfin.ui.qae import sections as qae
 from mpsfin.ui.results import accuracy_warnings, pipeline
@@ -57,17 +56,12 @@ class Contents:
 
 
 def _parts(run: Run, option: Option) -> list[Part]:
-    terms = session.terms()
-
-    def volatilities() -> list[Block]:
-        return [*prices.volatility_blocks(terms), *prices.smile_blocks(run, run.model.dates)]
-
     return [
         Part("The contract and its price", partial(contract.for_the_report, option), "prices"),
         Part(life.HEADING, partial(life.for_the_report, run, option), "life"),
         Part(solving.HEADING, partial(solving.for_the_report, run, option), "solve"),
-        Part(prices.prices_heading(terms), partial(prices.price_blocks, run, terms)),
-        Part(prices.VOLATILITIES_HEADING, volatilities),
+        Part(options.heading(), partial(options.price_blocks, run)),
+        Part(volatilities.HEADING, partial(volatilities.for_the_report, run), "volatilities"),
         Part("Greeks", partial(greeks.for_the_report, run, option), "greeks", "the Greeks"),
         Part(
             greeks.LADDER_HEADING,
@@ -94,6 +88,7 @@ def _parts(run: Run, option: Option) -> list[Part]:
 
 def contents(run: Run, option: Option, is_complete: bool) -> Contents:
     """Dear parts are computed only if the report `is_complete`, one after another."""
+    waiting.need(pipeline.reference(), "Simulating the reference paths")  # a page goes on without
     found = Contents({}, [], [])
     for part in _parts(run, option):
         may_compute = not part.is_dear or (is_complete and not found.missing)

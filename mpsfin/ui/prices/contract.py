@@ -1,5 +1,7 @@
 """The top of the Prices page: the visitor's own contract, drawn on paths and priced."""
 
+import math
+
 import streamlit as st
 
 from mpsfin.market.contracts import CONTRACTS, Option, summary_of
@@ -22,12 +24,11 @@ _OWN_SAMPLES = (
 
 def draw(option: Option) -> None:
     left, right = st.columns([4, 3], gap="medium")
+    with right:
+        row = pipeline.comparison(option, pipeline.run_task(), waits=False)
+        blocks.draw(_cards(row), _summary(), Prose(error_note([row]), "caption"))
     with left:
         blocks.draw(_paths(option))
-    with right:
-        row = pipeline.comparison(option, pipeline.run_task())
-        blocks.draw(_cards(row))
-        blocks.draw(_summary(), Prose(error_note([row]), "caption"))
     blocks.draw(*_warnings(row))
 
 
@@ -42,19 +43,20 @@ def _summary() -> Prose:
 
 
 def _paths(option: Option) -> Chart:
-    drawn = need(Task(contract_paths.examples, option, pipeline.reference()), "Drawing paths")
+    drawn = need(Task(contract_paths.examples, option, pipeline.run_task()), "Drawing paths")
     return Chart("terms", contract_figures.terms_on_paths(option, drawn))
 
 
 def _warnings(row: Comparison) -> list[Block]:
-    found = accuracy_warnings.box(pipeline.mispricings((row,), pipeline.run_task()))
+    found = accuracy_warnings.box(pipeline.mispricings((row,), pipeline.run_task(), waits=False))
     caveat = _OWN_SAMPLES if pipeline.is_own_reference() else pipeline.period_gap()
     return [Prose(caveat, "info"), *found] if caveat else found
 
 
 def _cards(row: Comparison) -> Cards:
     against = "closed form" if row.aims_at_exact else "Monte Carlo price"
-    benchmark = quoting.price(row.option, row.benchmark, True)
+    if math.isfinite(row.benchmark.value):
+        against += f", {quoting.price(row.option, row.benchmark, True)}"
     meaning = "The mean discounted payoff over the paths of the MPS."
     return Cards(
         [
@@ -62,7 +64,7 @@ def _cards(row: Comparison) -> Cards:
             Card(
                 "Sampling noise" if pipeline.is_own_reference() else "Error of the MPS",
                 error_cell(row).words,
-                f"Against the {against}, {benchmark}.",
+                f"Against the {against}.",
             ),
         ]
     )

@@ -53,7 +53,10 @@ def terms_on_paths(option: Option, of: Examples) -> Figure:
     drawn = figure(
         traces, x, axis("Price of the underlying"), 300, shapes=shapes, annotations=labels
     )
-    drawn["layout"]["legend"]["title"] = {"text": "Discounted payoff of five paths:", "side": "top"}
+    drawn["layout"]["legend"]["title"] = {
+        "text": "Discounted payoff of five MPS paths:",
+        "side": "top",
+    }
     drawn["layout"]["margin"]["r"] = 10 + 7 * max(
         (len(label["text"]) for label in labels), default=0
     )

@@ -1,17 +1,15 @@
-"""The smile, the error budget and the map of errors."""
+"""The smile and the error budget."""
 
-from collections.abc import Sequence
 from itertools import accumulate
 
 import numpy as np
 
 from mpsfin.base.arrays import Floats
 from mpsfin.market.contracts import Option, is_note
-from mpsfin.market.paths import Estimate
 from mpsfin.studies.accuracy.budget import CALIBRATION, TIME_STEPPING, TRAINING_PATHS, Budget
-from mpsfin.studies.accuracy.error_map import ErrorMap
-from mpsfin.studies.accuracy.prices import Comparison
+from mpsfin.studies.accuracy.volatilities import Volatilities
 from mpsfin.ui.results import quoting
+from mpsfin.ui.results.volatility_rows import Surfaces
 from mpsfin.ui.widgets import charts, text
 from mpsfin.ui.widgets.charts import CIRCUIT, EXACT, MPS, QAE, REFERENCE, Figure, axis, figure
 
@@ -25,27 +23,36 @@ _STEP_COLOURS = {
 }  # the other steps are the MPS's
 
 
-def smile(rows: Sequence[Comparison], exact_name: str, quoted: Floats | None) -> Figure:
-    strikes = [row.option.strike for row in rows]
-    vols, errors = 100 * np.array([(row.reference.value, row.reference.stderr) for row in rows]).T
-    # Bars are drawn at twice the error, which is meant for sampling errors only.
-    model = [Estimate(r.model.value, r.model.stderr / (1 + r.is_contracted)) for r in rows]
-    traces = [
-        charts.band("", strikes, vols - 2 * errors, vols + 2 * errors, REFERENCE, 0.35),
-        charts.line("Monte Carlo", strikes, vols, charts.faded(REFERENCE, 0.6), width=5),
-        charts.points("MPS", strikes, colour=MPS, **charts.with_errors(model, MPS, 100)),
-    ]
-    if exact_name:
-        traces.insert(
-            2, charts.line(exact_name, strikes, [100 * r.exact for r in rows], EXACT, "dash", 2)
+def smile(found: Surfaces) -> Figure:
+    ((_, strikes),) = found.grid
+
+    def percents(vols: Volatilities) -> Floats:
+        return 100 * np.array([vol.value for vol in vols.values()])
+
+    traces = []
+    if found.sampled:
+        vols, errors = (
+            percents(found.sampled),
+            200 * np.array([x.stderr for x in found.sampled.values()]),
         )
-    if quoted is not None and np.isfinite(quoted).any():
-        traces.append(charts.points("Quotes", strikes, 100 * quoted, charts.PUBLISHED, "x", 7))
-        vols = np.append(vols, 100 * quoted)
-    y = axis("Implied volatility, %")
-    if np.isfinite(vols).any() and np.nanmax(vols) - np.nanmin(vols) < 1:
-        y["range"] = [np.nanmin(vols) - 2, np.nanmax(vols) + 2]  # a flat smile should look flat
-    return figure(traces, axis("Strike"), y, 350)
+        traces += [
+            charts.band("", strikes, vols - errors, vols + errors, REFERENCE, 0.35),
+            charts.line("Monte Carlo", strikes, vols, charts.faded(REFERENCE, 0.6), width=5),
+        ]
+    if found.exact_name:
+        traces.append(
+            charts.line(found.exact_name, strikes, percents(found.exact), EXACT, "dash", 2)
+        )
+    model = charts.with_errors(list(found.model.values()), MPS, 100)
+    if not any(vol.stderr > 0 for vol in found.model.values()):
+        del model["error_y"]
+    traces.append(charts.points("MPS", strikes, colour=MPS, **model))
+    if np.isfinite(quoted := percents(found.quoted)).any():
+        traces.append(charts.points("Quotes", strikes, quoted, charts.PUBLISHED, "x", 7))
+    drawn, y = np.concatenate([trace["y"] for trace in traces]), axis("Implied volatility, %")
+    if np.nanmax(drawn) - np.nanmin(drawn) < 1:
+        y["range"] = [np.nanmin(drawn) - 2, np.nanmax(drawn) + 2]  # a flat smile should look flat
+    return figure(traces, axis("Strike"), y, 300)
 
 
 def waterfall(budget: Budget, option: Option) -> Figure:
@@ -87,29 +94,3 @@ def waterfall(budget: Budget, option: Option) -> Figure:
 
 def _signed(value: float) -> str:
     return text.percent(value / 100).removesuffix("%")
-
-
-def error_map(cells: ErrorMap, bits: Sequence[int], bonds: Sequence[int], per: str) -> Figure:
-    errors = [[abs(cells[m, d].value) if (m, d) in cells else np.nan for d in bonds] for m in bits]
-    grid = {
-        "type": "heatmap",
-        "x": list(map(str, bonds)),
-        "y": list(map(str, bits)),
-        "z": np.log10(np.maximum(errors, 1e-4)).tolist(),
-        "text": [
-            [text.percent(e, signed=False) if np.isfinite(e) else "" for e in row] for row in errors
-        ],
-        "texttemplate": "%{text}",
-        "textfont": {"size": 14, "color": charts.INK},
-        "zmin": -3,
-        "zmax": -1,
-        "colorscale": charts.OPAQUE_BLUES,
-        "showscale": False,
-        "hoverinfo": "skip",
-        "xgap": 2,
-        "ygap": 2,
-    }
-    x, y = (
-        axis(name, type="category", showgrid=False) for name in ("D_max", f"m, qubits per {per}")
-    )
-    return figure([grid], x, y)

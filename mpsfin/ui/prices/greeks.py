@@ -7,7 +7,7 @@ import streamlit as st
 
 from mpsfin.base.checks import InputError
 from mpsfin.market.bumps import elasticity
-from mpsfin.market.contracts import Option, is_note, marks, notional_of
+from mpsfin.market.contracts import Option, is_note, notional_of
 from mpsfin.market.paths import Estimate
 from mpsfin.market.processes.heston import Heston
 from mpsfin.mps.lattice.making import has_lattice
@@ -17,38 +17,34 @@ from mpsfin.studies.setup.settings import LatticeSize, Source
 from mpsfin.studies.setup.training import Run
 from mpsfin.ui.jobs.task import Task
 from mpsfin.ui.jobs.waiting import Pending, independently, need, on_request
-from mpsfin.ui.prices.greek_figures import against_the_spot
 from mpsfin.ui.results import accuracy_warnings, pipeline, quoting
 from mpsfin.ui.results.price_rows import closed_form_name
 from mpsfin.ui.results.risk_rows import ladder_rows
 from mpsfin.ui.server.limits import limits
 from mpsfin.ui.widgets import blocks, text
 from mpsfin.ui.widgets.blocks import Block, Prose, Table
-from mpsfin.ui.widgets.charts import show
 from mpsfin.ui.widgets.tables import Cell, Percent
 
-_UNASKED_SECONDS = 20
+_UNASKED_SECONDS, _UNASKED_CHECK = 20, 2
 _REMEDY = "Use fewer dates or paths, or a smaller m."
 LADDER_HEADING = "Price against spot and volatility"
 
 
 def draw(run: Run, option: Option) -> None:
+    """The MPS's figures come first, and Monte Carlo then adds its column."""
     asking = "Compute the Greeks", "Bumping the market"
     found = on_request(_model_task(run, option), *asking, unasked=_UNASKED_SECONDS)
-    above, sampled = st.container(), None
-    text.section(LADDER_HEADING)
+    table, check, sampled = st.container(), st.container(), None
     with independently():
+        text.section(LADDER_HEADING)
         asking = "Compute the table", "Pricing in each market"
         prices = on_request(_ladder_task(run, option), *asking, unasked=_UNASKED_SECONDS)
         blocks.draw(*_ladder(run, option, prices))
-    with above, independently():  # the table need not wait for its last column
-        table = st.container()
+    with check, independently():
         asking = "Check with Monte Carlo", "Bumping the Monte Carlo paths"
-        sampled = on_request(_monte_carlo_task(run, option), *asking, unasked=_UNASKED_SECONDS)
+        sampled = on_request(_monte_carlo_task(run, option), *asking, unasked=_UNASKED_CHECK)
     with table:
         blocks.draw(*_table(run, option, found, sampled))
-    if sampled:
-        _charts(run, option, sampled)
 
 
 def for_the_report(run: Run, option: Option) -> list[Block]:
@@ -64,7 +60,7 @@ def ladder_for_the_report(run: Run, option: Option) -> list[Block]:
 
 def _ladder_task(run: Run, option: Option) -> Task[risk.Ladder]:
     rows = risk.ROWS if has_lattice(run.model.process) else 1
-    seconds = rows * study.profile_seconds(option, run)
+    seconds = rows * study.sweep_seconds(option, run)
     limits().check_time("Pricing in each market", seconds, _REMEDY)
     return Task(risk.ladder, option, pipeline.run_task(), seconds=seconds)
 
@@ -155,31 +151,3 @@ def _caption(
             "A ± is one standard error."
         )
     return " ".join(parts)
-
-
-def _charts(run: Run, option: Option, sampled: study.MonteCarlo) -> None:
-    source, seconds = run.settings.source, study.profile_seconds(option, run)
-    limits().check_time("Drawing the price against the spot", seconds, _REMEDY)
-    task = Task(study.model_profile, option, pipeline.run_task(), seconds=seconds)
-    asking = "Draw price and delta against the spot", "Pricing at each spot"
-    model = on_request(task, *asking, unasked=_UNASKED_SECONDS)
-    curve = need(Task(study.exact_profile, option, source), "Evaluating the closed form")
-    exact = (closed_form_name(source), curve) if curve else None
-    levels = {"Today": source.market.s0, **marks(option, source.market.s0)}
-    price = "Price, % of notional" if is_note(option) else "Price"
-    delta = risk.measures(option, source.market.s0, source.process)[0]
-    drawn = (
-        ("prices", "Price against the spot", price, quoting.unit(option)),
-        ("deltas", "Delta against the spot", "Delta, %", delta.scale),
-    )
-    for column, (quantity, heading, title, unit) in zip(st.columns(2, gap="medium"), drawn):
-        with column:
-            text.section(heading)
-            shown = model, exact, sampled, levels
-            show(
-                f"greeks-{quantity}",
-                against_the_spot(quantity, title, unit, *shown),
-            )
-    st.caption(
-        "The bars on the Monte Carlo points are two standard errors, and may be too small to see."
-    )

@@ -10,26 +10,21 @@ from mpsfin.ui.jobs.waiting import need
 from mpsfin.ui.prices.contract_figures import payment_probabilities
 from mpsfin.ui.results import pipeline
 from mpsfin.ui.results.risk_rows import life_in_years, life_rows
-from mpsfin.ui.settings import controls
-from mpsfin.ui.widgets import blocks, text
+from mpsfin.ui.widgets import blocks
 from mpsfin.ui.widgets.blocks import Block, Chart, Prose, Table
 
-HEADING = "How long it lives, and when it pays"
+HEADING = "Coupons and calls"
 
 
 def draw(run: Run, option: Option) -> None:
     if (found := _lives(option)) is None:
         return
-    text.section(HEADING)
     blocks.draw(_expected_life(*found))
     charts = _charts(run, *found)
     for column, chart in zip(st.columns(len(charts), gap="medium"), charts):
         with column:
             blocks.draw(chart)
-    blocks.draw(_caption(found[1]))
-    if (fold := controls.fold("These probabilities as a table", "probabilities")).open:
-        with fold:
-            blocks.draw(_table(run, *found))
+    blocks.draw(_caption(found[1]), _table(run, *found))
 
 
 def for_the_report(run: Run, option: Option) -> list[Block]:

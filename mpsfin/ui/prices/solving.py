@@ -3,7 +3,7 @@
 import streamlit as st
 
 from mpsfin.market.contracts import Option, is_note, notional_of
-from mpsfin.studies.accuracy.greeks import profile_seconds
+from mpsfin.studies.accuracy.greeks import sweep_seconds
 from mpsfin.studies.accuracy.prices import Comparison
 from mpsfin.studies.accuracy.solution import NoSolution, solved
 from mpsfin.studies.setup.goal import Goal
@@ -45,7 +45,7 @@ def for_the_report(run: Run, option: Option) -> list[Block]:
 
 
 def _solution(run: Run, option: Option, goal: Goal) -> Option | NoSolution:
-    seconds = _PRICES * profile_seconds(option, run)
+    seconds = _PRICES * sweep_seconds(option, run)
     return need(Task(solved, option, goal, pipeline.run_task(), seconds=seconds), "Solving")
 
 

@@ -13,9 +13,16 @@ from mpsfin.quantum.loader.path_loader import PathLoader
 from mpsfin.studies.accuracy.contract_paths import lives
 from mpsfin.studies.accuracy.prices import is_contracted
 from mpsfin.studies.accuracy.risk import Measure, ladder, measures
+from mpsfin.studies.accuracy.volatilities import (
+    Grid,
+    closed_form_volatilities,
+    implied_volatilities,
+)
 from mpsfin.studies.loading import transpiled
 from mpsfin.ui.results import quoting
+from mpsfin.ui.results.price_rows import closed_form_name
 from mpsfin.ui.results.risk_rows import ladder_rows, life_in_years, life_rows
+from mpsfin.ui.results.volatility_rows import Surfaces, volatility_rows
 from mpsfin.ui.widgets.tables import Rows, headings, shown
 from mpsfin.ui.widgets.text import MISSING
 
@@ -67,6 +74,15 @@ def _lines(option: Option, wanted: list[Measure], found: Greeks, s0: float) -> s
 def spot_and_volatility(option: Option, model: PathModel) -> str:
     """The table of prices in moved markets."""
     return _table(ladder_rows(option, ladder(option, model)))
+
+
+def volatilities(grid: Grid, reference: Paths, model: PathModel) -> str:
+    """The table of implied volatilities. The grid pairs each date, from 1, with its strikes."""
+    exact = closed_form_volatilities(grid, model)
+    sampled, own = (implied_volatilities(grid, side) for side in (reference, model))
+    return _table(
+        volatility_rows(Surfaces(grid, closed_form_name(model), exact, sampled, own), model.market)
+    )
 
 
 def life(option: Option, reference: Paths, model: PathModel) -> str:

@@ -140,6 +140,12 @@ def pricing_seconds() -> float:
     return 0 if dates <= SHORT_SCHEDULE else min(dates / 100, 8)
 
 
+def sweep_seconds() -> float:
+    """The same for the sidebar's model alone, which is light work on a lattice of a year or two."""
+    chosen = session.settings()
+    return 0 if chosen.is_lattice and chosen.source.dates <= MOST_DATES else pricing_seconds()
+
+
 def unasked_seconds() -> float:
     """How much work on circuits a page may start for a detail, without being asked."""
     return math.inf if session.settings().source.dates <= SHORT_SCHEDULE else _UNASKED_SECONDS
@@ -163,9 +169,8 @@ def true_price(option: Option) -> Task[tuple[str, Estimate]]:
 
 def priced(options: tuple[Option, ...], of: Task[Any]) -> Task[tuple[Priced, ...]]:
     """Their prices on a run's model, a loader or paths. It does not wait for the reference."""
-    chosen = session.settings()
-    is_light = chosen.is_lattice and chosen.source.dates <= MOST_DATES
-    return Task(prices.priced, options, of, seconds=0 if is_light else pricing_seconds())
+    seconds = 0 if of == reference() else sweep_seconds()
+    return Task(prices.priced, options, of, seconds=seconds)
 
 
 def advance(task: Task[Any]) -> bool:
@@ -176,7 +181,7 @@ def advance(task: Task[Any]) -> bool:
     arguments_done = [advance(part) for part in task.arguments if isinstance(part, Task)]
     if not all(arguments_done):
         return False
-    waiting.start(task, waits=True)
+    waiting.start(task, waits=not this_tab().is_waiting_for(task))
     with suppress(waiting.Pending, InputError):
         waiting.peek(lambda: waiting.need(task, ""))
         return True
@@ -240,12 +245,17 @@ def model_sample() -> Task[Paths]:
     return Task(model_paths, run_task(), seconds=pricing_seconds())
 
 
-def mispricings(rows: tuple[Comparison, ...], of: Task[Any]) -> tuple[AccuracyWarning, ...]:
-    """Warnings about the rows that a run or a loader prices far off."""
+def mispricings(
+    rows: tuple[Comparison, ...], of: Task[Any], waits: bool = True
+) -> tuple[AccuracyWarning, ...]:
+    """Warnings about the rows that a run or a loader prices far off. Unless it `waits`, there are
+    none until any paths that the check needs are there."""
     paths = None if has_lattice(session.settings().source.process) else reference()
-    inputs = rows, of, paths, period_gap() is not None
-    task = Task(prices.mispricings, *inputs, seconds=pricing_seconds())
-    return waiting.need(task, "Checking")
+    if paths and not (waits or advance(paths)):
+        return ()
+    found = tuple((row.option, row.model) for row in rows)
+    inputs = found, of, paths, period_gap() is not None
+    return waiting.need(Task(prices.mispricings, *inputs, seconds=sweep_seconds()), "Checking")
 
 
 def comparisons(

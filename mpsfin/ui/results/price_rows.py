@@ -3,17 +3,17 @@
 import math
 from collections.abc import Iterable, Sequence
 
-from mpsfin.base.arrays import Floats
 from mpsfin.market.contracts import describe, is_note
 from mpsfin.market.paths import Estimate
+from mpsfin.mps.path_model import PathModel
 from mpsfin.studies.accuracy.prices import Comparison
 from mpsfin.studies.setup.settings import Source
 from mpsfin.ui.results import quoting
 from mpsfin.ui.widgets import text
-from mpsfin.ui.widgets.tables import Cell, Percent, Quantity
+from mpsfin.ui.widgets.tables import Cell, Quantity
 
 
-def closed_form_name(source: Source) -> str:
+def closed_form_name(source: Source | PathModel) -> str:
     if source.process is None:
         return ""
     return "Closed form" if source.process.closed_form_is_exact else "Hagan's approximation"
@@ -46,6 +46,8 @@ def error_note(prices: Sequence[Comparison]) -> str:
         sentences.append(f"The MPS is sampled for the {names}, as a contraction would be slow.")
     if not (contracted or sampled):
         sentences.append("The MPS price is an exact sum over all its paths.")
+    if any(math.isnan(row.benchmark.value) for row in prices):
+        sentences.append("Monte Carlo is still running.")
     if any(row.aims_at_exact for row in prices):
         sentences.append("The European's error is measured against the closed form.")
     if any(is_note(row.option) for row in prices):
@@ -63,32 +65,6 @@ def _largest_errors(rows: Sequence[Comparison]) -> str:
         errors[unit] = max(errors.get(unit, 0), row.model.stderr * quoting.unit(row.option))
     figures = [text.number(error, 1) + unit for unit, error in errors.items()]
     return figures[0] if len(figures) == 1 else f"{figures[0]}, and {figures[1]} for the others"
-
-
-def volatility_rows(
-    vols: Sequence[Comparison], exact: str, quoted: Floats | None = None
-) -> list[dict[str, Cell]]:
-    """`quoted` has the market's volatility for each row."""
-    rows = []
-    for index, vol in enumerate(vols):
-        row: dict[str, Cell] = {"Option": describe(vol.option)}
-        if quoted is not None:
-            row["Quotes"] = Percent(float(quoted[index]), signed=False)
-        if exact:
-            row[exact] = Percent(vol.exact, signed=False)
-        row["Monte Carlo"] = Percent(vol.reference, signed=False)
-        row["MPS"] = Percent(vol.sampled_model, signed=False)
-        row["Error"] = _vol_points(vol.sampled_model.minus(vol.benchmark))
-        if quoted is not None:
-            row["Error of the fit"] = _vol_points(Estimate(vol.exact - float(quoted[index]), 0))
-        rows.append(row)
-    return rows
-
-
-def _vol_points(gap: Estimate) -> Quantity:
-    points = gap.scaled(100)
-    words = f"{text.signed(points)} vol points" if math.isfinite(points.value) else text.MISSING
-    return Quantity(words, points.value, points.stderr, "vol points")
 
 
 def price_rows(prices: Iterable[Comparison], exact: str) -> list[dict[str, Cell]]:

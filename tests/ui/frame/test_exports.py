@@ -49,7 +49,7 @@ def test_the_report_and_its_script_say_what_the_pages_say(visit, files, small_re
     assert "leaves out" not in report and "on 12 monthly dates over 1 year" in report
     assert not re.search(r"<(script|link)[^>]* (src|href)=", document)
 
-    tabs = ("prices", "Greeks"), ("circuit", "Price error"), ("qae", None)
+    tabs = ("prices", "Risk"), ("circuit", "Price error"), ("qae", None)
     prices, circuit, qae = pages = [visit(*tab, **NOTE) for tab in tabs]
     assert [cell for page in pages for cell in numbers_on(page) if cell not in report] == []
     assert re.fullmatch(r"(9\d|100)\.\d+%", prices.metric[0].value)

@@ -36,7 +36,7 @@ def test_the_chain_prices_unasked_and_the_pages_fill_in_the_rest(visit, chain_pr
     filled = chain(visit("qae", **link))
     *_, circuit, interval, cost = filled
     assert float(circuit[0]) == pytest.approx(loaded.value, abs=1e-4)
-    assert f" {loader.cx_count} CX" in circuit[1]
+    assert circuit[1] == f"{loader.cx_count} two-qubit gates"
     low, high = map(float, interval[0].split(" to "))
     assert low < loaded.value < high and interval[1] == "95% confidence"
     with unchecked():

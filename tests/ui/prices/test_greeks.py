@@ -1,7 +1,6 @@
 import math
 from dataclasses import replace
 
-import numpy as np
 import pytest
 from scipy.stats import norm
 
@@ -9,19 +8,13 @@ import mpsfin as mf
 from mpsfin.mps.greeks import Greeks
 from mpsfin.studies.accuracy import greeks as study
 from mpsfin.studies.accuracy import risk
-from mpsfin.studies.setup.settings import Settings, Simulation
-from mpsfin.studies.setup.training import Run
+from mpsfin.studies.setup.settings import Simulation
 from mpsfin.ui.results import quoting
 from tests.ui.driving import cells, errors
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("small_reference")]
 
 LINK = {"process": "black-scholes", "dates": 3, "model": "build"}
-
-
-@pytest.fixture(autouse=True)
-def few_paths(monkeypatch, small_reference):
-    monkeypatch.setattr(study, "_MOST_PATHS", 2**13)
 
 
 def greek_table(app):
@@ -29,18 +22,17 @@ def greek_table(app):
     return cells(app, index)
 
 
-def test_the_tab_compares_the_greeks_and_draws_the_curves(visit):
-    app = visit("prices", tab="Greeks", contract="european", **LINK)
+def test_the_tab_compares_the_greeks(visit):
+    app = visit("prices", tab="Risk", contract="european", **LINK)
     assert errors(app) == []
     delta = greek_table(app).loc["Delta"]
     for column in ("MPS", "Closed form", "Bumped Monte Carlo"):
         wanted = 100 * norm.cdf(0.1 * math.sqrt(3 / 250))
         assert float(delta[column].split()[0].rstrip("%")) == pytest.approx(wanted, rel=0.01)
-    assert "Delta against the spot" in [heading.value for heading in app.subheader]
 
 
 def test_the_tab_says_why_a_cliquet_has_no_delta(visit):
-    app = visit("prices", tab="Greeks", contract="cliquet", **LINK)
+    app = visit("prices", tab="Risk", contract="cliquet", **LINK)
     assert greek_table(app).loc["Delta", "MPS"] == "0%"
     assert any("delta and gamma are zero" in caption.value for caption in app.caption)
 
@@ -86,10 +78,8 @@ def test_the_ladder_has_the_closed_forms_prices_and_no_negative_volatility():
         assert prices == pytest.approx(exact, abs=0.02)
 
 
-def test_the_curves_agree_with_monte_carlo_under_cev():
+def test_the_greeks_agree_with_monte_carlo_under_cev():
     source, option = Simulation(mf.CEV(), 2, 0.25, 2**14), mf.Asian(100)
-    run = Run(Settings(source), mf.fit(source.training(), m=5), None)
-    model, sampled = study.model_profile(option, run), study.bumped_monte_carlo(option, source)
-    for name, tolerance in (("prices", 0.03), ("deltas", 0.01)):
-        found = np.interp(sampled.spots, model.spots, getattr(model, name))
-        assert found == pytest.approx([x.value for x in getattr(sampled, name)], abs=tolerance)
+    model = mf.greeks(option, mf.fit(source.training(), m=5))
+    for name, sampled in study.bumped_monte_carlo(option, source).greeks.items():
+        assert getattr(model, name) == pytest.approx(sampled.value, rel=0.1), name

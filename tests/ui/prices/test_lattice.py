@@ -6,11 +6,10 @@ import math
 import pytest
 
 import mpsfin as mf
-from mpsfin.studies.accuracy import error_map, greeks
-from tests.ui.driving import SMALL, cells, errors, plain, press
+from tests.ui.driving import SMALL, cells, errors, plain
 from tests.ui.frame.exporting import csv_rows, exported, files, run_script, visible_text
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("small_reference")]
 
 __all__ = ["files"]
 TERM_SHEET = {
@@ -20,14 +19,8 @@ TERM_SHEET = {
 }
 
 
-@pytest.fixture(autouse=True)
-def small_studies(monkeypatch, small_reference):
-    monkeypatch.setattr(greeks, "_MOST_PATHS", 2**12)
-    monkeypatch.setattr(error_map, "_BUILT", ((3,), (1, 8)))
-
-
 def test_the_exports_carry_the_dates_and_the_curves(visit, files):
-    app = exported(visit("prices", "Greeks", **TERM_SHEET), ("prices", "Greeks"))
+    app = exported(visit("prices", "Risk", **TERM_SHEET), ("prices", "Risk"))
     assert errors(app) == [] and not app.warning
     printed, script = run_script(app.code[-1].value)
     assert script["model"].times == (32 / 365, 73 / 365, 1) == script["reference"].market.times
@@ -43,16 +36,7 @@ def test_the_exports_carry_the_dates_and_the_curves(visit, files):
     )
 
 
-def test_the_smile_and_the_map_take_a_lattice(visit):
-    assert errors(visit("prices", "Volatility smile", **TERM_SHEET)) == []
-    app = press(visit("prices", tab := "Effect of m and D_max", **TERM_SHEET), "Pin")
-    app.session_state["tabs-prices"] = tab
-    app.run().session_state["tabs-prices"] = tab
-    assert errors(press(app, "Compute the map")) == []
-    assert "qubits per step" in app.get("plotly_chart")[-1].proto.spec
-
-
 def test_a_trained_models_greeks_say_that_vega_comes_from_lattices(visit):
-    captions = " ".join(plain(text.value) for text in visit("prices", "Greeks", **SMALL).caption)
+    captions = " ".join(plain(text.value) for text in visit("prices", "Risk", **SMALL).caption)
     assert "vega comes from two other models, lattices" in captions
     assert "not the prices of the MPS above" in captions

@@ -31,7 +31,8 @@ def test_the_first_coupon_and_call_and_the_life_are_black_scholes():
 
 
 def test_a_solved_coupon_is_exported_and_entered(visit, files, small_reference):
-    app = exported(visit("prices", **PHOENIX, solve="period_coupon", target_price=98))
+    app = visit("prices", **PHOENIX, solve="period_coupon", target_price=98)
+    app = exported(app, ("prices", "Coupons and calls"))
     coupon = app.metric[2].value
     assert errors(app) == [] and coupon in visible_text(files["report.html"]())
     printed, _ = run_script(app.code[-1].value)

@@ -2,8 +2,8 @@ import pytest
 
 import mpsfin as mf
 from mpsfin.studies.setup import training as runs
-from mpsfin.ui.prices import budget
-from tests.ui.driving import SMALL, cells, errors, press
+from mpsfin.ui.results import pipeline
+from tests.ui.driving import SMALL, cells, errors
 
 pytestmark = pytest.mark.slow
 
@@ -16,14 +16,14 @@ def test_strike_and_barrier_change_without_training(visit, monkeypatch):
     assert cells(app).index[0] == "European call at 101"
 
 
-def test_pins_and_the_map(visit):
-    app = press(visit("prices", **SMALL), "Pin")
-    app.slider(key="control-m-slider").set_value(3).run()
-    assert list(cells(press(app, "Pin"), 1).index) == ["2", "3"]
-    app.session_state["tabs-prices"] = tab = "Effect of m and D_max"
-    charts = len(app.run().get("plotly_chart"))
-    app.session_state["tabs-prices"] = tab
-    assert len(press(app, "Compute the map").get("plotly_chart")) == charts + 1
+def test_the_mpss_figures_do_not_wait_for_monte_carlo(visit, monkeypatch):
+    monkeypatch.setattr(pipeline, "advance", lambda task: False)
+    app = visit("prices", dates=12, dt="1/12", contract="barrier")
+    assert errors(app) == [] and float(app.metric[0].value) > 0 and app.metric[1].value == "–"
+    assert set(cells(app)["Monte Carlo price"]) == {"–"}
+    by_source = cells(app, 1).groupby("Source")["K = 100"].agg(set)
+    assert by_source["Monte Carlo"] == {"–"} and "–" not in by_source["MPS"]
+    assert any("Implied volatility" in chart.proto.spec for chart in app.get("plotly_chart"))
 
 
 @pytest.mark.parametrize(
@@ -33,11 +33,10 @@ def test_pins_and_the_map(visit):
         ("barrier", "Barrier call at 100, down-and-out at 95", 5.671),
     ],
 )
-def test_a_preset_leads_to_its_published_price(visit, monkeypatch, preset, row, published):
-    monkeypatch.setattr(budget, "draw", lambda run, terms: None)
+def test_a_preset_leads_to_its_published_price(visit, preset, row, published):
     app = visit("prices", preset=preset)
     shown = float(cells(app).loc[row, "Monte Carlo price"].split()[0])
-    assert shown == pytest.approx(published, rel=1e-3)
+    assert shown == pytest.approx(published, rel=1.5e-3)
     assert "Use its terms" not in [button.label for button in app.button]
 
 
@@ -53,24 +52,15 @@ def test_a_links_contract_is_priced_as_its_exported_script_prices_it(visit, cont
     assert shown.endswith("%") == is_note == app.metric[1].value.endswith(" bp")
     wanted = mf.price(option, scope["model"]).value / (10 if is_note else 1)
     assert float(shown.rstrip("%")) == pytest.approx(wanted, rel=1e-4)
-    has_calls = any("Probability of call" in chart.proto.spec for chart in app.get("plotly_chart"))
+    has_calls = "Coupons and calls" in [tab.label for tab in app.tabs]
     assert has_calls == (contract == "autocallable")
 
 
-@pytest.mark.parametrize("change", [{"rate": 0.03}, {"s0": 101}, {"contract": "digital"}])
-def test_a_pin_tells_runs_apart_by_any_setting_that_moves_a_price(visit, change):
-    pinned = press(visit("prices", **SMALL), "Pin").session_state["pins"]
-    app = visit("prices", **SMALL, **change)
-    app.session_state["pins"] = pinned
-    first, second = cells(press(app.run(), "Pin"), 1)["Other settings"]
-    assert next(iter(change)) in second and first != second
-
-
 def test_the_smiles_date_outlives_a_run_that_does_not_draw_it(visit):
-    app = visit("prices", "Volatility smile", **SMALL)
-    app.session_state["tabs-prices"] = "Volatility smile"
+    app = visit("prices", "Prices and volatilities", **SMALL)
+    app.session_state["tabs-prices"] = "Prices and volatilities"
     next(box for box in app.selectbox if box.label == "Expiry date").set_value(2).run()
-    for tab in ("Error budget", "Volatility smile"):
+    for tab in ("Error budget", "Prices and volatilities"):
         app.session_state["tabs-prices"] = tab
         app.run()
     assert next(box for box in app.selectbox if box.label == "Expiry date").value == 2

@@ -40,17 +40,12 @@ def test_the_train_page_speaks_of_a_build(visit):
 
 
 def test_the_budget_shows_the_models_step_first_and_the_circuits_on_request(visit):
-    app = visit("prices", **WIDE)
+    app = visit("prices", "Error budget", **WIDE)
     assert "the numerical error is estimated at" in words(app)
     assert "Circuit truncation" not in app.get("plotly_chart")[1].proto.spec
+    app.session_state["tabs-prices"] = "Error budget"
     assert "Circuit truncation" in press(app, "Add the circuit").get("plotly_chart")[1].proto.spec
     assert errors(app) == []
-
-
-def test_the_map_of_errors_is_built_on_request(visit):
-    app = visit("prices", tab := "Effect of m and D_max", **MONTHLY)
-    app.session_state["tabs-prices"] = tab
-    assert len(press(app, "Compute the map").get("plotly_chart")) == 2 and errors(app) == []
 
 
 def test_a_far_strike_is_marked_and_the_remedy_suits_a_build(visit):

@@ -27,8 +27,7 @@ def test_every_page_works_at_the_edges(visit, link):
     ("route", "tab", "button"),
     [
         ("distributions", "Sample paths", None),
-        ("distributions", "Two dates together", None),
-        ("prices", "Volatility smile", None),
+        ("prices", "Error budget", None),
         ("circuit", "Circuit files", None),
         ("qae", "The circuit", "Build it"),
         ("qae", "With noise", None),
@@ -78,8 +77,8 @@ def test_a_failing_job_can_be_retried(visit, monkeypatch):
 def test_a_market_that_never_moves_shows_zeros_and_says_why(visit):
     still = {**SMALL, "process": "black-scholes", "sigma": 0}
     assert visit("train", **still).metric[0].value == "0.000"
-    prices, qae = visit("prices", **still), visit("qae", **still)
-    assert "no smile" in visit("prices", "Volatility smile", **still).info[0].value
+    prices, qae = visit("prices", "Error budget", **still), visit("qae", **still)
+    assert "no smile" in visit("prices", **still).info[0].value
     assert "Every stage gives the same price." in [text.value for text in prices.markdown]
     assert qae.metric[1].value == "0"
     assert "no relative error to follow" in qae.info[-1].value

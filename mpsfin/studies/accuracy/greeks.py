@@ -31,7 +31,7 @@ from mpsfin.studies.setup.settings import Simulation, Source
 from mpsfin.studies.setup.training import Run
 
 _BUMP, VOLATILITY_BUMP = 0.05, 0.05  # shares of the last date's spread, and of the volatility
-_STEPS = 2**22  # of one simulation
+_STEPS = 2**23  # of one simulation
 _ROUNDOFF = 1e-8  # of the notional: differences of prices magnify their rounding this far
 _FEWEST_PATHS = 2**12
 

@@ -4,8 +4,10 @@ from contextlib import suppress
 
 import streamlit as st
 
+from mpsfin.base.accuracy import FAR_OFF
 from mpsfin.base.checks import InputError
 from mpsfin.market.contracts import Option, is_note
+from mpsfin.market.paths import Estimate
 from mpsfin.mps.lattice.model import Lattice
 from mpsfin.studies.accuracy import prices as study
 from mpsfin.studies.accuracy.budget import (
@@ -67,11 +69,31 @@ def _budget_blocks(run: Run, found: Budget, option: Option) -> list[Block]:
 
 
 def _budget_of_the_model(run: Run, option: Option) -> Task[Budget]:
+    budget, error = _from_the_process(run, option), _fit_error(run, option)
+    return Task(with_calibration, budget, error) if error else budget
+
+
+def _fit_error(run: Run, option: Option) -> Task[FitError | None] | None:
     if (fit := shown_fit.in_use()) is None:
-        return _from_the_process(run, option)
+        return None
     inputs = option, pipeline.run_task(), fit.fitted
-    error = Task(fit_error, *inputs, seconds=table_seconds(option, run))
-    return Task(with_calibration, _from_the_process(run, option), error)
+    return Task(fit_error, *inputs, seconds=table_seconds(option, run))
+
+
+def against_the_quotes(run: Run, option: Option, price: float) -> list[Block]:
+    """For the top of the page: an MPS can agree with its process, and both miss the market."""
+    task = _fit_error(run, option)
+    if task is None or (fit := need(task, "Comparing with the quotes")) is None:
+        return []
+    market = price - fit.price.value
+    error = quoting.error(option, Estimate(price, fit.price.stderr), Estimate(market, 0))
+    how = "is" if fit.is_quoted else "is estimated at"
+    words = (
+        f"These prices belong to the fitted Heston process. Against the market's quotes, the error "
+        f"of that fit {how} **{error}** for this contract. *Error budget* has the details."
+    )
+    is_large = abs(fit.price.value) + fit.price.stderr > FAR_OFF * abs(market)
+    return [Prose(words, "warning" if is_large else "info")]
 
 
 def _from_the_process(run: Run, option: Option) -> Task[Budget]:

@@ -9,7 +9,7 @@ from mpsfin.studies.accuracy import contract_paths
 from mpsfin.studies.accuracy.prices import Comparison
 from mpsfin.ui.jobs.task import Task
 from mpsfin.ui.jobs.waiting import need
-from mpsfin.ui.prices import contract_figures
+from mpsfin.ui.prices import budget, contract_figures
 from mpsfin.ui.results import accuracy_warnings, pipeline, quoting
 from mpsfin.ui.results.price_rows import error_cell, error_note, model_cell
 from mpsfin.ui.settings import session
@@ -50,6 +50,7 @@ def _paths(option: Option) -> Chart:
 def _warnings(row: Comparison) -> list[Block]:
     found = accuracy_warnings.box(pipeline.mispricings((row,), pipeline.run_task(), waits=False))
     caveat = _OWN_SAMPLES if pipeline.is_own_reference() else pipeline.period_gap()
+    found += budget.against_the_quotes(pipeline.run(quietly=True), row.option, row.model.value)
     return [Prose(caveat, "info"), *found] if caveat else found
 
 

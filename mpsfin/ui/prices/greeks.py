@@ -25,7 +25,7 @@ from mpsfin.ui.widgets import blocks, text
 from mpsfin.ui.widgets.blocks import Block, Prose, Table
 from mpsfin.ui.widgets.tables import Cell, Percent
 
-_UNASKED_SECONDS, _UNASKED_CHECK = 20, 2
+_UNASKED_SECONDS, _UNASKED_CHECK = 20, 5
 _REMEDY = "Use fewer dates or paths, or a smaller m."
 LADDER_HEADING = "Price against spot and volatility"
 
@@ -40,9 +40,9 @@ def draw(run: Run, option: Option) -> None:
         asking = "Compute the table", "Pricing in each market"
         prices = on_request(_ladder_task(run, option), *asking, unasked=_UNASKED_SECONDS)
         blocks.draw(*_ladder(run, option, prices))
-    with check, independently():
-        asking = "Check with Monte Carlo", "Bumping the Monte Carlo paths"
-        sampled = on_request(_monte_carlo_task(run, option), *asking, unasked=_UNASKED_CHECK)
+        with check:
+            asking = "Check with Monte Carlo", "Bumping the Monte Carlo paths"
+            sampled = on_request(_monte_carlo_task(run, option), *asking, unasked=_UNASKED_CHECK)
     with table:
         blocks.draw(*_table(run, option, found, sampled))
 

@@ -111,7 +111,7 @@ def _smile(run: Run, date: int) -> list[Block]:
     against, benchmark = found.benchmark
     gap = study.widest_gap(found.model, benchmark)
     notes = [
-        f"The MPS's largest difference from the {against} smile is {100 * gap:.2f} vol points."
+        f"The MPS and the {against} values differ by at most {100 * gap:.2f} vol points."
         if math.isfinite(gap)
         else "",
         "Bands and bars are two standard errors, and a missing point has no volatility.",

@@ -52,7 +52,7 @@ def volatility_rows(found: Surfaces, market: Market) -> list[dict[str, Cell]]:
     for date, _ in found.grid:
         for index, (name, vols) in enumerate((levels | gaps).items()):
             years = market.time(date)
-            expiry = Quantity("" if index else text.number(years, 3), years, unit="years")
+            expiry = Quantity("" if index else f"{years:.3g}", years, unit="years")
             cells = {
                 f"K = {strike:,.6g}": _cell(vols.get((date, strike), UNKNOWN), is_gap=name in gaps)
                 for strike in strikes
@@ -68,6 +68,9 @@ def _minus(found: Volatilities, wanted: Volatilities) -> Volatilities:
 def _cell(vol: Estimate, is_gap: bool) -> Cell:
     if not math.isfinite(vol.value):
         return text.MISSING
-    points, words = vol.scaled(100), text.percent(vol, signed=is_gap).removesuffix("%")
+    points = vol.scaled(100)
+    words = format(points.value, "+z.2f" if is_gap else ".2f").replace("-", "−")
+    if points.stderr > 0:
+        words += f" ± {max(points.stderr, 0.01):.2f}"
     colour = "orange" if is_gap and vol.differs_from(Estimate(0, 0), LARGE_GAP) else ""
     return Quantity(words, points.value, points.stderr or None, "%", colour=colour)

@@ -21,7 +21,7 @@ def test_the_mpss_figures_do_not_wait_for_monte_carlo(visit, monkeypatch):
     app = visit("prices", dates=12, dt="1/12", contract="barrier")
     assert errors(app) == [] and float(app.metric[0].value) > 0 and app.metric[1].value == "–"
     assert set(cells(app)["Monte Carlo price"]) == {"–"}
-    by_source = cells(app, 1).groupby("Source")["K = 100"].agg(set)
+    by_source = cells(app, 1).groupby("Source")[r"K \= 100"].agg(set)
     assert by_source["Monte Carlo"] == {"–"} and "–" not in by_source["MPS"]
     assert any("Implied volatility" in chart.proto.spec for chart in app.get("plotly_chart"))
 

@@ -3,39 +3,31 @@
 from functools import partial
 
 from mpsfin.ui.jobs.waiting import independently
-from mpsfin.ui.qae import (
-    convergence,
-    costs,
-    exports,
-    planning,
-    published,
-    resource_estimate,
-    sections,
-)
+from mpsfin.ui.qae import costs, ending, planning, published, resource_estimate, sections, shots
 from mpsfin.ui.settings import controls
 from mpsfin.ui.widgets import text
 
 text.title(
-    "What price does the quantum algorithm return?",
-    "Quantum amplitude estimation (QAE) narrows an interval around the circuit price, the exact "
-    "value of the contract on the state that the circuit prepares.",
+    "Can the quantum algorithm beat Monte Carlo?",
+    "Quantum amplitude estimation (QAE) estimates the circuit price: the exact value on the "
+    "circuit's state.",
 )
 option = sections.choose_run()
 chosen = planning.chosen_run(option)
 with independently():
     sections.estimate(option, chosen)
-text.section("What would it cost on a fault-tolerant machine?")
+text.section("Sobol points, and the time on the clock")
+costs.give_way_to(chosen, option)
 with independently():
-    costs.give_way_to(chosen, option)
-    controls.tabs(
-        "qae",
-        {
-            "Fault-tolerant resources": partial(resource_estimate.draw, option),
-            "Convergence": partial(convergence.draw, option),
-            "The circuit": partial(costs.circuit, option),
-            "With noise": partial(costs.noise, option),
-            "Against Wang and Kan": published.draw,
-            "Circuit files": partial(exports.draw, option),
-        },
-    )
-sections.classical_finding()
+    ending.draw(option)
+text.section("A classical computer gets the same number")
+with independently():
+    ending.classical_finding(option)
+controls.tabs(
+    "qae",
+    {
+        "Fault-tolerant resources": partial(resource_estimate.draw, option),
+        "Published estimates": published.draw,
+        "Shots and circuits": partial(shots.draw, option, chosen),
+    },
+)

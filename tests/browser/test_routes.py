@@ -34,7 +34,7 @@ def test_each_route_works_as_the_first_on_a_fresh_server(page, route):
             expect(page.get_by_text("More settings")).to_be_in_viewport()
             expect(page.locator(".st-key-trade")).to_contain_text("Asian call at 100")
         if route == "qae":  # another test follows a run to its end
-            expect(page.locator(".st-key-figure-intervals-False .point").first).to_be_visible()
+            expect(page.locator(".race .round").first).to_be_attached()
         elif route != "paper":  # its tables take most of a minute
             settle(page)
         assert faults(page) == []

@@ -70,10 +70,10 @@ def test_a_long_loaders_file_is_prepared_on_request(visit, monkeypatch):
 
 
 def test_qae_estimates_the_sidebars_model_unless_a_coarser_one_is_chosen(visit):
-    app = visit("qae", "Circuit files", **BUILT)
+    app = visit("qae", "Published estimates", **BUILT)
     assert "No gate is run" in words(app) and "gets the same number" in app.subheader[-1].value
     assert "coarser" not in words(app) and app.metric[0].label.startswith("QAE")
-    app = visit("qae", "Against Wang and Kan", **BUILT, engine="coarser")
+    app = visit("qae", "Published estimates", **BUILT, engine="coarser")
     assert "coarser model with m = 1" in app.warning[0].value and "Engine: Aer" in words(app)
     assert errors(app) == []
 

@@ -29,9 +29,7 @@ def test_every_page_works_at_the_edges(visit, link):
         ("distributions", "Sample paths", None),
         ("prices", "Error budget", None),
         ("circuit", "Circuit files", None),
-        ("qae", "The circuit", "Build it"),
-        ("qae", "With noise", None),
-        ("qae", "Convergence", None),
+        ("qae", "Shots and circuits", None),
     ],
 )
 @pytest.mark.slow

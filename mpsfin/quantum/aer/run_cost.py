@@ -14,12 +14,13 @@ MAX_ARITHMETIC_QUBITS = 24
 MAX_SAMPLER_QUBITS = 32  # the state alone then takes 69 GB
 COMFORTABLE_QUBITS = 21
 MAX_AUTO_UPDATES = 1e11  # beyond them engine="auto" takes the contraction
-SECONDS_PER_UPDATE = 6e-10
+QUICK_UPDATES = 1.15e10  # a run that an audience will wait for
+SECONDS_PER_UPDATE = 7e-10
 _BYTES_PER_AMPLITUDE = 170  # copies of the state, and the two tables
 _GATES_PER_BLOCK = 18  # a block of the loader and its inverse are worth this many simple gates
 _GATES_PER_TABLE = 170
 _UPDATES_PER_STEP = 1.7e6  # what Python adds to a step of any width
-_READOUTS = 6  # the rounds of a usual run. Each costs about a step
+_READOUTS = 3  # loading the state and reading it out in every round are worth this many steps
 _SAMPLER_SECONDS_PER_GATE, _SAMPLER_SECONDS_PER_SHOT = 1e-5, 1e-6  # to build it; to return it
 
 

@@ -16,7 +16,6 @@ from qiskit.circuit.library import DiagonalGate
 from qiskit_aer.quantum_info.states.aer_state import AerState
 
 from mpsfin.base.arrays import Complexes, Floats, Ints
-from mpsfin.base.progress import Report, silent
 
 # Threads meet after every gate. Unless the gates are long, one busy core then stalls them all.
 _THREADED_QUBITS = 20
@@ -35,54 +34,48 @@ class Phases(Gate):
         self.definition = DiagonalGate(self.entries).definition
 
 
-def zero_state(qubits: int) -> Complexes:
-    return np.eye(1, 2**qubits, dtype=complex)[0]
-
-
 class Program:
     """A circuit, translated once to be run many times. Its global phase is dropped."""
 
     def __init__(self, circuit: QuantumCircuit) -> None:
-        self._gates = [
+        self.gates = [
             _translated(step.operation, [circuit.find_bit(qubit).index for qubit in step.qubits])
             for step in circuit.data
         ]
 
-    def evolve(self, state: Complexes, times: int = 1, report: Report = silent) -> Complexes:
-        """`report` gets the number of passes done."""
-        simulator = _holding(state)
-        for done in range(times):
-            report(done)
-            self._run(simulator)
-        return simulator.move_to_ndarray()
 
-    def counts(
-        self, state: Complexes, measured: Sequence[int], shots: int, rng: np.random.Generator
-    ) -> Ints:
-        """How often each outcome comes up. The first measured qubit is its lowest bit."""
-        counts, simulator = np.zeros(2 ** len(measured), int), _holding(state)
-        self._run(simulator)
+class State:
+    """Qubits in Aer's memory, from |0…0⟩ or from the given `amplitudes`."""
+
+    def __init__(self, qubits: int, amplitudes: Complexes | None = None) -> None:
+        threads = min(os.cpu_count() or 1, _MOST_THREADS) if qubits >= _THREADED_QUBITS else 1
+        # Aer's fusion would build wide dense gates, which here take twice as long.
+        self._aer = AerState(
+            method="statevector", fusion_enable="false", parallel_state_update=threads
+        )
+        self._aer.allocate_qubits(qubits)
+        self._aer.initialize()  # given the amplitudes here, Aer would keep to one thread
+        if amplitudes is not None:
+            self._aer.apply_initialize(range(qubits), amplitudes)
+
+    def run(self, program: Program) -> None:
+        for apply in program.gates:
+            apply(self._aer)
+            self._aer.flush()  # now, so that other threads get a turn between the gates
+
+    def counts(self, measured: Sequence[int], shots: int, rng: np.random.Generator) -> Ints:
+        """How often each outcome comes up, with the first measured qubit as its lowest bit. The
+        state does not collapse."""
+        counts = np.zeros(2 ** len(measured), int)
         for start, stop in pairwise([*range(0, shots, _SHOTS_PER_CALL), shots]):
-            simulator.set_seed(int(rng.integers(2**31)))
-            for outcome, count in simulator.sample_counts(measured, stop - start).items():
+            self._aer.set_seed(int(rng.integers(2**31)))
+            for outcome, count in self._aer.sample_counts(measured, stop - start).items():
                 counts[outcome] += count
         return counts
 
-    def _run(self, simulator: AerState) -> None:
-        for apply in self._gates:
-            apply(simulator)
-            simulator.flush()  # now, so that other threads get a turn between the gates
-
-
-def _holding(state: Complexes) -> AerState:
-    qubits = len(state).bit_length() - 1
-    threads = min(os.cpu_count() or 1, _MOST_THREADS) if qubits >= _THREADED_QUBITS else 1
-    # Aer's fusion would build wide dense gates, which here take twice as long.
-    simulator = AerState(method="statevector", fusion_enable="false", parallel_state_update=threads)
-    simulator.allocate_qubits(qubits)
-    simulator.initialize()  # given the state here, Aer would keep to one thread
-    simulator.apply_initialize(range(qubits), state)
-    return simulator
+    def release(self) -> Complexes:
+        """Take the amplitudes out of Aer, which ends this state."""
+        return self._aer.move_to_ndarray()
 
 
 def _translated(gate: Gate, qubits: list[int]) -> Callable[[AerState], None]:

@@ -26,6 +26,7 @@ from mpsfin.quantum.estimation.rounds import (
 
 _SEARCH_SHOTS = 40
 _GROWTH = 2.0
+_HIGH_SHARE = 0.75  # a power counts as high from this share of the highest allowed
 _RULED_OUT = 25.0  # an angle this far below the best log-likelihood is not looked at again
 # Wilks's level is exact only for many shots and a fixed plan; this share of the allowed failure
 # rate leaves room for both. The coverage benchmark checks it.
@@ -96,15 +97,19 @@ def likelihood(source: Shots, goal: Goal) -> Iterator[Round]:
         missing = max(wanted - information, 0.15 * information)
         ideal = math.sqrt(missing / (4 * FINAL_SHOTS))
         reach = min(ideal, _GROWTH * (2 * power + 1) + 1, 1.5 * math.pi / 2 / (high - low))
-        # Never the same power twice if it can be helped: that would not resolve a second peak.
-        least = min(power + 1, goal.max_power)
-        power = _clear_power(best, least, int(np.clip(reach // 2, least, goal.max_power)))
+        # Never the same power twice if it can be helped: that would not resolve a second peak. So
+        # under a cap, too, a few powers must remain to choose from.
+        least = min(power + 1, int(_HIGH_SHARE * goal.max_power))
+        most = int(np.clip(reach // 2, least, goal.max_power))
+        power = _clear_power(best, least, most, power)
         enough = math.ceil(missing / (4 * (2 * power + 1) ** 2))
-        is_final = enough <= MOST_FINAL_SHOTS or power == goal.max_power
+        is_final = enough <= MOST_FINAL_SHOTS or most == goal.max_power
         shots = int(np.clip(enough, 16, MOST_SHOTS)) if is_final else _SEARCH_SHOTS
 
 
-def _clear_power(angle: float, least: int, most: int) -> int:
+def _clear_power(angle: float, least: int, most: int, previous: int) -> int:
     """A high power at which the frequency is far from 0 and 1, where θ has a mirror image."""
-    powers = np.arange(max(least, int(0.75 * most)), most + 1)
+    powers = np.arange(max(least, int(_HIGH_SHARE * most)), most + 1)
+    if len(powers) > 1:
+        powers = powers[powers != previous]
     return int(powers[np.argmax(np.abs(np.sin(2 * (2 * powers + 1) * angle)) + 1e-3 * powers)])

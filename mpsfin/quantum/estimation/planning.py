@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 
 from mpsfin.base import checks
 from mpsfin.base.arrays import Floats
+from mpsfin.base.progress import Report, silent
 from mpsfin.base.threads import one_blas_thread
 from mpsfin.market.contracts import Option, is_described, notional_of
 from mpsfin.market.pricing import discounted_payoffs
+from mpsfin.mps.expectations import is_sampled
 from mpsfin.quantum.aer import run_cost
 from mpsfin.quantum.estimation.canonical import canonical
 from mpsfin.quantum.estimation.decay import likelihood_with_decay
@@ -31,7 +33,6 @@ from mpsfin.quantum.oracles.table import table_oracle
 METHODS = ("iterative", "likelihood", "canonical")
 ENGINES = ("auto", "aer", "contraction")
 ORACLES = ("auto", "table", "rounded", "arithmetic")
-AUTO_AER_SECONDS = run_cost.MAX_AUTO_UPDATES * run_cost.SECONDS_PER_UPDATE
 MAX_POWER = 10**6
 _MOST_EVALUATION_QUBITS = 12
 
@@ -89,14 +90,16 @@ class Request:
         return Goal(self.rel_error, self.confidence, max_power=self.max_power, **shares)
 
     @one_blas_thread()
-    def plan(self, option: Option, loader: PathLoader, max_seconds: float) -> "Plan":
+    def plan(
+        self, option: Option, loader: PathLoader, max_seconds: float, report: Report = silent
+    ) -> "Plan":
         """Choose the engine, or refuse a run on Aer that cannot finish."""
         limit = checks.positive("max_seconds", max_seconds)
         if self.engine == "aer":
             run_cost.check_width(loader.qubits, self.extra_qubits, loader.narrower)
         if self.oracle != "table" and is_described(option):
             check_table_size(loader)
-        plan = _with_oracle(_first_plan(self, option, loader))
+        plan = _with_oracle(_first_plan(self, option, loader), report)
         on_aer = replace(plan, engine="aer")
         if self.engine == "aer" and on_aer.aer_seconds > limit:
             raise _too_slow(on_aer, limit)
@@ -130,6 +133,11 @@ class Plan:
     def price(self) -> float:
         """The loaded state's."""
         return self.scaling.price
+
+    @property
+    def is_sampled(self) -> bool:
+        """Whether `amplitude` comes from a sample, as no listing or contraction gives it."""
+        return self.payoffs is None and is_sampled(self.option, self.loader.loaded)
 
     @property
     def width(self) -> int:
@@ -187,6 +195,11 @@ class Plan:
     def seconds(self) -> float:
         return self.aer_seconds if self.engine == "aer" else 0.1
 
+    def capped(self, max_power: int) -> "Plan":
+        """The same run with at most this many Grover steps in a shot."""
+        request = replace(self.request, max_power=max_power)
+        return replace(self, request=request, goal=replace(self.goal, max_power=max_power))
+
     def oracle_circuits(self) -> Oracle:
         if self.arithmetic and self.oracle == "arithmetic":
             return self.arithmetic.for_grover()
@@ -227,12 +240,13 @@ def _first_plan(request: Request, option: Option, loader: PathLoader) -> Plan:
     )
 
 
-def _with_oracle(plan: Plan) -> Plan:
+def _with_oracle(plan: Plan, report: Report) -> Plan:
     """The plan for exact payoffs, moved to the arithmetic oracle's rounded ones."""
     if plan.oracle == "table":
         return plan
     request, scale, goal, payoffs = plan.request, plan.scaling.scale, plan.goal, None
     target = request.target(plan.scaling)
+    report(0.0)
     arithmetic, rounding = oracle_for_target(
         plan.option, plan.loader, scale, target, request.bits, plan.scaling.shift
     )

@@ -18,6 +18,7 @@ from mpsfin.quantum.estimation.binomial import BinomialShots
 from mpsfin.quantum.estimation.grover import AerShots, Grover
 from mpsfin.quantum.estimation.planning import ENGINES, Plan, Request
 from mpsfin.quantum.estimation.rounds import Round, Shots
+from mpsfin.quantum.estimation.sampled_amplitude import AMPLITUDE_SHARE, with_enough_paths
 from mpsfin.quantum.estimation.sampler import SamplerShots, check_sampler
 from mpsfin.quantum.loader.path_loader import PathLoader, check_loader
 
@@ -41,6 +42,10 @@ class QaeResult:
         cap_bias: What capping the payoff there took from the price. The interval allows for it.
         classical_paths: The paths that were read to choose the scale, or 0 if a few contractions
             chose it. `loader_calls` does not count that work.
+        amplitude_is_sampled: Whether the contraction engine drew its shots from a sampled price,
+            because the model can be neither listed nor contracted, as for a basket.
+        amplitude_stderr: That price's standard error, in money, or else 0. It is at most a fifth
+            of `target`, unless the run warned.
         rounds: Each batch of shots, with the estimate after it.
     """
 
@@ -60,6 +65,8 @@ class QaeResult:
     bits: int | None = None
     shift: float = 0.0
     target: float = math.nan
+    amplitude_is_sampled: bool = False
+    amplitude_stderr: float = 0.0
 
 
 @one_blas_thread()
@@ -104,7 +111,8 @@ def qae(
             "rounded" is a table of what the adders give. "auto" takes the table for up to 21
             qubits, and the adders beyond.
         bits: The adders' precision. By default it is the least that suits the target error.
-        max_power: The most Grover steps in one shot.
+        max_power: The most Grover steps in one shot. A low cap makes Aer quick, as it trades
+            simulated steps for shots. The confidence holds, but the run takes more queries.
         max_seconds: A run on Aer or on a sampler that is expected to take longer is refused.
         on_round, on_progress: Called with each `Round`, and with the share of the work done.
 
@@ -125,7 +133,7 @@ def qae(
     request = Request(
         rel_error, confidence, method, abs_error, evaluation_qubits, max_power, engine, oracle, bits
     )
-    plan = request.plan(option, loader, max_seconds)
+    plan = request.plan(option, loader, max_seconds, on_progress)
     source = None
     if sampler is not None:
         source = SamplerShots(plan, sampler, pass_manager, seed, max_seconds)
@@ -141,6 +149,11 @@ def run_plan(
     source: Shots | None = None,
 ) -> QaeResult:
     """Take the plan's shots from `source`, or else from its engine."""
+
+    is_sampled = plan.engine == "contraction" and plan.is_sampled
+    if is_sampled:  # that is nearly all of the work
+        plan = with_enough_paths(plan, progress.part(on_progress, 0, 0.9))
+        on_progress = progress.part(on_progress, 0.9, 1)
 
     def report(steps: float) -> None:
         on_progress(min(steps / plan.steps, 0.99))
@@ -178,6 +191,8 @@ def run_plan(
         plan.rounding.bits if plan.rounding else None,
         plan.scaling.shift,
         plan.request.target(plan.scaling),
+        is_sampled,
+        plan.scaling.stderr if is_sampled else 0.0,
     )
     accuracy.check(iter(plan.loader.warnings))
     accuracy.check(run_warnings(plan, result))
@@ -197,7 +212,10 @@ def run_warnings(plan: Plan, result: QaeResult) -> Iterator[AccuracyWarning]:
             "or one that is described by its payments."
         )
     (low, high), doubt = result.interval, plan.scaling.stderr
-    if plan.engine == "contraction" and result.stop != "worthless" and 2 * doubt > high - low:
+    allowed = (high - low) / 2
+    if result.amplitude_is_sampled:
+        doubt, allowed = result.amplitude_stderr, AMPLITUDE_SHARE * result.target
+    if plan.engine == "contraction" and result.stop != "worthless" and doubt > allowed:
         yield AccuracyWarning(
             f"The interval is narrower than the amplitude is known: the classical price from which "
             f"the shots are drawn is uncertain by {doubt:.2g}. Use a looser target.",

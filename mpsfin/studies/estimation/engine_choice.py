@@ -1,17 +1,23 @@
-"""Which engine runs a plan within a server's limits, and which coarser model Aer could run."""
+"""Which engine runs a plan within a server's limits, which cap on the Grover power keeps Aer
+quick, and which coarser model Aer could run."""
 
 import math
+from bisect import bisect_right
 from dataclasses import replace
 from functools import lru_cache
 from itertools import chain
 
 from mpsfin.base.checks import duration_text
-from mpsfin.quantum.estimation.planning import AUTO_AER_SECONDS, Plan
+from mpsfin.quantum.aer import run_cost
+from mpsfin.quantum.estimation.binomial import BinomialShots
+from mpsfin.quantum.estimation.planning import Plan
+from mpsfin.quantum.estimation.rounds import MOST_SHOTS
 from mpsfin.quantum.loader.compiler import to_circuit
 from mpsfin.studies.setup.settings import Settings
 from mpsfin.studies.setup.training import bare_model
 
 _QUICK_QUBITS = 17
+_LOWEST_AUTOMATIC_CAP = 4  # below it QAE would hardly differ from Monte Carlo
 _LEVELS_AND_M = ((4, 4), (4, 3), (3, 4), (3, 3), (2, 3), (2, 2))  # fewer levels take fewer steps
 
 
@@ -36,16 +42,22 @@ def coarser_model(settings: Settings, max_qubits: int) -> Settings | None:
 
 
 def choose_engine(
-    plan: Plan, method: str, engine: str, max_qubits: int, max_seconds: float
+    plan: Plan, method: str, engine: str, cap: int | str, max_qubits: int, max_seconds: float
 ) -> tuple[Plan, str]:
-    """The plan on Aer if that is wanted and possible. Otherwise by contraction, with the reason."""
+    """The plan on Aer if that is wanted and possible. Otherwise by contraction, with the reason.
+
+    `cap` is the most Grover steps in a shot, or "none", or "auto" for what keeps Aer quick.
+    """
+    if isinstance(cap, int):
+        plan = plan.capped(cap)
 
     def on(chosen: str) -> Plan:
         return replace(
             plan, engine=chosen, request=replace(plan.request, method=method, engine=chosen)
         )
 
-    aer, seconds = on("aer"), on("aer").aer_seconds
+    aer = _kept_quick(on("aer")) if cap == "auto" else on("aer")
+    seconds = aer.aer_seconds
     if engine == "contraction":
         reason = "You chose this engine."
     elif aer.width > max_qubits:
@@ -55,8 +67,23 @@ def choose_engine(
     elif seconds > max_seconds:
         limit = duration_text(max_seconds)
         reason = f"Aer would take about {duration_text(seconds)}, and the limit is {limit}."
-    elif engine == "auto" and seconds > AUTO_AER_SECONDS:
+    elif engine == "auto" and aer.aer_updates > run_cost.MAX_AUTO_UPDATES:
         reason = f"Aer would take about {duration_text(seconds)}; choose it to run the gates."
     else:
         return aer, ""
     return on("contraction"), reason
+
+
+def _kept_quick(plan: Plan) -> Plan:
+    """A simulator pays for each Grover step once, however many shots follow it. So a cap on the
+    steps saves time, for more shots and more queries. Phase estimation has its own limit."""
+    is_quick = plan.aer_updates <= run_cost.QUICK_UPDATES
+    if is_quick or math.isinf(plan.aer_updates) or plan.request.method == "canonical":
+        return plan
+    affordable = bisect_right(
+        range(plan.steps), run_cost.QUICK_UPDATES, key=lambda cap: plan.capped(cap).aer_updates
+    )
+    capped = plan.capped(max(affordable - 1, _LOWEST_AUTOMATIC_CAP))
+    rehearsal = capped.estimate(BinomialShots(plan.amplitude, 0))
+    has_enough_shots = all(done.shots <= MOST_SHOTS / 2 for done in rehearsal)
+    return capped if has_enough_shots else plan

@@ -8,17 +8,30 @@ import numpy as np
 
 from mpsfin.base.arrays import Floats
 from mpsfin.base.progress import Publish, Report, silent
+from mpsfin.quantum.estimation.binomial import BinomialShots
 from mpsfin.quantum.estimation.canonical import phase_log_likelihood
 from mpsfin.quantum.estimation.likelihood import grover_log_likelihood
-from mpsfin.quantum.estimation.planning import Plan
+from mpsfin.quantum.estimation.planning import Plan, Request
 from mpsfin.quantum.estimation.qae import QaeResult, run_plan
 from mpsfin.quantum.estimation.rounds import Round
+
+_REHEARSALS = 15
 
 
 @dataclass(frozen=True)
 class TimedRun:
+    """Where a cap on the Grover power held the run back, `uncapped_queries` are those of the
+    median run without it."""
+
     result: QaeResult
     seconds: float
+    uncapped_queries: int | None
+
+
+def without_cap(plan: Plan) -> Plan | None:
+    """None if the plan's cap is too high to matter."""
+    free = plan.capped(Request.max_power)
+    return free if free.steps > plan.steps else None
 
 
 def estimate(
@@ -38,7 +51,13 @@ def estimate(
     publish(())  # the browser can load its charts while the first round runs
     started = time.perf_counter()
     result = run_plan(plan, seed, on_round, report)
-    return TimedRun(result, time.perf_counter() - started)
+    seconds, free = time.perf_counter() - started, without_cap(plan)
+    return TimedRun(result, seconds, _median_queries(free) if free else None)
+
+
+def _median_queries(plan: Plan) -> int:
+    runs = (plan.estimate(BinomialShots(plan.amplitude, seed)) for seed in range(_REHEARSALS))
+    return int(np.median([sum(done.loader_calls for done in run) for run in runs]))
 
 
 def oscillation(amplitude: float, highest_power: float) -> tuple[Floats, Floats]:

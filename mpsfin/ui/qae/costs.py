@@ -1,30 +1,25 @@
-"""The QAE page's tabs on cost. They are about the sidebar's own model, however wide it is."""
+"""What the QAE page's parts on cost share. They are about the sidebar's own model."""
 
 from typing import Any
 
 import streamlit as st
 
+from mpsfin.base.checks import duration_text
 from mpsfin.market.contracts import Option
 from mpsfin.quantum.costs.fault_tolerant import ResourceEstimate
-from mpsfin.studies.estimation import grover_noise
-from mpsfin.studies.estimation.resources import (
-    resources_of,
-    sufficient_gate_errors,
-    toffolis_by_dates,
-)
+from mpsfin.quantum.costs.surface_code import SurfaceCode
+from mpsfin.studies.estimation.resources import resources_of
 from mpsfin.ui.jobs.browser_tab import SCHEDULER, this_tab
 from mpsfin.ui.jobs.task import Task
-from mpsfin.ui.jobs.waiting import Pending, need, on_request
-from mpsfin.ui.qae import figures
+from mpsfin.ui.jobs.waiting import Pending
 from mpsfin.ui.qae.planning import ChosenRun
-from mpsfin.ui.results import accuracy_warnings, pipeline, quoting
-from mpsfin.ui.settings import controls, session
+from mpsfin.ui.results import pipeline
+from mpsfin.ui.settings import session
 from mpsfin.ui.widgets import text
-from mpsfin.ui.widgets.charts import show
-from mpsfin.ui.widgets.tables import table
+from mpsfin.ui.widgets.tables import Quantity
 
 COUNTING = "Building and counting the circuits"
-_BRIEF_RUN_SECONDS = 5
+_MOST_HOURS = 20_000
 
 
 def resources_task(option: Option, of: Task[Any] | None = None) -> Task[ResourceEstimate]:
@@ -32,8 +27,8 @@ def resources_task(option: Option, of: Task[Any] | None = None) -> Task[Resource
 
 
 def give_way_to(chosen: ChosenRun, option: Option) -> None:
-    """Counting gates and a long run on Aer slow each other badly, so the run goes first."""
-    if chosen.plan.seconds < _BRIEF_RUN_SECONDS or not this_tab().is_waiting_for(chosen.estimate):
+    """Counting gates and a run on Aer slow each other badly, so the run goes first."""
+    if chosen.plan.engine != "aer" or not this_tab().is_waiting_for(chosen.estimate):
         return
     if SCHEDULER.cached(resources_task(option)) is None and not st.session_state.get("costs-now"):
         st.markdown("The costs follow when the run on Aer has ended.")
@@ -41,113 +36,21 @@ def give_way_to(chosen: ChosenRun, option: Option) -> None:
         raise Pending
 
 
-def resources(option: Option) -> ResourceEstimate:
-    cost = need(resources_task(option), COUNTING)
-    accuracy_warnings.show(cost.rounding.warnings())
-    return cost
+def surface_code() -> SurfaceCode:
+    return SurfaceCode(session.values()["physical_error"], session.values()["cycle_seconds"])
+
+
+def run_time(seconds: float) -> Quantity:
+    """Long runs are all in hours, so that they can be compared, up to a few years."""
+    words, hours = duration_text(seconds), seconds / 3600
+    if 1.1 <= hours < _MOST_HOURS:
+        words = f"{text.about(hours)} hours"
+    return Quantity(words, seconds, unit="seconds")
 
 
 def estimator_note() -> str:
     """Only the iterative estimator is costed, as only its interval is guaranteed."""
-    note, method = "These costs are for the iterative estimator", session.values()["method"]
-    if method == "iterative":
+    note = "These costs are for the iterative estimator with no cap on its Grover iterations"
+    if (method := session.values()["method"]) == "iterative":
         return f"{note}."
     return f":orange[{note}, not for the {method} one that you chose for the run above.]"
-
-
-def circuit(option: Option) -> None:
-    controls.control("bits", width=180)
-    cost = resources(option)
-    parts, rounding = cost.circuits, cost.rounding
-    show("blocks", figures.blocks(parts))
-    costs = {
-        "Loader": parts.loader,
-        "Payoff oracle": parts.oracle,
-        "Reflection": parts.reflection,
-        "One Grover step": parts.step,
-    }
-    table(
-        "parts",
-        [
-            {"Part": name, "CX": c.cx, "Toffoli": c.toffolis, "Rotations": c.rotations}
-            for name, c in costs.items()
-        ],
-    )
-    about_the_oracle = (
-        f"This is the arithmetic oracle, at {rounding.bits} bits and on {parts.qubits:,} qubits. "
-        f"Run classically on {rounding.paths:,} paths, its rounding moves the price by "
-        f"{quoting.price(option, rounding.change, True)}."
-    )
-    if cost.angle_bits is not None:
-        st.caption(
-            f"{about_the_oracle} The lattice's loader looks up each angle, to {cost.angle_bits} "
-            "bits, and adds it to a phase-gradient state, so it has Toffoli gates and no "
-            f"rotations. Preparing that state takes {parts.setup.rotations} rotations per shot."
-        )
-        return
-    data = need(pipeline.loader(), "Compiling").qubits
-    st.caption(
-        f"{about_the_oracle} A run on Aer uses a table of payoffs "
-        "instead, which needs no work qubits but doubles with each qubit that it reads: up to "
-        f"{text.count(2**data)} CX for this model."
-    )
-    st.markdown("**With more dates** the oracle grows about in proportion.")
-    loaders = pipeline.by_dates()[1]
-    task = Task(toffolis_by_dates, loaders, session.terms(), rounding.bits, seconds=20)
-    counts = on_request(task, "Build it for up to 50 dates", "Making models and oracles")
-    show("oracle-growth", figures.oracle_growth(counts))
-    dearest = max(counts, key=lambda name: list(counts[name].values())[-1])
-    compounds = dearest == "asian" and session.settings().recipe.encoding == "returns"
-    reason = ", because it turns returns into a price with an exponential on every date" * compounds
-    st.caption(f"On the longest schedule the {dearest.capitalize()} option costs most{reason}.")
-
-
-def noise(option: Option) -> None:
-    rate = controls.control("gate_error", width=160)
-    cost = resources(option)
-    gates, inputs = (
-        cost.circuits.step.two_qubit_gates,
-        (pipeline.plan(option), resources_task(option)),
-    )
-    enough = need(Task(sufficient_gate_errors, *inputs, seconds=2), "Simulating noisy runs")
-    text.metrics(
-        (
-            "Two-qubit gates per step",
-            text.count(gates),
-            "With the arithmetic oracle, at six CX for a Toffoli gate.",
-        ),
-        (
-            "Max Grover iterations",
-            text.count(grover_noise.deepest_useful_power(rate, gates)),
-            "At this error rate a deeper shot tells less for its cost. At 0 there is no speed-up.",
-        ),
-        ("Grover iterations needed", text.count(cost.deepest_power), "For the target error."),
-    )
-    text.metrics(
-        (
-            "Sufficient two-qubit error, iterative",
-            text.about(enough.iterative),
-            "The two-qubit error at which the interval still holds the price as often as it "
-            "claims, in simulated runs whose spoiled shots are coin flips.",
-        ),
-        (
-            "Sufficient two-qubit error, likelihood",
-            text.about(enough.likelihood),
-            "The same for the likelihood estimator with its decay term, which it uses on a noisy "
-            "sampler. It then takes a few times the oracle queries of a run without noise.",
-        ),
-    )
-    st.markdown(
-        "Those figures are for the sidebar's model without error correction. **The chart is of a "
-        "much smaller circuit,** on which noisy Aer can check the model of the decay."
-    )
-    small = need(
-        Task(grover_noise.noisy_oscillation, rate, seconds=3), "Running noisy shots on Aer"
-    )
-    show("noisy-oscillation", figures.noisy(small))
-    useful = grover_noise.deepest_useful_power(rate, small.gates_a_step)
-    st.caption(
-        f"It has {small.qubits} qubits and {small.gates_a_step} CX per step, and stays useful "
-        f"for {useful:,} Grover iterations. The rate of decay is predicted, from one error "
-        "spoiling a shot; only the level that it decays to is fitted."
-    )

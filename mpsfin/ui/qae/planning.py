@@ -6,6 +6,7 @@ from mpsfin.market.contracts import Option
 from mpsfin.quantum.aer.run_cost import MAX_QUBITS
 from mpsfin.quantum.estimation.planning import Plan
 from mpsfin.quantum.loader.path_loader import PathLoader
+from mpsfin.studies.estimation import classical
 from mpsfin.studies.estimation.engine_choice import choose_engine, coarser_model
 from mpsfin.studies.estimation.live_run import TimedRun, estimate
 from mpsfin.ui.jobs.task import Task
@@ -31,6 +32,15 @@ class ChosenRun:
         return Task(estimate, self.task, self.seed, seconds=self.plan.seconds)
 
 
+def _seed() -> int:
+    return session.settings().recipe.seed + session.values()["run"]
+
+
+def monte_carlo(option: Option) -> Task[classical.MonteCarlo | None]:
+    """QAE's rival in the race. Each run draws other paths, as it draws other shots."""
+    return Task(classical.monte_carlo, option, pipeline.run_task(), _seed(), seconds=1)
+
+
 def chosen_run(option: Option) -> ChosenRun:
     settings, values, most = session.settings(), session.values(), int(limits().max_qubits)
     engine, model = values["engine"], settings
@@ -42,7 +52,7 @@ def chosen_run(option: Option) -> ChosenRun:
     else:
         oracle = "table" if values["oracle"] == "auto" else "rounded"
     planning = pipeline.plan(option, oracle, loader)
-    task = Task(choose_engine, planning, values["method"], engine, most, limits().max_seconds)
+    choices = values["method"], engine, values["max_power"]
+    task = Task(choose_engine, planning, *choices, most, limits().max_seconds)
     plan, why_not_aer = need(task, "Building the payoff oracle")
-    seed = settings.recipe.seed + values["run"]
-    return ChosenRun(task, plan, why_not_aer, loader, model != settings, seed)
+    return ChosenRun(task, plan, why_not_aer, loader, model != settings, _seed())

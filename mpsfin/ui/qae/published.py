@@ -13,7 +13,7 @@ from mpsfin.studies.estimation.published_case import (
 )
 from mpsfin.ui.jobs.task import Task
 from mpsfin.ui.jobs.waiting import on_request
-from mpsfin.ui.qae.resource_estimate import run_time, surface_code
+from mpsfin.ui.qae.costs import run_time, surface_code
 from mpsfin.ui.settings import session
 from mpsfin.ui.widgets import text
 from mpsfin.ui.widgets.tables import About, Cell, Quantity, table

@@ -1,7 +1,8 @@
-"""The upper part of the QAE page: a run of amplitude estimation, live."""
+"""The upper part of the QAE page: a run of amplitude estimation, in a race with Monte Carlo."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import streamlit as st
 
@@ -10,22 +11,26 @@ from mpsfin.market.contracts import Option, can_be_negative, is_note
 from mpsfin.market.paths import Estimate
 from mpsfin.mps.lattice.model import Lattice
 from mpsfin.mps.model import Model
-from mpsfin.quantum.estimation.planning import AUTO_AER_SECONDS, Plan
+from mpsfin.quantum.aer.run_cost import MAX_AUTO_UPDATES
+from mpsfin.quantum.estimation.planning import Plan
 from mpsfin.quantum.estimation.qae import QaeResult, run_warnings
 from mpsfin.quantum.estimation.rounds import Round
 from mpsfin.studies.accuracy.budget import without_roundoff
 from mpsfin.studies.accuracy.prices import Comparison, is_too_noisy
-from mpsfin.studies.estimation import live_run
+from mpsfin.studies.accuracy.reference import ReferencePrice
+from mpsfin.studies.estimation.classical import MonteCarlo
+from mpsfin.studies.estimation.live_run import TimedRun, without_cap
+from mpsfin.studies.estimation.race import monte_carlo_lane, qae_lane
 from mpsfin.ui.jobs.waiting import need, on_request
-from mpsfin.ui.qae import figures
-from mpsfin.ui.qae.planning import ChosenRun, chosen_run
+from mpsfin.ui.qae import planning, race
+from mpsfin.ui.qae.planning import ChosenRun
 from mpsfin.ui.results import accuracy_warnings, pipeline, quoting
 from mpsfin.ui.settings import controls, session
 from mpsfin.ui.widgets import blocks, text
-from mpsfin.ui.widgets.blocks import Block, Card, Cards, Chart, Prose
-from mpsfin.ui.widgets.charts import show
-from mpsfin.ui.widgets.tables import Cell, Quantity, markdown, table
+from mpsfin.ui.widgets.blocks import Block, Card, Cards, Prose
+from mpsfin.ui.widgets.tables import markdown
 
+_SIMULATING, _FINDING = "Simulating Monte Carlo's paths", "Finding the true price"
 _WIDE_POINTS = 25  # basis points of the notional
 _ORACLES = {
     "table": "a table of exact payoffs",
@@ -39,36 +44,25 @@ _STOPS = {
     ),
 }
 
-_NO_ADVANTAGE = Prose(
-    "The distribution here is an MPS, and each payoff keeps only one or two running quantities, "
-    "such as an average. In that case an ordinary computer can contract the MPS with the payoff, "
-    "date by date, and obtain the very number that amplitude estimation estimates. A year of daily "
-    "dates takes it a few seconds at most. **So for these contracts QAE on an MPS has no advantage "
-    "over classical computing.**"
-)
-
 
 def choose_run() -> Option:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         controls.control("method", width=125)
         controls.control("rel_error", width=110)
         controls.control("engine", width=180)
+        controls.control("max_power", width=175)
         with st.popover("More"):
             controls.control("confidence")
             controls.control("oracle")
+            controls.control("bits")
         st.button(
             "Run again",
             on_click=session.change,
             kwargs={"run": session.values()["run"] + 1},
             type="primary",
-            help="With other shots.",
+            help="With other shots and other paths.",
         )
     return session.option()
-
-
-def classical_finding() -> None:
-    text.section("A classical computer gets the same number")
-    blocks.draw(_NO_ADVANTAGE)
 
 
 def _sizes(model: Model | Lattice) -> str:
@@ -89,11 +83,16 @@ def _what_runs(chosen: ChosenRun) -> list[Block]:
             why += " No coarser model would run there either."
             if session.settings().is_lattice:
                 why += " A built MPS has fewer qubits than a lattice."
+        source = "This needs the price, which is computed classically first,"
+        if plan.is_sampled:
+            source = (
+                "This needs the price, which can be neither listed nor contracted. **The shots "
+                "rest on a sampled amplitude,**"
+            )
         engine = (
-            "**Engine: contraction. No gate is run.** The shots are drawn from the exact "
-            f"distribution of {circuit}. This needs the price, which is computed classically "
-            "first, so the run only shows what an ideal quantum computer would return. "
-            + (f":orange[{why}]" if is_refused else why)
+            "**Engine: contraction. No gate is run.** The shots are drawn from the distribution "
+            f"of {circuit}. {source} so the run only shows what an ideal quantum computer would "
+            "return. " + (f":orange[{why}]" if is_refused else why)
         )
     said: list[Block] = [Prose(engine)]
     if chosen.is_coarser:
@@ -113,79 +112,112 @@ def _what_runs(chosen: ChosenRun) -> list[Block]:
     return said
 
 
-@dataclass(frozen=True)
-class _Outcome:
-    """A finished run as it is shown. The `charts` stand side by side, and so do the `errors`."""
-
-    headline: list[Block]
-    charts: list[Block]
-    stop: list[Block]
-    errors: list[Block]
-    circuit_price: float
-
-
 def estimate(option: Option, chosen: ChosenRun) -> None:
     plan = chosen.plan
     pipeline.run()  # says so if the training was stopped
-    blocks.draw(*_what_runs(chosen))
+    sample = need(planning.monte_carlo(option), _SIMULATING)
 
     def live(rounds: Sequence[Round]) -> None:
-        _side_by_side(_intervals(option, rounds, plan.price))
+        race.draw(_race(chosen, rounds, sample))
+        blocks.draw(*_what_runs(chosen), *_about_the_cap(plan))
 
     button = f"Run, about {duration_text(plan.seconds)}"
-    done = on_request(chosen.estimate, button, _doing(plan), live, AUTO_AER_SECONDS)
-    outcome = _outcome(option, chosen, done)
-    blocks.draw(*outcome.headline)
-    _side_by_side(outcome.charts)
-    blocks.draw(*outcome.stop)
-    _side_by_side(outcome.errors)
-    if (fold := controls.fold("The shots behind it", "shots-behind")).open:
-        with fold:
-            _shots(option, done.result, plan.amplitude, outcome.circuit_price)
+    is_long = plan.engine == "aer" and plan.aer_updates > MAX_AUTO_UPDATES
+    done = on_request(chosen.estimate, button, _doing(plan), live, 0 if is_long else math.inf)
+    finished = replace(_race(chosen, done.result.rounds, sample), is_over=True)
+    blocks.draw(_who_won(plan, done.result, sample))
+    place_of_the_race = st.container()
+    blocks.draw(*_what_runs(chosen), *_about_the_cap(plan, done))
+    try:  # the race does not wait for the true price, whose line joins it later
+        reference = need(pipeline.reference_price(option), _FINDING)
+        finished = replace(finished, reference=reference)
+    finally:
+        with place_of_the_race:
+            race.draw(finished)
+    blocks.draw(*_outcome(option, chosen, done, reference))
 
 
 def for_the_report(option: Option) -> list[Block]:
-    chosen = chosen_run(option)
-    shown = _outcome(option, chosen, need(chosen.estimate, _doing(chosen.plan)))
-    run = [*shown.headline, *shown.charts, *shown.stop, *shown.errors]
-    return [*_what_runs(chosen), *run, _NO_ADVANTAGE]
+    chosen = planning.chosen_run(option)
+    plan, done = chosen.plan, need(chosen.estimate, _doing(chosen.plan))
+    sample = need(planning.monte_carlo(option), _SIMULATING)
+    reference = need(pipeline.reference_price(option), _FINDING)
+    finished = replace(_race(chosen, done.result.rounds, sample), reference=reference)
+    return [
+        _who_won(plan, done.result, sample),
+        race.for_the_report(finished),
+        *_what_runs(chosen),
+        *_about_the_cap(plan, done),
+        *_outcome(option, chosen, done, reference),
+    ]
 
 
 def _doing(plan: Plan) -> str:
     if plan.engine == "aer":
         return f"Simulating the gates on Aer, about {duration_text(plan.seconds)}"
-    return "Drawing shots"
+    return "Sampling the amplitude" if plan.is_sampled else "Drawing shots"
 
 
-def _side_by_side(shown: Sequence[Block]) -> None:
-    if shown:
-        for block, column in zip(shown, st.columns(len(shown), gap="medium"), strict=True):
-            with column:
-                blocks.draw(block)
+def _race(chosen: ChosenRun, rounds: Sequence[Round], sample: MonteCarlo | None) -> race.Race:
+    plan, request = chosen.plan, chosen.plan.request
+    rival = monte_carlo_lane(sample, request.rel_error, request.confidence) if sample else None
+    return race.Race(str(hash(chosen.estimate)), plan, qae_lane(plan, rounds), rival, plan.price)
 
 
-def _outcome(option: Option, chosen: ChosenRun, done: live_run.TimedRun) -> _Outcome:
+def _who_won(plan: Plan, result: QaeResult, sample: MonteCarlo | None) -> Prose:
+    if result.stop != "target":
+        return Prose(_STOPS[result.stop], "info")
+    error, queries = plan.request.rel_error, text.about(result.loader_calls)
+    said = f"**QAE reached ±{100 * error:g}% with {queries} oracle queries.**"
+    if sample is None:
+        return Prose(f"{said} Monte Carlo's paths show no relative error to compare it with.")
+    paths = sample.sampling.paths(error, result.confidence)
+    ratio = paths / result.loader_calls
+    lead = f"{text.about(ratio)} times as many" if ratio >= 1 else "so here it is ahead"
+    said += f" Monte Carlo needs {text.about(paths)} paths, {lead}."
+    if paths > len(sample.payoffs):
+        said += f" Its interval is projected beyond {len(sample.payoffs):,}."
+    return Prose(said)
+
+
+def _about_the_cap(plan: Plan, done: TimedRun | None = None) -> list[Block]:
+    if (free := without_cap(plan)) is None:
+        return []
+    said = f"**Grover iterations are capped at {plan.request.max_power:,},**"
+    if session.values()["max_power"] == "auto":
+        said += " to keep Aer quick. More shots make up for that, and the confidence holds."
+    else:
+        said += " as you chose. More shots make up for that, and the confidence holds."
+    if done and done.uncapped_queries:
+        said += (
+            f" With no cap, a typical run goes to about {text.about(free.steps)} iterations and "
+            f"takes **{text.about(done.uncapped_queries)} queries** in place of "
+            f"{text.about(done.result.loader_calls)}."
+        )
+    said += " Choose *No cap* above to lift it"
+    if plan.engine == "aer":
+        said += f"; Aer then takes about {duration_text(free.aer_seconds)}"
+    return [Prose(f"{said}.")]
+
+
+def _outcome(
+    option: Option, chosen: ChosenRun, done: TimedRun, reference: ReferencePrice
+) -> list[Block]:
     plan, result, run = chosen.plan, done.result, pipeline.run(quietly=True)
     row = pipeline.comparison(option, chosen.loader)
     loaded = without_roundoff(row.model, run.model.market.s0)
-    origin, true = need(pipeline.true_price(option), "Finding the true price")
     mispriced, errors = pipeline.mispricings((row,), chosen.loader), []
     if result.stop == "worthless":
         mispriced = tuple(warning for warning in mispriced if warning.error > 0)
     else:
-        errors = _errors(plan, result, replace(row, model=loaded), true, origin)
+        errors = _errors(plan, result, replace(row, model=loaded), reference)
     warnings = accuracy_warnings.box([*mispriced, *run_warnings(plan, result), *run.path_warnings])
-    return _Outcome(
-        headline=[_cards(option, done, true, origin), *warnings],
-        charts=_intervals(option, result.rounds, loaded.value, true.value),
-        stop=[] if result.stop == "target" else [Prose(_STOPS[result.stop], "info")],
-        errors=errors,
-        circuit_price=loaded.value,
-    )
+    return [_cards(option, done, reference), *warnings, *errors]
 
 
-def _cards(option: Option, done: live_run.TimedRun, true: Estimate, origin: str) -> Cards:
-    result, paths = done.result, done.result.classical_paths
+def _cards(option: Option, done: TimedRun, reference: ReferencePrice) -> Cards:
+    result, paths, true = done.result, done.result.classical_paths, reference.price
+    name = reference.label.lower()
     classical = f"a classical pass over {paths:,} paths" if paths else "a few contractions"
     simulated = f", simulated in {done.seconds:.1f} s" if result.engine == "aer" else ""
     best = quoting.price(option, Estimate(result.value, result.target / 20), False)
@@ -195,12 +227,12 @@ def _cards(option: Option, done: live_run.TimedRun, true: Estimate, origin: str)
             quoting.interval(option, *result.interval),
             f"The best estimate is {best}. The {result.method} estimator sees nothing but shots.",
         ),
-        Card("True price", quoting.price(option, true, True), f"From {origin}."),
+        Card(reference.label, quoting.price(option, true, True), f"From {reference.origin}."),
         Card(
             "Total error",
             quoting.error(option, Estimate(result.value, 0), true),
-            "This run's best estimate against the true price, with the errors of the MPS, the "
-            "loader, the oracle and the shots. A ± is the true price's standard error.",
+            f"This run's best estimate against the {name}, with the errors of the MPS, the loader, "
+            f"the oracle and the shots. A ± is the {name}'s standard error.",
         ),
         Card(
             "Oracle queries",
@@ -212,20 +244,11 @@ def _cards(option: Option, done: live_run.TimedRun, true: Estimate, origin: str)
     return Cards(cards)
 
 
-def _intervals(
-    option: Option, rounds: Sequence[Round], loaded: float, true: float | None = None
-) -> list[Block]:
-    zooms = (False, True) if len(rounds) > figures.CLOSE_ROUNDS else (False,)
-    return [
-        Chart(f"intervals-{zoom}", figures.intervals(rounds, loaded, true, zoom, option))
-        for zoom in zooms
-    ]
-
-
 def _errors(
-    plan: Plan, result: QaeResult, row: Comparison, true: Estimate, origin: str
+    plan: Plan, result: QaeResult, row: Comparison, reference: ReferencePrice
 ) -> list[Block]:
     option, exact = plan.option, Estimate(row.model.value, 0)
+    true, name = reference.price, reference.label.lower()
     inside = "inside" if result.interval[0] <= exact.value <= result.interval[1] else "outside"
     missed = quoting.error(option, Estimate(result.value, 0), exact)
     notes = ""
@@ -241,9 +264,16 @@ def _errors(
             " Gains and losses nearly cancel, so the target is an absolute error of "
             f"{text.about(result.target)}."
         )
-    doubt = " Too few of its paths pay for this to say much." * (
-        is_too_noisy(true) and not can_be_negative(option)
-    )
+    if result.amplitude_is_sampled:
+        stderr = text.number(result.amplitude_stderr * quoting.unit(option), 2)
+        share = result.amplitude_stderr / result.target if result.target else 0
+        notes += (
+            f" The shots rest on a sampled amplitude, whose standard error is {stderr}"
+            f"{quoting.suffix(option)} in price, or {share:.0%} of the target error."
+        )
+    doubt = ""
+    if is_too_noisy(true) and not can_be_negative(option):
+        doubt = " Too few of its paths pay for this to say much."
     circuit_error = markdown(quoting.error_cell(option, row.sampled_model, true))
     of_the_shots = (
         f"**QAE against the circuit price: {missed}.**{notes} The circuit price, "
@@ -251,51 +281,8 @@ def _errors(
         f"which should hold it in {result.confidence:.0%} of runs or more."
     )
     of_the_circuit = (
-        f"**Circuit price against the true price:** {circuit_error}. No number of shots removes "
-        f"this, and the interval does not allow for it. The true price is from {origin}.{doubt}"
+        f"**Circuit price against the {name}:** {circuit_error}. No number of shots removes "
+        f"this, and the interval does not allow for it. The {name} is from "
+        f"{reference.origin}.{doubt}"
     )
     return [Prose(of_the_shots), Prose(of_the_circuit)]
-
-
-def _priced(option: Option, result: QaeResult, done: Round) -> list[Quantity]:
-    (low, high), final_width = done.interval, result.interval[1] - result.interval[0]
-    return quoting.interval_cells(option, final_width, low, done.value, high)
-
-
-def _shots(option: Option, result: QaeResult, amplitude: float, loaded: float) -> None:
-    rounds = result.rounds
-    left, right = st.columns(2)
-    with left:
-        if result.method == "canonical":
-            show("phases", figures.phases(rounds))
-        else:
-            curve = live_run.oscillation(amplitude, rounds[-1].power)
-            show("frequencies", figures.frequencies(rounds, curve, engine=result.engine))
-    with right:
-        counts = dict.fromkeys((len(rounds), max(len(rounds) - 2, 1)))
-        curves = {f"After round {n}": live_run.relative_likelihood(result, n) for n in counts}
-        show("likelihood", figures.likelihood(curves, loaded, option))
-    ends = ("Low", "Estimate", "High")
-    rows: list[dict[str, Cell]] = [
-        {
-            "Round": k,
-            "Grover iterations": r.power,
-            "Shots": r.shots,
-            "Oracle queries": r.loader_calls,
-            **dict(zip(ends, _priced(option, result, r), strict=True)),
-        }
-        for k, r in enumerate(rounds, 1)
-    ]
-    table("rounds", rows)
-
-    def quoted(amount: float, digits: int) -> str:
-        return text.number(amount * quoting.unit(option), digits) + quoting.suffix(option)
-
-    capped = (
-        f" Capping larger payoffs lowers the price by {quoted(result.cap_bias, 2)}, at most "
-        "a tenth of the target error, and the interval's upper end allows for that."
-    )
-    st.caption(
-        f"Amplitude 0 stands for a payoff of {quoted(result.shift, 4)}, and amplitude 1 for "
-        f"{quoted(result.shift + result.scale, 4)}." + (capped if result.cap_bias else "")
-    )

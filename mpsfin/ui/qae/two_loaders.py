@@ -1,5 +1,5 @@
-"""The dense loader and the lattice's side by side, for the Circuit page, the QAE page and the
-report. The sidebar's model is one of the two, and the other has its automatic sizes."""
+"""The dense loader and the lattice's side by side, for the QAE page and the report. The
+sidebar's model is one of the two, and the other has its automatic sizes."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -122,7 +122,7 @@ def _name(loader: PathLoader) -> str:
 
 
 def _shown(option: Option, dense: Side, lattice: Side) -> list[Block]:
-    origin, true = need(pipeline.true_price(option), "Finding the true price")
+    reference = need(pipeline.reference_price(option), "Finding the true price")
     rows: list[dict[str, Cell]] = [
         {
             "Loader": _name(side.loader),
@@ -131,7 +131,7 @@ def _shown(option: Option, dense: Side, lattice: Side) -> list[Block]:
             "Logical qubits": side.cost.qubits,
             _T_COUNT: About(side.cost.t_count),
             "Of these, loading": About(side.cost.loader.t_count),
-            "Price error": quoting.error_cell(option, side.price, true),
+            "Price error": quoting.error_cell(option, side.price, reference.price),
         }
         for side in (dense, lattice)
     ]
@@ -141,8 +141,9 @@ def _shown(option: Option, dense: Side, lattice: Side) -> list[Block]:
         f"qubits and T gates are those of a whole QAE run to ±{100 * values['rel_error']:g}% at "
         f"{values['confidence']:.0%} confidence. In that run the dense loader synthesises each "
         "rotation, and the lattice's looks its angles up and adds them to a phase-gradient state. "
-        f"The price error is the loaded state's, against the true price from {origin}. It comes on "
-        "top of the run's error, so the two costs are not for equal accuracy."
+        f"The price error is the loaded state's, against the {reference.label.lower()} from "
+        f"{reference.origin}. It comes on top of the run's error, so the two costs are not for "
+        "equal accuracy."
     )
     meaning = verdict(dense.sizes, lattice.sizes)
     return [Table("two-loaders", rows), Prose(meaning), Prose(note, "caption")]

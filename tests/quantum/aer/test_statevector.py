@@ -5,7 +5,7 @@ import pytest
 from qiskit import QuantumCircuit
 from qiskit.quantum_info import Statevector, random_statevector, random_unitary
 
-from mpsfin.quantum.aer.statevector import Phases, Program, zero_state
+from mpsfin.quantum.aer.statevector import Phases, Program, State
 
 
 def test_every_kind_of_gate_acts_as_in_qiskit():
@@ -20,7 +20,9 @@ def test_every_kind_of_gate_acts_as_in_qiskit():
     circuit.swap(0, 3)
     start = random_statevector(32, seed=2)
     before = start.data.copy()
-    assert Program(circuit).evolve(start.data) == pytest.approx(start.evolve(circuit).data)
+    state = State(5, start.data)
+    state.run(Program(circuit))
+    assert state.release() == pytest.approx(start.evolve(circuit).data)
     assert (start.data == before).all()
 
 
@@ -29,6 +31,8 @@ def test_shots_put_the_first_measured_qubit_lowest():
     circuit.x(2)
     circuit.ry(1.0, 0)
     shots = 50_001  # several calls of Aer, the last one short
-    counts = Program(circuit).counts(zero_state(3), [2, 0], shots, np.random.default_rng(0))
+    state = State(3)
+    state.run(Program(circuit))
+    counts = state.counts([2, 0], shots, np.random.default_rng(0))
     assert counts.sum() == shots
     assert counts / shots == pytest.approx(Statevector(circuit).probabilities([2, 0]), abs=0.006)

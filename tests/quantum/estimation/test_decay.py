@@ -3,23 +3,24 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from qiskit.quantum_info import average_gate_fidelity
 
 from mpsfin.quantum.aer import simulators
 from mpsfin.quantum.estimation.binomial import BinomialShots
 from mpsfin.quantum.estimation.decay import likelihood_with_decay
 from mpsfin.quantum.estimation.likelihood import likelihood
 from mpsfin.quantum.estimation.rounds import Goal
-from mpsfin.studies.estimation import grover_noise
+from tests.quantum.estimation import noisy_case
 
 pytestmark = pytest.mark.slow
 
 
 def noisy_aer(goal):
     """Shots of the small case at the gate error that is said to suffice, and its amplitude."""
-    grover, amplitude = grover_noise.small_case()
-    circuits = list(grover_noise.shot_circuits(grover, goal.max_power))
+    grover, amplitude = noisy_case.small_case()
+    circuits = list(noisy_case.shot_circuits(grover, goal.max_power))
     first, second = (circuit.count_ops()["cx"] for circuit in circuits[:2])
-    rate = grover_noise.gate_error_with_decay(amplitude, goal, first, second - first)
+    rate = noisy_case.gate_error_with_decay(amplitude, goal, first, second - first)
     noise, chances = simulators.gate_noise(rate), []
     for circuit in circuits:
         circuit.save_probabilities([grover.oracle.ancilla])
@@ -40,6 +41,11 @@ def test_the_interval_covers_on_noisy_aer_where_the_plain_one_does_not():
     assert all(map(goal.is_met, lasts))
     assert coverage(lasts, amplitude) >= 0.93
     assert coverage([list(likelihood(source, goal))[-1] for _ in range(100)], amplitude) < 0.9
+
+
+def test_a_gate_error_is_the_average_infidelity():
+    channel = simulators.gate_noise(0.01)._default_quantum_errors["cx"].to_quantumchannel()
+    assert 1 - average_gate_fidelity(channel) == pytest.approx(0.01)
 
 
 def test_under_heavy_noise_it_gives_up_instead_of_missing():

@@ -19,7 +19,7 @@ import mpsfin as mf
 from mpsfin.mps import sampling
 from mpsfin.quantum.aer import run_cost
 from mpsfin.quantum.aer.simulators import gate_noise
-from mpsfin.quantum.aer.statevector import Program, zero_state
+from mpsfin.quantum.aer.statevector import Program, State
 from mpsfin.quantum.estimation import export
 from mpsfin.quantum.estimation.circuits import ShotCircuits, gates_a_step
 from mpsfin.quantum.estimation.grover import Grover
@@ -47,11 +47,17 @@ def monthly():
 
 def chances_on_aer(plan, highest_power):
     grover = Grover(plan.loader.fused_circuit(), plan.oracle_circuits())
-    state = Program(grover.prepare).evolve(zero_state(grover.qubits))
-    for _ in range(highest_power + 1):
-        measured = Statevector(Program(grover.readout).evolve(state))
-        yield measured.probabilities([grover.oracle.ancilla])[1]
-        state = Program(grover.step()).evolve(state)
+    state = State(grover.qubits)
+    state.run(Program(grover.prepare))
+    for power in range(highest_power + 1):
+        state.run(Program(grover.readout))
+        amplitudes = state.release()
+        yield Statevector(amplitudes).probabilities([grover.oracle.ancilla])[1]
+        state = State(grover.qubits, amplitudes)
+        if power % 2:  # a step in its two forms
+            state.run(Program(grover.oracle.backward().compose(grover.step())))
+        else:
+            state.run(Program(grover.rest_of_step()))
 
 
 def chances(amplitude, highest_power):
@@ -118,6 +124,26 @@ def test_a_payoff_of_ones_own_is_estimated_at_any_width_and_says_how_well(monthl
     assert "No circuit stands behind" in no_circuit and result.oracle == "none"
     assert "narrower than the amplitude is known" in too_narrow
     assert result.value == pytest.approx(mf.price(Above(100), monthly).value, rel=2e-4)
+
+
+@pytest.mark.filterwarnings("ignore::mpsfin.AccuracyWarning")
+def test_a_sampled_amplitude_is_named_and_known_to_a_fifth_of_the_target(monthly, monkeypatch):
+    @dataclass(frozen=True)
+    class OwnCall(mf.Option):
+        def payoff(self, values, s0):
+            return np.maximum(values[:, -1] - self.strike, 0)
+
+    scenarios = type(monthly.loaded).scenarios
+    monkeypatch.setattr(
+        type(monthly.loaded), "scenarios", lambda model, n=None, seed=0: scenarios(model, 512, seed)
+    )
+    contracted = mf.qae(mf.European(100), monthly, 0.02, oracle="table")
+    assert (contracted.amplitude_is_sampled, contracted.amplitude_stderr) == (False, 0)
+    result = mf.qae(OwnCall(100), monthly, 0.02)
+    one_sample = mf.price(OwnCall(100), monthly)
+    assert result.amplitude_is_sampled
+    assert 0 < result.amplitude_stderr <= result.target / 5 < one_sample.stderr / 2
+    assert result.interval[0] <= mf.price(mf.European(100), monthly).value <= result.interval[1]
 
 
 @pytest.mark.parametrize("method", METHODS)

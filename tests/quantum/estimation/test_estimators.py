@@ -72,6 +72,16 @@ def test_intervals_cover(estimator, amplitude):
 
 
 @pytest.mark.parametrize("estimator", ESTIMATORS[:2])
+@pytest.mark.slow
+def test_intervals_cover_under_a_cap_on_the_power(estimator):
+    goal, amplitudes = Goal(0.01, max_power=6), np.linspace(0.02, 0.9, 300)
+    lasts = [list(estimator(BinomialShots(a, seed), goal))[-1] for seed, a in enumerate(amplitudes)]
+    assert all(goal.is_met(last) and last.power <= 6 for last in lasts)
+    held = [last.interval[0] <= a <= last.interval[1] for last, a in zip(lasts, amplitudes)]
+    assert np.mean(held) >= 0.94
+
+
+@pytest.mark.parametrize("estimator", ESTIMATORS[:2])
 def test_calls_grow_as_one_over_the_error_and_never_overshoot(estimator):
     def median_calls(error):
         runs = [list(estimator(BinomialShots(0.2, seed), Goal(error))) for seed in range(20)]

@@ -29,7 +29,7 @@ def test_routing_follows_the_coupling_map(visit):
     ) and added > 0
 
 
-@pytest.mark.parametrize("tab", ["Convergence", "The circuit", "With noise", "Circuit files"])
+@pytest.mark.parametrize("tab", ["Fault-tolerant resources", "Shots and circuits"])
 def test_a_small_lattice_runs_on_aer_and_each_qae_tab_takes_it(visit, tab):
     app = visit("qae", tab, **TINY)
     assert errors(app) == [] and any("Engine: Aer" in shown.value for shown in app.markdown)

@@ -79,7 +79,7 @@ def test_each_csv_has_the_pages_numbers_with_one_unit_in_a_column(visit, files, 
         assert float(vol["Error (vol points)"]) == pytest.approx(float(vol["MPS (%)"]) - 20)
 
     visit("qae", **NOTE)
-    assert all(float(row["Time (seconds)"]) >= 0 for row in csv_rows(files["run-times.csv"]))
+    assert all(float(row["QAE (seconds)"]) >= 0 for row in csv_rows(files["run-times.csv"]))
     for name, make in files.items():
         fields = [v for row in csv_rows(make) for v in list(row.values())[1:] if v]
         assert [float(field) for field in fields], name

@@ -1,7 +1,10 @@
+import re
+
 import pytest
 
 import mpsfin as mf
 from mpsfin.market.paths import Estimate
+from mpsfin.quantum.aer import run_cost
 from mpsfin.studies.estimation.published_case import Case
 from mpsfin.ui.qae import exports, planning, published
 from mpsfin.ui.server.limits import Limits
@@ -14,10 +17,8 @@ pytestmark = pytest.mark.slow
 
 @pytest.mark.parametrize("method", ["iterative", "likelihood", "canonical"])
 def test_each_estimator_shows_its_shots(visit, method):
-    app = visit("qae", **SMALL, method=method)
-    app.session_state["shots-behind"] = True
-    assert errors(app.run()) == []
-    assert cells(app).index[0] == "1"
+    app = visit("qae", "Shots and circuits", **SMALL, method=method)
+    assert errors(app) == [] and cells(app, 1).index[0] == "1"
 
 
 def engine_note(app):
@@ -51,9 +52,11 @@ def test_beyond_the_servers_limit_the_same_model_is_contracted(visit, monkeypatc
 
 def test_the_parts_add_up_and_qae_is_not_called_faster(visit):
     app = visit("qae", **SMALL)
-    *parts, whole = map(int, cells(app)["Logical qubits"])
+    *parts, whole = map(int, cells(app, 1)["Logical qubits"])
     assert sum(parts) == whole == int(app.metric[4].value)
-    assert "Contraction on this machine" in cells(app, 1).index
+    assert list(cells(app).index) == ["±10%", "±1%", "±0.1%", "±0.01%"]
+    assert cells(app)["QAE"]["±1%"] == app.metric[8].value
+    assert f"clock rate of **{cells(app).loc['±1%'].iloc[-1]}**" in words(app)
     assert any("times as long" in m.value for m in app.markdown)
 
 
@@ -61,11 +64,11 @@ def test_the_circuits_are_written_only_on_request_and_if_small(visit, monkeypatc
     def offers(app):
         return any("circuits" in button.label for button in app.get("download_button"))
 
-    app = visit("qae", "Circuit files", **SMALL)
-    app.session_state["tabs-qae"] = "Circuit files"
+    app = visit("qae", "Shots and circuits", **SMALL)
+    app.session_state["tabs-qae"] = "Shots and circuits"
     assert not offers(app) and offers(press(app, "Prepare the circuits"))
     monkeypatch.setattr(exports, "MOST_GATES", 10)
-    assert "this page writes up to 10" in visit("qae", "Circuit files", **SMALL).info[-1].value
+    assert "this page writes up to 10" in visit("qae", "Shots and circuits", **SMALL).info[-1].value
 
 
 def test_the_published_figures_stand_beside_ours(visit, monkeypatch):
@@ -73,9 +76,9 @@ def test_the_published_figures_stand_beside_ours(visit, monkeypatch):
     true = mf.closed_form(mf.European(), mf.Heston(), 3 / 250)
     small = Case(mf.European(), *market, Estimate(true, 0), 0.2, 0.9)
     monkeypatch.setattr(published, "WANG_KAN_CASE", small)
-    app = visit("qae", "Against Wang and Kan", **SMALL)
-    app.session_state["tabs-qae"] = "Against Wang and Kan"
-    shown = cells(press(app, "Cost it and compare"))
+    app = visit("qae", "Published estimates", **SMALL)
+    app.session_state["tabs-qae"] = "Published estimates"
+    shown = cells(press(app, "Cost it and compare"), 1)
     assert shown["Logical qubits"].iloc[0] == "22,000" and "second-hand" in shown.index[0]
     assert shown.index[1].startswith("The default lattice")
     assert any("vol points" in shown.value for shown in app.markdown)
@@ -96,32 +99,30 @@ def test_the_script_of_a_coarser_run_estimates_that_model_and_costs_the_sidebars
     assert app.metric[2].value == text.percent(scope["result"].value / scope["true"] - 1)
 
 
-def test_no_gain_is_claimed_below_the_loaded_states_own_error(visit):
-    def verdict(**link):
-        app = visit("qae", "Convergence", dates=3, n=8192, rel_error=0.1, **link)
-        return next(m.value for m in app.markdown if "Against plain" in m.value).split("\n")[0]
-
-    assert "no real gain" in verdict(m=3, encoding="paper")
-    assert verdict(m=4).endswith("queries.")
+def test_a_cap_is_shown_with_its_cost_and_can_be_lifted(visit, monkeypatch):
+    monkeypatch.setattr(run_cost, "QUICK_UPDATES", 0)
+    capped, lifted = (
+        visit("qae", **SMALL, confidence=0.9, max_power=cap) for cap in ("auto", "none")
+    )
+    more, fewer = (int(app.metric[3].value.replace(",", "")) for app in (capped, lifted))
+    assert "capped at 4,** to keep Aer quick" in words(capped) and "capped" not in words(lifted)
+    promised = re.search(r"takes \*\*([\d,]+) queries", words(capped))[1]
+    assert more > 2 * fewer and int(promised.replace(",", "")) == pytest.approx(fewer, rel=0.4)
 
 
 def words(app):
     return " ".join(plain(element.value) for element in (*app.markdown, *app.caption))
 
 
-def test_both_tabs_count_alike_and_name_the_estimator_that_is_costed(visit):
-    costed, race = (
-        visit("qae", tab, **SMALL, method="likelihood") for tab in (None, "Convergence")
-    )
-    qae, _, _, random, sobol, _ = cells(costed, 1)["Oracle queries or paths"]
-    assert f"**{qae} oracle queries,** {random} random paths or {sobol} Sobol paths" in words(race)
-    for app in (costed, race):
-        assert "for the iterative estimator, not for the likelihood one" in words(app)
+def test_the_race_and_the_table_count_alike_and_the_costed_estimator_is_named(visit):
+    app = visit("qae", **SMALL, method="likelihood")
+    assert f"Monte Carlo needs {cells(app)['Random paths']['±1%']} paths" in words(app)
+    assert "not for the likelihood one" in words(app)
 
 
 def test_the_contraction_gives_the_circuit_price(visit):
     app = visit("qae", **SMALL | {"m": 3}, contract="digital")
-    assert f"state gives the circuit price, {circuit_price(app)}, with" in words(app)
+    assert f"That gives the circuit price, {circuit_price(app)}, in" in words(app)
 
 
 def test_a_worthless_options_interval_starts_at_zero(visit):
@@ -135,4 +136,4 @@ def test_a_structured_product_is_estimated_and_costed(visit, contract):
     low, high = interval(app)
     assert low <= float(circuit_price(app).replace("−", "-").rstrip("%")) <= high
     assert (high < 0) == (contract == "tarf") and errors(app) == []
-    assert int(cells(app)["Logical qubits"]["Payoff oracle"]) > 0
+    assert int(cells(app, 1)["Logical qubits"]["Payoff oracle"]) > 0

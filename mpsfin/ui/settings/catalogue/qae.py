@@ -15,6 +15,12 @@ QAE = {
         {e: f"{100 * e:g}%" for e in (0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001)},
         0.01,
     ),
+    "max_power": choice(
+        "Max Grover iterations",
+        "The most Grover iterations in one shot. A cap makes Aer quick, but the run then needs "
+        "more oracle queries. Automatic keeps Aer to about ten seconds, and caps no other engine.",
+        {"auto": "Automatic", **{2**k: str(2**k) for k in range(7)}, "none": "No cap"},
+    ),
     "confidence": choice(
         "Confidence",
         "How often the interval should hold the circuit price.",
@@ -31,7 +37,8 @@ QAE = {
     ),
     "gate_rate": choice(
         "Logical clock rate",
-        "Layers of T gates per second on an error-corrected machine. No such machine exists yet.",
+        "For the dashed line in the chart: a machine that does a whole layer of T gates this many "
+        "times a second, with no limit on its T states. No such machine exists.",
         {1e3: "1 kHz", 1e4: "10 kHz", 1e5: "100 kHz", 1e6: "1 MHz", 1e7: "10 MHz", 1e8: "100 MHz"},
         1e6,
     ),

@@ -12,7 +12,8 @@ elif settings.build:
 elif isinstance(upload, session.UploadedModel):
     how = "Here is the training that made your saved model."
 else:
-    how = f"Here the MPS, with one tensor per date, learns from {settings.source.n:,} paths."
+    site = "date and asset" if settings.source.market.composition else "date"
+    how = f"Here the MPS, with one tensor per {site}, learns from {settings.source.n:,} paths."
 text.title(
     "From a market model to a quantum option price",
     "A matrix product state (MPS) compresses the distribution of price paths so that a quantum "

@@ -6,6 +6,7 @@ import numpy as np
 import streamlit as st
 
 from mpsfin.base.checks import duration_text
+from mpsfin.market.processes.basket import shared_process
 from mpsfin.mps.lattice.model import Lattice
 from mpsfin.studies.accuracy.level_paths import LevelPaths, level_paths
 from mpsfin.studies.accuracy.model_size import outcomes, parameters
@@ -48,6 +49,8 @@ def for_the_report(run: Run) -> list[Block]:
             "With one level the MPS remembers nothing, so its returns are independent. That is "
             "right only if the volatility is known in advance."
         )
+    if model.loadings:
+        how += " The assets share the variance, and each has its own correlated shock."
     return [
         Cards(_size(model, run.seconds)),
         *accuracy_warnings.box(run_warnings(run)),
@@ -57,6 +60,7 @@ def for_the_report(run: Run) -> list[Block]:
 
 def _size(model: Lattice, seconds: float | None) -> list[Card]:
     fewest, most = min(model.substeps), max(model.substeps)
+    qubits = max(t.move_qubits + model.market.assets * t.shocks.qubits for t in model.tables)
     span = "The volatility is not random"
     if model.variances is not None:
         low, high = 100 * np.sqrt(model.variances[[0, -1]])
@@ -73,7 +77,7 @@ def _size(model: Lattice, seconds: float | None) -> list[Card]:
             "Time steps",
             text.count(model.step_count),
             "The lattice takes as many steps between two dates as accurate prices need. Each "
-            f"step has up to {model.m} qubits.",
+            f"step has up to {qubits} qubits.",
             f"{fewest} per date" if fewest == most else f"{fewest} to {most} per date",
         ),
         Card(
@@ -97,7 +101,9 @@ def _drawn(model: Lattice, paths: LevelPaths) -> dict[str, Any]:
     heights, start, title = np.ones(1), 1.0, "Variance level"
     if model.variances is not None:
         heights, title = 100 * np.sqrt(model.variances), "Volatility √v (%)"
-        start = 100 * np.sqrt(vars(model.built_from)["v0"])
+        start = 100 * np.sqrt(vars(shared_process(model.built_from))["v0"])
+    held = model.market.composition
+    priced = f"{held.kind} prices" if held else "prices"
     shades = paths.probabilities / paths.probabilities.max(axis=1, keepdims=True)
     return {
         "steps": [0, *paths.steps.tolist()],
@@ -115,7 +121,7 @@ def _drawn(model: Lattice, paths: LevelPaths) -> dict[str, Any]:
             },
             {
                 "name": "price-paths",
-                "heading": "The prices on the same paths",
+                "heading": f"The {priced} on the same paths",
                 "title": "Price",
                 "paths": np.insert(paths.prices, 0, model.market.s0, axis=1).tolist(),
             },

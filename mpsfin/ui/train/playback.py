@@ -40,7 +40,8 @@ class Recording(TypedDict):
     frames: list[Frame]
     curves: list[Series]
     kinds: list[Series]
-    dates: int
+    sites: int  # one for each date and asset
+    assets: int
     bonds_a_bar: int
     d_max: int
     titles: tuple[str, ...]  # of the x and y axes of each chart: two charts, or three with spectra

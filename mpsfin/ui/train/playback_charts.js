@@ -32,26 +32,32 @@ function block({ colour, broken }, box) {
 
 // The chain of tensors is the x axis, and each bar stands on its bond.
 function drawBonds(svg, recording, { index, part }) {
-  const { frames, kinds, dates, d_max: cap, bonds_a_bar: pooled, titles } = recording;
+  const { frames, kinds, sites, assets, d_max: cap, bonds_a_bar: pooled, titles } = recording;
   const tallest = Math.max(2, ...frames.flatMap((frame) => frame.bars));
   const top = 1.15 * Math.max(tallest, Math.min(cap, Math.max(8, 2 * tallest)));
-  const hasSites = dates <= MOST_SITES && svg.clientWidth > 22 * dates + MARGIN.left;
-  const xTicks = hasSites ? [] : ticks(1, dates, 1);
-  const [x, y] = axes(svg, [0.6, dates + 0.4], [0, top], xTicks, ticks(0, top, 1), titles.slice(2));
+  const hasSites = sites <= MOST_SITES && svg.clientWidth > 22 * sites + MARGIN.left;
+  const middleOf = (date) => date * assets - (assets - 1) / 2;
+  const xTicks = hasSites ? [] : ticks(1, sites / assets, 1).map(([date, words]) => [middleOf(date), words]);
+  const [x, y] = axes(svg, [0.6, sites + 0.4], [0, top], xTicks, ticks(0, top, 1), titles.slice(2));
   const [now, next] = [frames[index], frames[index + 1] ?? frames[index]];
   const blue = recording.curves[0].colour;
 
   const slash = shape("path", { d: "M2,0V7", stroke: "white", "stroke-width": 1.5, opacity: 0.6 });
   const tile = { width: 7, height: 7, patternUnits: "userSpaceOnUse", patternTransform: "rotate(45)" };
   svg.append(shape("pattern", { id: "playback-hatching", ...tile }, slash));
-  if (cap < top) svg.append(shape("path", { d: `M${x(0.6)},${y(cap)}H${x(dates + 0.4)}`, ...CAP }));
+  for (let date = 1; hasSites && assets > 1 && date <= sites / assets; date++) {
+    const [left, right] = [-1, 1].map((side) => x(middleOf(date) + side * (assets / 2 - 0.38)));
+    svg.append(shape("rect", { class: "date", x: left, y: y(top), width: right - left, height: y(0) - y(top) }));
+    svg.append(label(`Date ${date}`, x(middleOf(date)), y(top) - 4));
+  }
+  if (cap < top) svg.append(shape("path", { d: `M${x(0.6)},${y(cap)}H${x(sites + 0.4)}`, ...CAP }));
 
   now?.bars.forEach((dimension, b) => {
-    const [from, to] = [x(1 + b * pooled), x(Math.min(1 + (b + 1) * pooled, dates))];
+    const [from, to] = [x(1 + b * pooled), x(Math.min(1 + (b + 1) * pooled, sites))];
     const height = y(0) - y(between(dimension, next.bars[b], part));
     const box = { x: between(from, to, 0.15), y: y(0) - height, width: 0.7 * (to - from), height };
     const kind = kinds[(part ? next : now).kinds[b]];
-    const tip = shape("title", {}, `After date ${1 + b * pooled}: ${dimension}`);
+    const tip = shape("title", {}, `After tensor ${1 + b * pooled}: ${dimension}`);
     svg.append(shape("g", { class: "bar" }, tip, ...block(kind, box)));
     const isMoving = part && dimension !== next.bars[b];
     if (hasSites && !isMoving) svg.append(label(dimension, (from + to) / 2, box.y - 9));
@@ -59,16 +65,16 @@ function drawBonds(svg, recording, { index, part }) {
 
   const [cy, r] = [y(0) + 16, Math.min(11, 0.38 * (x(2) - x(1)))];
   const active = (part ? next : now)?.active;
-  for (let date = 1; hasSites && date <= dates; date++) {
-    const look = { stroke: blue, "stroke-width": 4, opacity: active === date - 1 ? 1 : 0.35 };
-    if (date < dates) svg.append(shape("path", { d: `M${x(date)},${cy}H${x(date + 1)}`, ...look }));
-    svg.append(shape("circle", { cx: x(date), cy, r, fill: blue }));
-    svg.append(label(date, x(date), cy, { class: "site" }));
+  for (let site = 1; hasSites && site <= sites; site++) {
+    const look = { stroke: blue, "stroke-width": 4, opacity: active === site - 1 ? 1 : 0.35 };
+    if (site < sites) svg.append(shape("path", { d: `M${x(site)},${cy}H${x(site + 1)}`, ...look }));
+    svg.append(shape("circle", { cx: x(site), cy, r, fill: blue }));
+    svg.append(label(assets > 1 ? ((site - 1) % assets) + 1 : site, x(site), cy, { class: "site" }));
   }
 }
 
 // Each built date adds a column of marks, one for each singular value of the bond before it.
-function drawSpectra(svg, { frames, curves, dates, titles }, { index }) {
+function drawSpectra(svg, { frames, curves, sites: dates, titles }, { index }) {
   const low = Math.floor(Math.min(-2, ...frames.flatMap((frame) => frame.spectrum)));
   const powers = ticks(low, 0, 1).map(([power]) => [power, POWERS[-power]]);
   const [x, y] = axes(svg, [0.6, dates + 0.4], [low, 0.2], ticks(1, dates, 1), powers, titles.slice(4));

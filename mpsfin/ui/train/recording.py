@@ -8,7 +8,7 @@ from mpsfin.mps.recipe import Recipe
 from mpsfin.studies.setup.training import History, parameter_count
 from mpsfin.ui.train.playback import LOSS_AXIS, MOST_BARS, Frame, Recording, Series, thinned
 from mpsfin.ui.widgets import text
-from mpsfin.ui.widgets.charts import DEEP_MPS, HELD_OUT, MPS, REFERENCE
+from mpsfin.ui.widgets.charts import DEEP_MPS, EXACT, HELD_OUT, MPS, REFERENCE
 
 # The bonds grow and the loss makes most of its fall in the first sweep, so that gets most time.
 _FIRST_SWEEP_SECONDS, _LATER_SECONDS = 3.2, 1.2
@@ -23,8 +23,14 @@ _BUILD_LIMITS = _LIMITS | {
     "cutoff": Series(name="Set by the process", colour=MPS, broken=False),
     None: Series(name="Not built yet", colour=REFERENCE, broken=False),
 }
+# A basket's bars say where each bond lies, by (is inside a date, is limited by D_max).
+_PLACES = {
+    (True, False): Series(name="Inside a date", colour=MPS, broken=False),
+    (True, True): Series(name="Inside a date, at D_max", colour=MPS, broken=True),
+    (False, False): Series(name="Between dates", colour=EXACT, broken=False),
+    (False, True): Series(name="Between dates, at D_max", colour=EXACT, broken=True),
+}
 _MOST_SINGULAR_VALUES, _SMALLEST_SINGULAR_VALUE = 32, 1e-5
-_KINDS = {limit: place for place, limit in enumerate(_LIMITS)}
 _PHASES = {
     "start": "at the start",
     "sweep": "in epoch {epoch}",
@@ -33,27 +39,29 @@ _PHASES = {
 }
 
 
-def recording(history: History, recipe: Recipe, dates: int) -> Recording:
+def recording(history: History, recipe: Recipe, dates: int, assets: int = 1) -> Recording:
+    """A training has a tensor, or site, for each date and asset."""
+    sites = dates * assets
+
     def time_and_headings(step: Step) -> tuple[float, tuple[str, ...]]:
-        return _seconds_until(step.index, history[-1].index, dates - 1), _headings(step, recipe.m)
+        return _seconds_until(step.index, history[-1].index, sites - 1), _headings(step, recipe.m)
 
     each = f"a tensor over {2**recipe.m} bins"
+    chain = f"Dates, each {each}" if dates > 1 else f"One date, {each}, has no bond"
+    if assets > 1:
+        chain = f"{assets} assets on each date, each {each}"
     return Recording(
-        frames=_frames(history, dates, time_and_headings),
+        frames=_frames(history, sites, assets, time_and_headings),
         curves=[
             Series(name="Training", colour=MPS, broken=False),
             Series(name="Validation", colour=HELD_OUT, broken=True),
         ],
-        kinds=list(_LIMITS.values()),
-        dates=dates,
-        bonds_a_bar=_bonds_a_bar(dates),
+        kinds=list((_LIMITS if assets == 1 else _PLACES).values()),
+        sites=sites,
+        assets=assets,
+        bonds_a_bar=_bonds_a_bar(sites),
         d_max=recipe.d_max,
-        titles=(
-            "Training step",
-            LOSS_AXIS,
-            f"Dates, each {each}" if dates > 1 else f"One date, {each}, has no bond",
-            _bars_title(dates),
-        ),
+        titles=("Training step", LOSS_AXIS, chain, _bars_title(sites)),
         last_step=0,
     )
 
@@ -66,7 +74,7 @@ def build_recording(history: History, recipe: Recipe, dates: int) -> Recording:
         seconds = (_FIRST_SWEEP_SECONDS + _LATER_SECONDS) * step.index / dates
         return seconds, (loss, "Bond dimensions", "Singular values of each bond")
 
-    frames = _frames(history, dates, time_and_headings)
+    frames = _frames(history, dates, 1, time_and_headings)
     for frame in frames:
         step = history[frame["step"]]
         frame["values"] = frame["values"][1:]
@@ -79,7 +87,8 @@ def build_recording(history: History, recipe: Recipe, dates: int) -> Recording:
         frames=frames,
         curves=[Series(name="Validation, on fresh paths", colour=MPS, broken=False)],
         kinds=list(_BUILD_LIMITS.values()),
-        dates=dates,
+        sites=dates,
+        assets=1,
         bonds_a_bar=_bonds_a_bar(dates),
         d_max=recipe.d_max,
         titles=(
@@ -94,26 +103,36 @@ def build_recording(history: History, recipe: Recipe, dates: int) -> Recording:
     )
 
 
-def _bonds_a_bar(dates: int) -> int:
-    return max(math.ceil((dates - 1) / MOST_BARS), 1)
+def _bonds_a_bar(sites: int) -> int:
+    return max(math.ceil((sites - 1) / MOST_BARS), 1)
 
 
-def _bars_title(dates: int) -> str:
-    pooled = _bonds_a_bar(dates)
-    return "Bond dimension" if pooled == 1 else f"Largest bond dimension in {pooled} dates"
+def _bars_title(sites: int) -> str:
+    pooled = _bonds_a_bar(sites)
+    return "Bond dimension" if pooled == 1 else f"Largest bond dimension in {pooled} bonds"
+
+
+def _kind(bond: int, limit: str | None, assets: int) -> int:
+    """The bar's place in the recording's `kinds`."""
+    if assets == 1:
+        return list(_LIMITS).index(limit)
+    return list(_PLACES).index(((bond + 1) % assets > 0, limit == "d_max"))
 
 
 def _frames(
-    history: History, dates: int, time_and_headings: Callable[[Step], tuple[float, tuple[str, ...]]]
+    history: History,
+    sites: int,
+    assets: int,
+    time_and_headings: Callable[[Step], tuple[float, tuple[str, ...]]],
 ) -> list[Frame]:
     """A bounded number of frames. A bar may be the widest of several bonds."""
-    pooled = _bonds_a_bar(dates)
-    groups = [range(b, min(b + pooled, dates - 1)) for b in range(0, dates - 1, pooled)]
+    pooled = _bonds_a_bar(sites)
+    groups = [range(b, min(b + pooled, sites - 1)) for b in range(0, sites - 1, pooled)]
     kept = {step.index for step in thinned(history)}
-    kinds, frames, clock = [_KINDS[None]] * (dates - 1), [], 0.0
+    kinds, frames, clock = [_kind(bond, None, assets) for bond in range(sites - 1)], [], 0.0
     for step in history:
         if step.limit and step.bond is not None:
-            kinds[step.bond] = _KINDS[step.limit]
+            kinds[step.bond] = _kind(step.bond, step.limit, assets)
         if step.index not in kept:
             continue
         widest = [max(group, key=step.bond_dims.__getitem__) for group in groups]

@@ -1,5 +1,7 @@
 """The Train page's parts. Each keeps its place from before the first step until after the last."""
 
+from functools import partial
+
 import streamlit as st
 
 from mpsfin.mps.building.build import VALIDATION_PATHS
@@ -39,6 +41,10 @@ _WHY_BUILT = {
     "rank": _WHY["rank"],
     None: _WHY[None],
 }
+_BASKET_BONDS = (
+    "A bond between dates holds the volatility's memory. One inside a date also holds the "
+    "correlation of the assets."
+)
 
 
 def watch() -> Run | None:
@@ -75,9 +81,7 @@ def _overview(job: Job | None, run: Run | None, was_stopped: bool) -> None:
     preparing = "Tabulating the process." if settings.build else "Preparing the paths."
     playback.play(
         str(hash(settings)),
-        (build_recording if settings.build else recording)(
-            history, settings.recipe, settings.source.dates
-        ),
+        _recording(history, settings),
         "stopped" if stopped else "running" if job else "finished",
         "Stopped." if was_stopped else "Other jobs are ahead." if is_queued else preparing,
     )
@@ -95,6 +99,13 @@ def _overview(job: Job | None, run: Run | None, was_stopped: bool) -> None:
             st.caption(_what_limits_the_bonds(history, settings))
             if training.run_warnings(run):
                 st.markdown(":small[:orange[Read the warning about this model further down.]]")
+
+
+def _recording(history: History, settings: Settings) -> playback.Recording:
+    market = settings.source.market
+    if settings.build:
+        return build_recording(history, settings.recipe, market.dates)
+    return recording(history, settings.recipe, market.dates, market.assets)
 
 
 def _cards(history: History, settings: Settings, seconds: float | None) -> None:
@@ -135,7 +146,10 @@ def _what_limits_the_bonds(history: History, settings: Settings) -> str:
     limit, is_flat = training.binding_limit(history), max(history[-1].bond_dims) == 1
     if settings.build:
         return _WHY_BUILT["independent" if is_flat and limit != "d_max" else limit]
-    return _WHY["independent" if is_flat and limit == "noise" else limit]
+    why = _WHY["independent" if is_flat and limit == "noise" else limit]
+    if settings.source.market.composition and not is_flat:
+        return f"{_BASKET_BONDS} {why}"
+    return why
 
 
 def remarks(run: Run | None) -> None:
@@ -182,6 +196,13 @@ def cuts(run: Run | None) -> None:
             st.caption(_WHY[None])
 
 
+def _neighbours(assets: int, bond: int) -> str:
+    date, asset = divmod(bond, assets)
+    if asset == assets - 1:
+        return f"Dates {date + 1} and {date + 2}"
+    return f"Assets {asset + 1} and {asset + 2}, date {date + 1}"
+
+
 def _cuts(history: History) -> None:
     with st.container(horizontal=True, gap="medium"):
         bonds = sorted(training.latest_cuts(history))
@@ -190,7 +211,7 @@ def _cuts(history: History) -> None:
             "Bond between",
             bonds,
             bonds.index(shown),
-            lambda bond: f"Dates {bond + 1} and {bond + 2}",
+            partial(_neighbours, session.settings().source.market.assets),
             help="The bond whose singular values are shown.",
             width=220,
             **binding,

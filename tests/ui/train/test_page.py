@@ -1,6 +1,8 @@
 import json
 
+import numpy as np
 import pytest
+from scipy.special import ndtr
 
 import mpsfin as mf
 from mpsfin.base.accuracy import unchecked
@@ -51,3 +53,18 @@ def test_long_smiles_wait_for_their_button_and_independent_returns_need_no_bond(
     for curve in curves(press(app, "Draw the smiles"))[1].values():
         assert curve == pytest.approx([30] * len(curve), abs=0.3)
     assert errors(app) == []
+
+
+def test_a_baskets_bonds_inside_a_date_hold_its_correlation(visit):
+    link = {"process": "black-scholes", "assets": 2, "correlation": 0.8, "dates": 2, "dt": 0.5}
+    app = visit("train", **link, m=3, n=FEW_PATHS)
+    played = json.loads(app.get("bidi_component")[0].proto.json)
+    last = played["frames"][-1]
+    places = [played["kinds"][kind]["name"] for kind in last["kinds"]]
+    assert places == ["Inside a date", "Between dates", "Inside a date"]
+    assert min(last["bars"][::2]) > last["bars"][1] == 1  # the returns have no memory
+
+    # Margrabe: E[min(S₁, S₂)] = 2 S₀ Φ(−σ √(2 (1 − ρ) T) / 2), and D_max = 1 makes ρ = 0.
+    true, independent = (2 * ndtr(-0.2 * np.sqrt(2 * (1 - rho)) / 2) for rho in (0.8, 0))
+    shown = cells(app)["Error of the forward"].iloc[0].replace("−", "-").rstrip("%")
+    assert float(shown) == pytest.approx(100 * (independent / true - 1), abs=0.3)

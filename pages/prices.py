@@ -4,7 +4,6 @@ from collections.abc import Callable
 from functools import partial
 
 from mpsfin.studies.accuracy.contract_paths import has_coupons_or_calls
-from mpsfin.ui.jobs.waiting import independently
 from mpsfin.ui.prices import budget, contract, greeks, life, options, solving, volatilities
 from mpsfin.ui.results import pipeline
 from mpsfin.ui.settings import controls, session
@@ -20,8 +19,7 @@ text.title(
     ),
 )
 option, run = session.option(), pipeline.run()
-with independently():
-    contract.draw(option)
+contract.draw(option)
 solving.draw(run, option)
 
 

@@ -13,12 +13,11 @@ from mpsfin.market.curves import Curve, accrued
 from mpsfin.market.processes.basket import Basket, shared_process
 from mpsfin.market.processes.heston import Heston
 from mpsfin.mps.model import Model
-from mpsfin.mps.sampling import affordable_paths
 from mpsfin.quantum.estimation.planning import Request
 from mpsfin.studies.accuracy.distributions import (
     DISTANCE_PATHS,
-    SAMPLED_PATHS,
     has_contracted_marginals,
+    sample_size,
     usual_dates,
 )
 from mpsfin.studies.accuracy.reference import has_exact_price, reference_simulation
@@ -215,11 +214,8 @@ def _distributions(view: View) -> list[str]:
             f"for found in marginals({usual_dates(model.dates)}, reference, model):",
             "    print(f'Date {found.date}: {found.distance:.1%}')",
         ]
-    n = SAMPLED_PATHS
-    if isinstance(model, Model):
-        n = affordable_paths(model.tensors, n)
     return [
-        f"sampled = model.sample({n}).values",
+        f"sampled = model.sample({sample_size(model)}).values",
         "for date, wanted in enumerate(reference.values.T):",
         f"    distance = scipy.stats.wasserstein_distance(wanted[:{DISTANCE_PATHS}], "
         "sampled[:, date])",

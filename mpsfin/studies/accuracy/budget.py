@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from mpsfin.base.progress import Report, silent
 from mpsfin.market.contracts import Option
 from mpsfin.market.paths import Estimate, Paths, paths_in
@@ -83,10 +85,15 @@ def quantised_training_paths(run: Run, paths: Paths) -> Paths:
 
 def quantised_paths(codebook: Encoding, paths: Paths) -> Paths:
     """Round the paths to their bins, as a perfect fit would give them back."""
-    codes = codebook.encode(paths.values)
-    if codebook.is_calibrated:
-        codebook = calibrate(codebook, CodeSet(codes), date_moments(paths.values))
-    return paths_in(paths.market, codebook.decode(codes), paths.batches)
+    by_asset = []
+    for index, bins in enumerate(codebook.assets):
+        values = paths.asset(index).values
+        codes = bins.encode(values)
+        if bins.is_calibrated:
+            bins = calibrate(bins, CodeSet(codes), date_moments(values))
+        by_asset.append(bins.decode(codes))
+    prices = np.stack(by_asset, axis=-1) if paths.composition else by_asset[0]
+    return paths_in(paths.market, prices, paths.batches)
 
 
 def without_roundoff(amount: Estimate, s0: float) -> Estimate:

@@ -11,7 +11,6 @@ from mpsfin.market.contracts import European
 from mpsfin.market.paths import Estimate, Paths
 from mpsfin.mps import sampling
 from mpsfin.mps.expectations import is_sampled
-from mpsfin.mps.lattice import walks
 from mpsfin.mps.lattice.model import Lattice
 from mpsfin.mps.model import Model
 from mpsfin.mps.path_model import Law, PathModel
@@ -78,19 +77,19 @@ def usual_dates(dates: int) -> tuple[int, ...]:
     return tuple(sorted({1, (dates + 1) // 2, dates}))
 
 
-def _affordable_paths(model: Model | Lattice) -> int:
+def sample_size(model: Model | Lattice) -> int:
     if isinstance(model, Lattice):
-        return min(walks.affordable_paths(model.step_count), SAMPLED_PATHS)
+        return min(model.affordable_paths, SAMPLED_PATHS)
     return sampling.affordable_paths(model.tensors, SAMPLED_PATHS)
 
 
 def model_paths(run: Run) -> Paths:
-    return run.model.sample(_affordable_paths(run.model))
+    return run.model.sample(sample_size(run.model))
 
 
 def has_contracted_marginals(model: Model | Lattice) -> bool:
     """Whether the model is too long for a full sample, and can be contracted instead."""
-    is_long = _affordable_paths(model) < SAMPLED_PATHS
+    is_long = sample_size(model) < SAMPLED_PATHS
     return is_long and not is_sampled(European(), model)
 
 
@@ -145,7 +144,7 @@ def laws_on(dates: Sequence[int], model: PathModel) -> Iterator[Law]:
     if list(dates) == [model.dates]:
         return iter([model.last_law])
     needed = range(1, max(dates, default=0) + 1)
-    if isinstance(model, Lattice):  # it need not list the other dates' prices
+    if isinstance(model, Lattice) and model.steps:  # it need not list the other dates' prices
         return (law() for date, law in zip(needed, model.steps.laws(rough=False)) if date in dates)
     return (law for date, law in zip(needed, model.laws()) if date in dates)
 

@@ -2,12 +2,16 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
 
 from mpsfin.base.accuracy import AccuracyWarning
 from mpsfin.base.arrays import Floats
 from mpsfin.base.progress import Report, part, silent
 from mpsfin.market.bumps import (
     GREEKS,
+    Bump,
     bumped_payoffs,
     closed_form_greeks,
     closed_form_parallel_vega,
@@ -20,9 +24,11 @@ from mpsfin.market.bumps import (
 from mpsfin.market.contracts import Option, normal_form, notional_of
 from mpsfin.market.curves import Rate
 from mpsfin.market.language.quantities import Sum
-from mpsfin.market.paths import Estimate, Paths
+from mpsfin.market.paths import Estimate, PathLaw, Paths
+from mpsfin.market.processes.basket import Basket, shared_process, with_shared_process
 from mpsfin.market.processes.heston import Heston
 from mpsfin.market.processes.process import Process
+from mpsfin.mps.bumping.baskets import correlation_bump
 from mpsfin.mps.greeks import Greeks, greek_warnings, greeks
 from mpsfin.mps.lattice.making import has_lattice
 from mpsfin.mps.lattice.model import Lattice
@@ -34,6 +40,7 @@ _BUMP, VOLATILITY_BUMP = 0.05, 0.05  # shares of the last date's spread, and of 
 _STEPS = 2**23  # of one simulation
 _ROUNDOFF = 1e-8  # of the notional: differences of prices magnify their rounding this far
 _FEWEST_PATHS = 2**12
+_SAMPLING_SECONDS = 2.5
 
 
 @dataclass(frozen=True)
@@ -56,7 +63,7 @@ class MonteCarlo:
 
 def greek_table(option: Option, run: Run, report: Report = silent) -> GreekTable:
     found, process, exact = greeks(option, run.model, on_progress=report), run.model.process, {}
-    if process and has_closed_form(option):
+    if process and process.has_closed_form and has_closed_form(option):
         exact = closed_form_greeks(option, process, run.model.maturity)
         exact["parallel_vega"] = closed_form_parallel_vega(option, process, run.model.maturity)
     return GreekTable(found, exact, tuple(greek_warnings(option, run.model, found)))
@@ -88,17 +95,52 @@ def bumped_monte_carlo(option: Option, source: Source, report: Report = silent) 
     rho = rate_bump(market, bump / paths.maturity).derivative(
         lambda moved: payoffs(rate=moved.rate)
     )
-    if process and simulation:
-        volatilities = volatility_bump(process, paths.maturity, VOLATILITY_BUMP)
-        vega = paths.mean(volatilities.derivative(simulated))
     found = dict(zip(GREEKS, (delta, gamma, vega, paths.mean(rho))))
-    found["parallel_vega"] = vega
-    if isinstance(process, Heston) and simulation:
-        report(0.65)
-        parallel = parallel_bump(process, VOLATILITY_BUMP)
-        found["parallel_vega"] = paths.mean(parallel.derivative(simulated))
+    if process and simulation:
+        bumps = _process_bumps(process, paths.maturity)
+        for done, (name, moved) in enumerate(bumps.items()):
+            report(0.3 + 0.7 * done / len(bumps))
+            found[name] = paths.mean(moved.derivative(simulated))
+    for index in range(market.assets if market.composition else 0):
+        found[asset_delta(index)] = _asset_delta(option, paths, index, bump)
     cleaned = {name: without_roundoff(name, x, option, market.s0) for name, x in found.items()}
     return MonteCarlo(cleaned, bump, paths.n)
+
+
+def _process_bumps(process: Process, maturity: float) -> dict[str, Bump[Process]]:
+    """By Greek, the moves that need new paths."""
+    shared = shared_process(process)
+    bumps = {"vega": volatility_bump(shared, maturity, VOLATILITY_BUMP)}
+    if isinstance(shared, Heston):
+        bumps["parallel_vega"] = parallel_bump(shared, VOLATILITY_BUMP)
+    bumps = {name: bump.of(partial(with_shared_process, process)) for name, bump in bumps.items()}
+    if isinstance(process, Basket) and (bump := correlation_bump(process)):
+        bumps["correlation"] = bump
+    return bumps
+
+
+def asset_delta(index: int) -> str:
+    """The name of one asset's delta, as in `Greeks.stderr`."""
+    return f"deltas[{index}]"
+
+
+def greek_named(found: Greeks, name: str) -> float:
+    by_asset = {asset_delta(index): delta for index, delta in enumerate(found.deltas)}
+    return by_asset[name] if name in by_asset else getattr(found, name)
+
+
+def _asset_delta(option: Option, paths: Paths, index: int, bump: float) -> Estimate:
+    """One asset's paths scale with its spot, and the others stay."""
+    held, assets = paths.composition, paths.assets
+    assert held and assets is not None
+
+    def payoffs(factor: float) -> Floats:
+        factors = np.where(np.arange(len(held)) == index, factor, 1)
+        moved = replace(paths.market, s0=float(held.price(factors * held.spots)))
+        scaled = PathLaw(held.price(assets * factors), paths.probabilities, moved)
+        return bumped_payoffs(option, paths.s0, scaled, moved)
+
+    return paths.mean((payoffs(1 + bump) - payoffs(1 - bump)) / (2 * bump * held.spots[index]))
 
 
 def table_seconds(option: Option, run: Run) -> float:
@@ -110,6 +152,8 @@ def table_seconds(option: Option, run: Run) -> float:
 
 
 def sweep_seconds(option: Option, run: Run) -> float:
+    if run.model.market.composition:
+        return _SAMPLING_SECONDS
     form = normal_form(option, run.model.market)
     layers = 8 if form is None or form.find(Sum) else 1 + len(form.running)
     models = 3 if elasticity(run.settings.source.process) else 1
@@ -122,7 +166,7 @@ def monte_carlo_seconds(source: Source) -> float:
     simulation, bumps = _simulation(source), 5
     if simulation is None:
         return bumps * source.n * source.dates * 1e-8
-    simulations = 5 + bumps * bool(elasticity(source.process))
+    simulations = 10 if elasticity(source.process) else 7 if source.market.composition else 5
     return simulations * simulation.seconds + bumps * simulation.n * source.dates * 1e-8
 
 
@@ -131,7 +175,7 @@ def _simulation(source: Source) -> Simulation | None:
     if not isinstance(source, Simulation):
         return None
     reference = reference_simulation(source)
-    affordable = max(_STEPS // (source.dates * reference.steps_a_date), _FEWEST_PATHS)
+    affordable = max(_STEPS // (source.sites * reference.steps_a_date), _FEWEST_PATHS)
     return replace(reference, n=min(2 ** int(math.log2(affordable)), reference.n))
 
 

@@ -165,6 +165,6 @@ def truncation_warnings(loader: Loader, run: Run) -> tuple[AccuracyWarning, ...]
 
 
 def closed_form_warnings(option: European, source: Source) -> tuple[AccuracyWarning, ...]:
-    if source.process is None:
+    if not (source.process and source.process.has_closed_form):
         return ()
     return tuple(approximation_warnings(option, source.process, source.market.maturity))

@@ -88,7 +88,7 @@ def has_exact_price(option: Option, source: Source | PathModel) -> bool:
 
 def closed_form_or_nan(option: Option, source: Source | PathModel) -> float:
     """A European's closed form, or Hagan's approximation to it."""
-    if source.process is None or not is_european(option):
+    if not (source.process and source.process.has_closed_form and is_european(option)):
         return math.nan
     return _closed_form(option, source.process, source.market.maturity)
 

@@ -11,7 +11,7 @@ from mpsfin.market.black import implied_deviation
 from mpsfin.market.closed_form import european_prices
 from mpsfin.market.contracts import European
 from mpsfin.market.paths import Estimate, PathLaw, PathSource, Scenarios
-from mpsfin.mps.expectations import model_of
+from mpsfin.mps.expectations import model_of, scenarios_of
 from mpsfin.mps.path_model import PathModel
 from mpsfin.studies.accuracy.distributions import laws_on
 from mpsfin.studies.accuracy.prices import priced_part
@@ -55,9 +55,9 @@ def table_grid(source: Source, own_strike: float) -> Grid:
 
 
 def closed_form_volatilities(grid: Grid, source: Source | PathModel) -> Volatilities:
-    """Empty where the source names no process."""
+    """Empty where there is no closed form."""
     market, found = source.market, Volatilities()
-    if source.process is None:
+    if not (source.process and source.process.has_closed_form):
         return found
     for date, strikes in grid:
         expiry, forward = market.time(date), market.forward(date)
@@ -75,7 +75,8 @@ def implied_volatilities(grid: Grid, subject: Run | PathSource) -> Volatilities:
     distributions = _distributions([date for date, _ in grid], priced_part(subject))
     for (date, strikes), (prices, scenarios) in zip(grid, distributions, strict=True):
         market = scenarios.market
-        forward = market.forward(date)
+        # The worst or the best of several assets is not traded, so its forward is its mean price.
+        forward = scenarios.mean(prices).value if market.composition else market.forward(date)
         values = [
             scenarios.mean(option.payoff(prices[:, None], market.s0))
             for option in _out_of_the_money(strikes, forward)
@@ -93,7 +94,7 @@ def _distributions(dates: list[int], source: PathSource) -> Iterator[tuple[Float
         for prices, probabilities in laws_on(dates, model):
             yield prices, PathLaw(prices[:, None], probabilities, model.market)
     else:
-        scenarios = source.scenarios()
+        scenarios = scenarios_of(source, 0)
         yield from ((scenarios.values[:, date - 1], scenarios) for date in dates)
 
 

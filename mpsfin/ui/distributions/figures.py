@@ -1,6 +1,11 @@
 """Densities, fans of paths and correlations."""
 
+from typing import Any
+
+import numpy as np
+
 from mpsfin.market.paths import Estimate
+from mpsfin.studies.accuracy.asset_pairs import AssetPairs
 from mpsfin.studies.accuracy.distributions import Dynamics, Marginal
 from mpsfin.ui.widgets import charts
 from mpsfin.ui.widgets.charts import MPS, REFERENCE, Figure, axis, figure, line
@@ -74,3 +79,17 @@ def _by_lag(reference: tuple[Estimate, ...], model: tuple[Estimate, ...], title:
     if all(abs(found.value) + 2 * found.stderr < _NO_CORRELATION for found in reference + model):
         y["range"] = [-_NO_CORRELATION, _NO_CORRELATION]  # noise should look like nothing
     return figure(traces, charts.whole_numbers("Lag in monitoring dates", len(lags)), y, 320)
+
+
+def asset_pair(of: AssetPairs, pair: tuple[int, int], colour: str, beside: AssetPairs) -> Figure:
+    """The axes also hold the points `beside` these, so that the two can be compared."""
+    both = 100 * np.concatenate([of.performances, beside.performances])
+
+    def along(index: int) -> dict[str, Any]:
+        low, high = both[:, index].min(), both[:, index].max()
+        margin = 0.04 * (high - low) + 1e-4 * high
+        return axis(f"Asset {index + 1}, % of its spot", range=[low - margin, high + margin])
+
+    x, y = (100 * of.performances[:, index] for index in pair)
+    cloud = charts.points("", x, y, charts.faded(colour, 0.5), size=4)
+    return figure([cloud], along(pair[0]), along(pair[1]), 320)

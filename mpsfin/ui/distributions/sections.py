@@ -1,17 +1,23 @@
 """The parts of the Distributions page. Each compares reference paths with the model's."""
 
+from itertools import combinations
+
 import streamlit as st
 
 from mpsfin.market.paths import Paths
 from mpsfin.mps.lattice.model import Lattice
 from mpsfin.mps.model import Model
 from mpsfin.studies.accuracy import distributions as study
+from mpsfin.studies.accuracy.asset_pairs import AssetPairs, asset_pairs
 from mpsfin.ui.distributions import figures
 from mpsfin.ui.jobs.task import Task
 from mpsfin.ui.jobs.waiting import need
 from mpsfin.ui.results import pipeline
 from mpsfin.ui.settings import controls, session
+from mpsfin.ui.widgets import blocks, text
+from mpsfin.ui.widgets.blocks import Block, Chart, Prose, Table
 from mpsfin.ui.widgets.charts import MPS, REFERENCE, show
+from mpsfin.ui.widgets.tables import Cell, Quantity
 
 
 def _paths() -> tuple[Task[Paths], Task[Paths]]:
@@ -84,3 +90,52 @@ def memory() -> None:
         st.markdown("**Leverage effect**")
         show("leverage", figures.leverage(wanted, made))
         st.caption("A negative value means that larger moves follow a fall than a rise.")
+
+
+def assets_against_each_other(assets: int) -> None:
+    pairs = list(combinations(range(assets), 2))
+    pair, binding = controls.remembered("asset-pair", pairs[0], pairs.__contains__)
+    if len(pairs) > 1:
+        why = "The two assets on the axes."
+        index = pairs.index(pair)
+        st.selectbox("Assets", pairs, index, _pair_name, help=why, width=160, **binding)
+    *charts, table, caption = asset_blocks(pair)
+    for column, source, chart in zip(st.columns(2), ("Reference", "MPS"), charts, strict=True):
+        with column:
+            st.markdown(f"**{source} paths at the maturity**")
+            blocks.draw(chart)
+    blocks.draw(table, caption)
+
+
+def _pair_name(pair: tuple[int, int]) -> str:
+    return f"{pair[0] + 1} and {pair[1] + 1}"
+
+
+def asset_blocks(pair: tuple[int, int]) -> list[Block]:
+    """The reference's chart, the MPS's chart, the table of correlations and its caption."""
+    wanted, made = (need(Task(asset_pairs, paths), "Sampling") for paths in _paths())
+
+    def correlation(of: AssetPairs, at: tuple[int, int]) -> Quantity:
+        value = float(of.correlations[at])
+        return Quantity(text.number(value, 3), value)
+
+    rows: list[dict[str, Cell]] = [
+        {
+            "Assets": _pair_name(at),
+            "Correlation, reference paths": correlation(wanted, at),
+            "Correlation, MPS": correlation(made, at),
+        }
+        for at in combinations(range(len(made.correlations)), 2)
+    ]
+    note = (
+        f"Each chart shows {len(made.performances):,} paths, the reference's in grey and the MPS's "
+        "in blue. The correlations are those of the log returns from today to the maturity, over "
+        f"{wanted.n:,} reference paths and {made.n:,} of the MPS. A random volatility moves them a "
+        "little from the instantaneous correlation in the sidebar."
+    )
+    return [
+        Chart("assets-reference", figures.asset_pair(wanted, pair, REFERENCE, made)),
+        Chart("assets-model", figures.asset_pair(made, pair, MPS, wanted)),
+        Table("correlations", rows),
+        Prose(note, "caption"),
+    ]

@@ -9,6 +9,7 @@ from mpsfin.market.contracts import Option
 from mpsfin.mps.lattice.model import Lattice
 from mpsfin.mps.model import as_bytes
 from mpsfin.studies import page_scripts
+from mpsfin.studies.accuracy.asset_pairs import assets_csv
 from mpsfin.studies.accuracy.distributions import model_paths
 from mpsfin.studies.setup.settings import Settings
 from mpsfin.studies.setup.training import Run
@@ -97,6 +98,9 @@ def _downloads(route: str) -> str:
             "paths.csv",
             lambda: sample_files.as_csv(model_paths(run)),
         )
+        if run.model.market.composition:
+            label = "Each asset on those paths (CSV)"
+            navigation.download(label, "assets.csv", lambda: assets_csv(model_paths(run)))
         if dates_table.is_needed(run.model.market):
             as_csv = partial(tables.as_csv, dates_table.rows(run.model.market))
             navigation.download("Dates and curves (CSV)", "dates-and-curves.csv", as_csv)

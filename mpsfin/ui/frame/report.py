@@ -15,6 +15,7 @@ from mpsfin.studies.setup.training import Run
 from mpsfin.ui.circuit import accuracy as circuit_accuracy
 from mpsfin.ui.circuit import sections as circuit
 from mpsfin.ui.distributions.figures import marginal
+from mpsfin.ui.distributions.sections import asset_blocks
 from mpsfin.ui.frame import dates_table, trade
 from mpsfin.ui.jobs import waiting
 from mpsfin.ui.jobs.task import Task
@@ -75,6 +76,7 @@ def _parts(run: Run, option: Option) -> list[Part]:
         ),
         Part("Dates and curves", partial(_dates, run)),
         Part("The model", partial(_model, run)),
+        Part("The assets against each other", partial(_assets, run)),
         Part("The circuit", _circuit, "circuit", "the circuit"),
         Part("Amplitude estimation", partial(qae.for_the_report, option), "qae", "the QAE run"),
         Part(
@@ -169,8 +171,9 @@ def _model(run: Run) -> list[Block]:
     if isinstance(model, Lattice):
         about = [Prose(made), *lattice.for_the_report(run)]
     else:
+        site = "date and asset" if model.market.composition else "date"
         sizes = (
-            f"It has {model.m} qubits per date and uses the {model.encoding} encoding. Its bond "
+            f"It has {model.m} qubits per {site} and uses the {model.encoding} encoding. Its bond "
             f"dimensions are {text.bonds(model.bond_dims)}."
         )
         about = [Prose(f"{made} {sizes}"), Chart("losses", losses(model.history))]
@@ -186,6 +189,10 @@ def _model(run: Run) -> list[Block]:
             for found in waiting.need(task, "Comparing")
         ),
     ]
+
+
+def _assets(run: Run) -> list[Block]:
+    return asset_blocks((0, 1)) if run.model.market.composition else []
 
 
 def _circuit() -> list[Block]:

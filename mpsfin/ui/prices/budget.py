@@ -74,7 +74,7 @@ def _budget_of_the_model(run: Run, option: Option) -> Task[Budget]:
 
 
 def _fit_error(run: Run, option: Option) -> Task[FitError | None] | None:
-    if (fit := shown_fit.in_use()) is None:
+    if (fit := shown_fit.quotes_of_the_underlying()) is None:
         return None
     inputs = option, pipeline.run_task(), fit.fitted
     return Task(fit_error, *inputs, seconds=table_seconds(option, run))
@@ -108,7 +108,8 @@ def _from_the_process(run: Run, option: Option) -> Task[Budget]:
 
 
 def _budget_note(run: Run, found: Budget, option: Option) -> str:
-    bounds = ", with the contraction's numerical error counted as one" * bool(found.model.stderr)
+    is_contracted = found.model.stderr > 0 and not found.model.is_sampled
+    bounds = ", with the contraction's numerical error counted as one" if is_contracted else ""
     if pipeline.is_own_reference():
         stages = "The errors of the model itself cannot be measured."
     elif isinstance(run.model, Lattice):
@@ -125,6 +126,8 @@ def _budget_note(run: Run, found: Budget, option: Option) -> str:
         )
         if run.settings.source.process and TIME_STEPPING not in found.steps:
             stages += " The training paths' step includes any bias from their time steps."
+    if found.model.is_sampled:
+        stages += " The MPS's price is sampled, so its step also has that sample's noise."
     return (
         f"The {found.reference.label.lower()} is {quoting.price(option, found.start, True)}, from "
         f"{found.reference.origin}. Bars are two standard errors{bounds}; a pale step lies within "

@@ -8,7 +8,7 @@ from mpsfin.market.contracts import CONTRACTS, Option, summary_of
 from mpsfin.studies.accuracy import contract_paths
 from mpsfin.studies.accuracy.prices import Comparison
 from mpsfin.ui.jobs.task import Task
-from mpsfin.ui.jobs.waiting import need
+from mpsfin.ui.jobs.waiting import independently, need
 from mpsfin.ui.prices import budget, contract_figures
 from mpsfin.ui.results import accuracy_warnings, pipeline, quoting
 from mpsfin.ui.results.price_rows import error_cell, error_note, model_cell
@@ -23,13 +23,17 @@ _OWN_SAMPLES = (
 
 
 def draw(option: Option) -> None:
+    """The page waits here for the MPS's price, as its other prices reuse that sweep or sample."""
+    pipeline.advance(pipeline.reference())
+    need(pipeline.priced((option,), pipeline.run_task()), "Pricing")
     left, right = st.columns([4, 3], gap="medium")
-    with right:
-        row = pipeline.comparison(option, pipeline.run_task(), waits=False)
-        blocks.draw(_cards(row), _summary(), Prose(error_note([row]), "caption"))
-    with left:
-        blocks.draw(_paths(option))
-    blocks.draw(*_warnings(row))
+    with independently():
+        with right:
+            row = pipeline.comparison(option, pipeline.run_task(), waits=False)
+            blocks.draw(_cards(row), _summary(), Prose(error_note([row]), "caption"))
+        with left:
+            blocks.draw(_paths(option))
+        blocks.draw(*_warnings(row))
 
 
 def for_the_report(option: Option) -> list[Block]:

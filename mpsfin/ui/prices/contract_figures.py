@@ -50,9 +50,9 @@ def terms_on_paths(option: Option, of: Examples) -> Figure:
     x = axis("Years" + f" (off the chart: {', '.join(far)})" * bool(far), showgrid=False)
     if of.period > 1 and dates // of.period <= _MOST_FIXINGS:
         x |= {"tickvals": times[:: of.period].round(4).tolist(), "showgrid": True}
-    drawn = figure(
-        traces, x, axis("Price of the underlying"), 300, shapes=shapes, annotations=labels
-    )
+    held = of.market.composition
+    y = axis(f"Price of the {held.kind} basket" if held else "Price of the underlying")
+    drawn = figure(traces, x, y, 300, shapes=shapes, annotations=labels)
     drawn["layout"]["legend"]["title"] = {
         "text": "Discounted payoff of five MPS paths:",
         "side": "top",

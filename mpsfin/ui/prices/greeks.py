@@ -9,10 +9,12 @@ from mpsfin.base.checks import InputError
 from mpsfin.market.bumps import elasticity
 from mpsfin.market.contracts import Option, is_note, notional_of
 from mpsfin.market.paths import Estimate
+from mpsfin.market.processes.basket import shared_process
 from mpsfin.market.processes.heston import Heston
 from mpsfin.mps.lattice.making import has_lattice
 from mpsfin.studies.accuracy import greeks as study
 from mpsfin.studies.accuracy import risk
+from mpsfin.studies.accuracy.prices import UNKNOWN
 from mpsfin.studies.setup.settings import LatticeSize, Source
 from mpsfin.studies.setup.training import Run
 from mpsfin.ui.jobs.task import Task
@@ -67,16 +69,22 @@ def _ladder_task(run: Run, option: Option) -> Task[risk.Ladder]:
 
 def _ladder(run: Run, option: Option, found: risk.Ladder) -> list[Block]:
     process = run.model.process
-    if has_lattice(process):
-        moved = "√v₀ and √θ together" if isinstance(process, Heston) else "σ"
+    if process and has_lattice(process):
+        moved = "√v₀ and √θ together" if isinstance(shared_process(process), Heston) else "σ"
         how = f"Each row shifts {moved}, and is priced on an automatic lattice of that process."
-        if run.settings.build != LatticeSize():
+        if run.settings.build != LatticeSize() or found.stderr:
             how += (
                 " So these are not the prices of the MPS above, and the centre may differ from it."
             )
     else:
         how = "There is one row, because this market has no lattice to shift the volatility on."
     note = f"{how} The strike and the other levels stay where they are, and no time passes."
+    if found.stderr:
+        error = text.number(found.stderr * quoting.unit(option), 1) + quoting.suffix(option)
+        note += (
+            f" All spots move in proportion. Each row samples {risk.SAMPLED_PATHS:,} paths with "
+            f"the same random numbers, and the standard errors are at most {error}."
+        )
     return [
         Table("spot-and-volatility", ladder_rows(option, found)),
         *accuracy_warnings.box(found.warnings),
@@ -120,7 +128,9 @@ def _rows(
             error = ours.value / wanted.value - 1 if wanted.value else math.nan
             row["Error of the MPS"] = Percent(error)
         if sampled:
-            row["Bumped Monte Carlo"] = quoting.greek_cell(measure, sampled.greeks[name])
+            row["Bumped Monte Carlo"] = quoting.greek_cell(
+                measure, sampled.greeks.get(name, UNKNOWN)
+            )
         rows.append(row)
     return rows
 
@@ -138,6 +148,11 @@ def _caption(
         "delta is S ∂V/∂S, and cash gamma is S² ∂²V/∂S² / 100. When the spot moves, the strike and "
         "any other levels stay where they are."
     ]
+    if run.model.market.composition:
+        parts.append(
+            "Delta and gamma move all spots in proportion, and the vegas move the volatility that "
+            "the assets share, which each multiplies by its relative volatility."
+        )
     if found.warnings:
         parts.append("The warnings quote derivatives per unit, as the library returns them.")
     if not found.model.stderr:

@@ -22,6 +22,10 @@ from mpsfin.ui.widgets import blocks, text
 from mpsfin.ui.widgets.blocks import Block, Chart, Prose, Table
 
 HEADING = "Implied volatilities by strike and expiry"
+_OF_A_BASKET = (
+    "These are Black's volatilities of options on the basket's price, with each source's own mean "
+    "of that price as the forward."
+)
 
 
 def draw_smile(run: Run) -> None:
@@ -65,9 +69,9 @@ def _surfaces(grid: Grid) -> Surfaces:
 
 def _quoted(grid: Grid) -> Volatilities:
     """Empty unless the market is a fit to quotes."""
-    if (fit := shown_fit.in_use()) is None:
-        return {}
     market = session.settings().source.market
+    if (fit := shown_fit.quotes_of_the_underlying()) is None:
+        return {}
     return {
         (date, strike): Estimate(float(vol), 0)
         for date, strikes in grid
@@ -95,6 +99,7 @@ def _table(run: Run) -> list[Block]:
         "out of the money. Expiries are in years, and a ± is one standard error. A dash means "
         f"that the strike is more than {study.FURTHEST_DEVIATIONS} standard deviations from the "
         "forward, or that no volatility fits the price.",
+        _OF_A_BASKET if source.market.composition else "",
         "" if found.sampled else "Monte Carlo is still running.",
         _about_the_quotes(found.quoted),
     ]
@@ -115,6 +120,7 @@ def _smile(run: Run, date: int) -> list[Block]:
         if math.isfinite(gap)
         else "",
         "Bands and bars are two standard errors, and a missing point has no volatility.",
+        _OF_A_BASKET if run.model.market.composition else "",
         _about_the_quotes(found.quoted),
     ]
     if isinstance(run.model, Model) and run.model.encoding == "paper":

@@ -43,6 +43,7 @@ from mpsfin.ui.settings import session
 
 _COMPILE_SECONDS = 60
 _UNASKED_SECONDS = 5
+_SAMPLING_SECONDS = 2  # a basket's sample is sized to take about this long
 _MAKING = {
     "train": "Training the MPS",
     "build": "Building the MPS",
@@ -136,14 +137,17 @@ def run_with_reference() -> Run:
 
 def pricing_seconds() -> float:
     """About how long a few contractions take. Short ones count as light work."""
-    dates = session.settings().source.dates
-    return 0 if dates <= SHORT_SCHEDULE else min(dates / 100, 8)
+    market = session.settings().source.market
+    if market.composition:
+        return _SAMPLING_SECONDS
+    return 0 if market.dates <= SHORT_SCHEDULE else min(market.dates / 100, 8)
 
 
 def sweep_seconds() -> float:
     """The same for the sidebar's model alone, which is light work on a lattice of a year or two."""
     chosen = session.settings()
-    return 0 if chosen.is_lattice and chosen.source.dates <= MOST_DATES else pricing_seconds()
+    is_swept = chosen.is_lattice and not chosen.source.market.composition
+    return 0 if is_swept and chosen.source.dates <= MOST_DATES else pricing_seconds()
 
 
 def unasked_seconds() -> float:

@@ -14,7 +14,7 @@ from mpsfin.ui.widgets.tables import Cell, Quantity
 
 
 def closed_form_name(source: Source | PathModel) -> str:
-    if source.process is None:
+    if not (source.process and source.process.has_closed_form):
         return ""
     return "Closed form" if source.process.closed_form_is_exact else "Hagan's approximation"
 
@@ -41,7 +41,9 @@ def error_note(prices: Sequence[Comparison]) -> str:
             f"estimated at {_largest_errors(contracted)}."
         )
     sampled = [row for row in prices if row.sampled_model.stderr]
-    if sampled:
+    if len(sampled) == len(prices):
+        sentences.append("The MPS is sampled with Sobol points, as a contraction would be slow.")
+    elif sampled:
         names = " and the ".join(dict.fromkeys(type(row.option).__name__ for row in sampled))
         sentences.append(f"The MPS is sampled for the {names}, as a contraction would be slow.")
     if not (contracted or sampled):

@@ -10,7 +10,7 @@ from dataclasses import replace
 from mpsfin.market.contracts import Option, can_be_negative, is_note, notional_of
 from mpsfin.market.paths import Estimate
 from mpsfin.mps.greeks import Greeks
-from mpsfin.studies.accuracy.greeks import without_roundoff
+from mpsfin.studies.accuracy.greeks import greek_named, without_roundoff
 from mpsfin.studies.accuracy.prices import relative_error
 from mpsfin.studies.accuracy.risk import Measure
 from mpsfin.ui.widgets import text
@@ -80,7 +80,7 @@ def greek_cell(measure: Measure, found: Estimate, is_sampled: bool = True) -> Qu
 
 def model_greek_cell(option: Option, measure: Measure, found: Greeks, s0: float) -> Quantity:
     name = measure.greek
-    value = without_roundoff(name, Estimate(getattr(found, name), 0), option, s0).value
+    value = without_roundoff(name, Estimate(greek_named(found, name), 0), option, s0).value
     if not math.isfinite(value):
         return Quantity("Not available", value, unit=measure.unit)
     if name in found.stderr:

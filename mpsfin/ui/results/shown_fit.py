@@ -21,3 +21,8 @@ def in_use() -> QuoteFit | None:
     fit = recall()
     is_in_use = fit and not session.upload() and fit.decimals_in(session.settings().source)
     return fit if is_in_use else None
+
+
+def quotes_of_the_underlying() -> QuoteFit | None:
+    """The same, unless the trade is on a basket: the quotes are those of a single asset."""
+    return None if session.settings().source.market.composition else in_use()

@@ -1,11 +1,15 @@
 """One visitor's tour in Chromium, which shares the two cores with the server."""
 
+import re
 import threading
 import time
+from functools import partial
 
+import numpy as np
 import psutil
 
 from mpsfin.ui.widgets.navigation import PAGES
+from tests.benchmarks.circuit_page import DAILY_BARRIER, SCREEN, first_page
 from tests.benchmarks.measuring import timed
 from tests.browser.harness import (
     IDLE_SECONDS,
@@ -18,6 +22,12 @@ from tests.browser.harness import (
     watch_playback,
 )
 
+LONG_NOTES = {
+    "A five-year daily Phoenix": "preset=year&maturity=5&contract=phoenix",
+    "The three-year Phoenix on the worst of three": "preset=worst-of",
+}
+SMILE = """() => document.querySelector('.st-key-figure-smile .js-plotly-plot')?.data
+    ?.find(trace => trace.name === 'MPS').y.join()"""
 HAS_LAST_MODEL = """() => new URLSearchParams(location.search).get('kappa') == 6
     && document.querySelector('[data-test-script-state=notRunning]')
     && !document.querySelector('[data-testid=stProgress]')"""
@@ -62,76 +72,121 @@ class PeakMemory(threading.Thread):
             time.sleep(0.05)
 
 
-def long_table_seconds(browser):
-    """A new server has built nothing and simulated nothing."""
-    with Server() as server:
-        memory, page = PeakMemory(server), browser.new_page(viewport={"width": 1366, "height": 768})
-        row = page.get_by_role("row").filter(has_text="Asian call at 100")
-        link = f"{server.url}/prices?preset=year&model=build"
-        seconds = timed(lambda: (page.goto(link), row.wait_for(timeout=180_000)))[1]
-        for title in ("Distributions", "Circuit"):
-            settle(page)
-            page.get_by_role("link", name=title).first.click()
+def seconds_until(act, *waits):
+    """From the action until each of the waits has ended, in turn."""
+    started, ends = time.perf_counter(), []
+    act()
+    for wait in waits:
+        wait()
+        ends.append(time.perf_counter() - started)
+    return ends
+
+
+def in_seconds(times):
+    return "; ".join(f"{seconds:.1f} s" for seconds in times)
+
+
+def chart(page, name):
+    """The wait for a chart's first trace."""
+    return page.locator(f".st-key-figure-{name} .trace").first.wait_for
+
+
+def has_price(page, label):
+    return metric(page, label).filter(has_text=re.compile(r"\d")).wait_for
+
+
+def go_to(page, title):
+    return page.get_by_role("link", name=title).first.click
+
+
+def after_a_slider(page):
+    """The medians of three moves: the MPS price, and then the smile."""
+    slider, price, moves = page.get_by_role("slider", name="ξ"), metric(page, "MPS price"), []
+    for _ in range(3):
         settle(page)
-        page.close()
-        return seconds, memory.peak
+        before = price.inner_text(), page.evaluate(SMILE)
+        is_new = f"before => ![before, undefined].includes(({SMILE})())"
+        moves.append(
+            seconds_until(
+                partial(slider.press, "ArrowLeft"),
+                price.filter(has_not_text=before[0]).wait_for,
+                partial(page.wait_for_function, is_new, arg=before[1]),
+            )
+        )
+    return np.median(moves, axis=0)
 
 
-def long_rows():
-    with chromium() as browser:
-        seconds, peak = long_table_seconds(browser)
-    yield "The Prices page's table at 252 dates, from a cold start", f"{seconds:.1f} s", "20 s"
-    yield (
-        "The server's peak memory at 252 dates, up to the Circuit page",
-        f"{peak:.2f} GB",
-        "1.5 GB",
+def risk_seconds(page):
+    settle(page)
+    return seconds_until(
+        page.get_by_role("tab", name="Risk").click,
+        page.get_by_role("cell", name="Cash gamma", exact=True).wait_for,
+        page.get_by_role("cell", name="Unchanged").wait_for,
     )
 
 
-def qae_rows():
-    """On a new server, from a click on the page's link once the first playback has ended."""
-    with Server() as server, chromium() as browser:
-        page = browser.new_page(viewport={"width": 1366, "height": 768})
-        record_playback(page)
-        page.goto(server.url)
-        watch_playback(page)
-        link = page.get_by_role("link", name="QAE").first
-        chart = page.locator(".st-key-figure-intervals-False .point").first
-        first = timed(lambda: (link.click(), chart.wait_for()))[1]
-        rest = timed(lambda: metric(page, "Total error").wait_for(timeout=180_000))[1]
-    yield "The QAE page's first round at the defaults, on Aer", f"{first:.1f} s", "3 s"
-    yield "Its whole run, on 21 qubits", f"{first + rest:.0f} s", "60 s"
+def prices_rows(browser):
+    """Each trade is opened by its link, so its model is made in that time."""
+    with Server() as server:
+        memory, page = PeakMemory(server), first_page(browser, server)
+        priced = has_price(page, "MPS price"), has_price(page, "Error of the MPS")
+        times = seconds_until(go_to(page, "Prices"), *priced, chart(page, "terms"))
+        yield "The first screen of Prices at the defaults", in_seconds(times[-1:]), "3 s"
+
+        def opening(link):
+            settle(page)
+            return partial(page.goto, f"{server.url}/prices?{link}")
+
+        what = "the MPS price; its error against Monte Carlo"
+        table = page.get_by_role("row").filter(has_text=re.compile("Asian call at 100.*±")).wait_for
+        times = seconds_until(opening(DAILY_BARRIER), *priced, table)
+        yield f"A one-year daily barrier: {what}; the option table", in_seconds(times), "5 s"
+        times = after_a_slider(page)
+        yield "After a slider moves on it: the MPS price; the smile", in_seconds(times), "1.5 s"
+        for name, link in LONG_NOTES.items():
+            times = [*seconds_until(opening(link), *priced), *risk_seconds(page)]
+            risk = "and from a click on Risk, the Greeks; the table against spot and volatility"
+            yield f"{name}: {what}; {risk}", in_seconds(times), ""
+        page.close()
+        yield "The server's peak memory over these trades", f"{memory.peak:.2f} GB", "1.5 GB"
 
 
-def rows():
-    yield from long_rows()
-    yield from qae_rows()
-    with Server() as server, chromium() as browser:
-        memory, page = PeakMemory(server), browser.new_page(viewport={"width": 1366, "height": 768})
+def tour_rows(browser):
+    with Server() as server:
+        memory, page = PeakMemory(server), browser.new_page(viewport=SCREEN)
+        page.set_default_timeout(180_000)
         record_playback(page)
         seconds = timed(lambda: (page.goto(server.url), trained(page).wait_for()))[1]
         yield "A first visit shows a trained model", f"{seconds:.1f} s", "10 s"
         yield "Its training is seen for", playback(page), "3 to 5 s, 10 frames"
-        page.get_by_role("slider", name="ξ").press("ArrowLeft")
-        yield "The same after a slider moves", playback(page), "3 to 5 s, 10 frames"
-        yield (
-            "After 50 moves of a slider in ten seconds: the last model; all other figures",
-            after_dragging(page),
-            "one training",
-        )
-        page.goto(server.url)
+        settle(page)
+        times = seconds_until(go_to(page, "Distributions"), chart(page, "marginal-5"))
+        yield "The first screen of Distributions at the defaults", in_seconds(times), "3 s"
         answers = {}
         for title, _ in PAGES.values():
             first = visit_seconds(page, title)
             if title == "Paper":
                 yield "The Paper page's quick mode", f"{first:.0f} s", "60 s"
-            answers[title] = sorted(visit_seconds(page, title) for _ in range(3))[1]
-            for tab in page.get_by_role("tab").all():
-                tab.click()
-                settle(page)
+            answers[title] = visit_seconds(page, title)
         yield (
             "A computed page answers",
             ", ".join(f"{k} {s:.2f}" for k, s in answers.items()) + " s",
             "1 s",
         )
-        yield "The server's peak memory over all pages and tabs", f"{memory.peak:.2f} GB", "1.5 GB"
+        page.goto(server.url)
+        watch_playback(page)
+        page.get_by_role("slider", name="ξ").press("ArrowLeft")
+        yield "A training after a slider moves is seen for", playback(page), "3 to 5 s, 10 frames"
+        yield (
+            "After 50 moves of a slider in ten seconds: the last model; all other figures",
+            after_dragging(page),
+            "one training",
+        )
+        page.close()
+        yield "The server's peak memory over all pages", f"{memory.peak:.2f} GB", "1.5 GB"
+
+
+def rows():
+    with chromium() as browser:
+        yield from prices_rows(browser)
+        yield from tour_rows(browser)

@@ -14,8 +14,7 @@ from mpsfin.mps.lattice.model import Lattice
 from mpsfin.mps.model import Model
 from mpsfin.mps.sampling import CodeSet
 from mpsfin.quantum.estimation.planning import Plan
-from mpsfin.quantum.loader.loader import Loader
-from mpsfin.studies.accuracy.prices import price_of, relative_error
+from mpsfin.studies.accuracy.prices import price_of
 from mpsfin.studies.accuracy.quoted import FitError
 from mpsfin.studies.accuracy.reference import OWN_SAMPLES, ReferencePrice, reference_simulation
 from mpsfin.studies.setup.settings import Simulation, Source
@@ -99,10 +98,6 @@ def quantised_paths(codebook: Encoding, paths: Paths) -> Paths:
 def without_roundoff(amount: Estimate, s0: float) -> Estimate:
     """Set to zero a price that comes only from amplitudes of 1e-16 left by the gates."""
     return Estimate(0, 0) if abs(amount.value) + amount.stderr < _ROUNDOFF * s0 else amount
-
-
-def state_error(option: Option, true: tuple[str, Estimate], loader: Loader) -> Estimate:
-    return relative_error(price_of(option, loader), true[1])
 
 
 def _cleaned(steps: dict[str, Estimate], s0: float) -> dict[str, Estimate]:

@@ -9,7 +9,7 @@ import streamlit as st
 from mpsfin.base.accuracy import AccuracyWarning
 from mpsfin.base.checks import InputError
 from mpsfin.market.contracts import Option
-from mpsfin.market.paths import Estimate, Paths
+from mpsfin.market.paths import Paths
 from mpsfin.mps.lattice.making import has_lattice
 from mpsfin.mps.lattice.model import Lattice
 from mpsfin.mps.model import Model
@@ -28,7 +28,6 @@ from mpsfin.studies.accuracy.reference import (
     sampled_price,
 )
 from mpsfin.studies.loading.frontier import compile_loader
-from mpsfin.studies.loading.growth import WIDEST_BOND, loaders_by_dates, models_by_dates
 from mpsfin.studies.setup import training
 from mpsfin.studies.setup.method import SHORT_SCHEDULE
 from mpsfin.studies.setup.schedule import MOST_DATES
@@ -163,14 +162,6 @@ def reference_price(option: Option) -> Task[ReferencePrice]:
     return Task(sampled_price, option, source, reference(), is_own_reference())
 
 
-def _as_pair(found: ReferencePrice) -> tuple[str, Estimate]:
-    return found.origin, found.price
-
-
-def true_price(option: Option) -> Task[tuple[str, Estimate]]:
-    return Task(_as_pair, reference_price(option))
-
-
 def priced(options: tuple[Option, ...], of: Task[Any]) -> Task[tuple[Priced, ...]]:
     """Their prices on a run's model, a loader or paths. It does not wait for the reference."""
     seconds = 0 if of == reference() else sweep_seconds()
@@ -190,16 +181,6 @@ def advance(task: Task[Any]) -> bool:
         waiting.peek(lambda: waiting.need(task, ""))
         return True
     return False
-
-
-def by_dates() -> tuple[Task[tuple[Model, ...]], Task[tuple[Loader, ...]], int]:
-    """Models and loaders over more and more dates, and the χ that they all have."""
-    chi, tolerance = session.circuit_choice()
-    if isinstance(chi, str):
-        chi = waiting.need(loader(), "Compiling").chi
-    chi = min(chi or WIDEST_BOND, WIDEST_BOND)
-    models = Task(models_by_dates, session.settings(), seconds=15)
-    return models, Task(loaders_by_dates, models, chi, tolerance, seconds=9), chi
 
 
 def training_sample() -> Task[Paths]:

@@ -5,6 +5,7 @@ import pytest
 from scipy.stats import multivariate_normal
 
 import mpsfin as mf
+from mpsfin.mps.lattice.model import Lattice
 from mpsfin.studies.accuracy import budget, greeks, risk
 from mpsfin.studies.accuracy.asset_pairs import asset_pairs
 from mpsfin.studies.accuracy.volatilities import implied_volatilities
@@ -61,10 +62,10 @@ def test_rounding_to_bins_keeps_each_assets_mean():
 @pytest.mark.filterwarnings("ignore::mpsfin.AccuracyWarning")
 @pytest.mark.parametrize("method", [{"model": "lattice"}, {"m": 3, "n": 4096}])
 def test_the_pages_and_their_exports_take_a_basket(visit, files, monkeypatch, method):
-    monkeypatch.setattr(mf.Lattice, "affordable_paths", 2**12)
+    monkeypatch.setattr(Lattice, "affordable_paths", 2**12)
     pairs = visit("distributions", **LINK, **method)
     assert errors(pairs) == []
-    assert float(cells(pairs).loc["1 and 2", "Correlation, MPS"]) == pytest.approx(0.75, abs=0.05)
+    assert float(cells(pairs).loc["1 and 2"].iloc[-1]) == pytest.approx(0.75, abs=0.05)
 
     app = exported(visit("prices", **LINK, **method), ("prices", "Risk"))
     assert errors(app) == [] and ("±" in app.metric[0].value) == ("model" in method)

@@ -7,6 +7,7 @@ number a is looked up from the controls. The state is prepared once for a shot, 
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,7 +15,9 @@ import numpy as np
 from qiskit import QuantumCircuit
 
 from mpsfin.base import checks
-from mpsfin.mps.expectations import prices
+from mpsfin.market.contracts import Option
+from mpsfin.market.pricing import discounted_payoffs
+from mpsfin.mps.expectations import is_sampled, prices
 from mpsfin.mps.lattice.model import Lattice
 from mpsfin.quantum.estimation.planning import Plan
 from mpsfin.quantum.loader.lattice.loader import LatticeLoader
@@ -75,7 +78,7 @@ class GradientLoader:
     @cached_property
     def loaded(self) -> Lattice:
         """The lattice that these gates really load."""
-        return self.loader.with_rounded_angles(self._unit)
+        return self.loader.with_rounded_angles(self.unit)
 
     @cached_property
     def steps(self) -> dict[Step, StepGates]:
@@ -110,7 +113,7 @@ class GradientLoader:
         return circuit
 
     @property
-    def _unit(self) -> float:
+    def unit(self) -> float:
         return 4 * math.pi / 2**self.bits
 
     def _compiled(self, step: Step) -> StepGates:
@@ -124,7 +127,7 @@ class GradientLoader:
         return StepGates([*stages, Stage(builder.gates)], builder.qubits)
 
     def _add_turn(self, builder: Builder, turn: Multiplexor, gradient: Register) -> None:
-        numbers = np.rint(turn.values / self._unit).astype(int).tolist()
+        numbers = np.rint(turn.values / self.unit).astype(int).tolist()
         if not any(numbers):
             return
         # Low bits that are 0 in every entry need no adder. For RY(π/2) only three bits are left.
@@ -156,13 +159,27 @@ def gradient_for(plan: Plan, bits: int | None = None) -> tuple[GradientLoader | 
     if not isinstance(loader := plan.loader, LatticeLoader):
         return None, 0.0
     assert plan.rounding
-    target, exact = plan.rounding.target, prices([plan.option], loader)[0].value
+    target, change_by = plan.rounding.target, _price_change(plan.option, loader)
     # Each step moves a probability by about 2^−bits. Fewer bits could do only by luck.
     fewest = math.ceil(math.log2(max(len(loader.steps) * plan.scaling.scale / target, 1)))
     trial = bits or min(max(fewest, FEWEST_ANGLE_BITS), MOST_ANGLE_BITS)
     while True:
         gradient = GradientLoader(loader, trial)
-        change = float(prices([plan.option], gradient.loaded)[0].value - exact)
+        change = change_by(gradient)
         if bits or abs(change) <= ANGLE_SHARE * target or trial == MOST_ANGLE_BITS:
             return gradient, change
         trial += 1
+
+
+def _price_change(option: Option, loader: LatticeLoader) -> Callable[[GradientLoader], float]:
+    """Two sampled prices would differ by their noise. So one sample is weighted by the ratio w of
+    the rounded to the exact probability: the change is E[(f − E f)(w − 1)], as E w = 1."""
+    if not (loader.loaded.loadings or is_sampled(option, loader.loaded)):
+        exact = prices([option], loader)[0].value
+        return lambda gradient: float(prices([option], gradient.loaded)[0].value - exact)
+    words, paths = loader.draw()
+    payoffs = discounted_payoffs(option, paths)
+    surprises = payoffs - payoffs.mean()
+    return lambda gradient: float(
+        np.mean(surprises * (loader.rounding_ratios(words, gradient.unit) - 1))
+    )

@@ -246,9 +246,8 @@ def _with_oracle(plan: Plan, report: Report) -> Plan:
         return plan
     request, scale, goal, payoffs = plan.request, plan.scaling.scale, plan.goal, None
     target = request.target(plan.scaling)
-    report(0.0)
     arithmetic, rounding = oracle_for_target(
-        plan.option, plan.loader, scale, target, request.bits, plan.scaling.shift
+        plan.option, plan.loader, scale, target, request.bits, plan.scaling.shift, report
     )
     amplitude = plan.amplitude + rounding.change.value / scale
     if plan.payoffs is not None:

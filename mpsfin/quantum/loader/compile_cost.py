@@ -72,7 +72,7 @@ def likely_cx(bonds: list[int]) -> int:
 def compile_seconds(model: Model, chi: int | str | None) -> float:
     """About how long `to_circuit` takes. For "auto" it is a guess, as the prices decide."""
     if isinstance(chi, str):
-        search = 1 + _SEARCH_SECONDS_PER_DATE * model.dates
+        search = 1 + _SEARCH_SECONDS_PER_DATE * len(model.tensors)
         return search + choose_method(model, affordable_chis(model)[:4][-1]).seconds
     return choose_method(model, chi).seconds
 

@@ -204,7 +204,7 @@ class _Compiler:
         )
         tensors = join_dates([block.tensor for block in blocks], labels)
         if draft.tunes_angles and not self._is_exact(tensors):
-            probes = Probes.draw(model.codebook, self.check.moments, rng)
+            probes = Probes.draw(model.codebook, self.check.site_moments, rng)
             by_word = replace(probes, coordinates=probes.coordinates[:, labels])
             blocks = tune(blocks, by_word, probes.of_state(model.tensors), part(report, 0.6, 0.9))
             tensors = join_dates([block.tensor for block in blocks], labels)
@@ -218,7 +218,7 @@ class _Compiler:
         """These tensors as a model, with the table of prices calibrated to them."""
         codebook = self.model.codebook
         if codebook.is_calibrated and not self._is_exact(tensors):
-            codebook = calibrate_to_state(codebook, tensors, self.check.moments)
+            codebook = calibrate_to_state(codebook, tensors, self.check.site_moments)
         return replace(self.model, tensors=tuple(tensors), codebook=codebook)
 
     def _is_exact(self, tensors: network.Tensors) -> bool:

@@ -18,16 +18,17 @@ it cannot serve amplitude estimation. Aer runs it shot by shot, so start with fe
 """
 
 import json
-import math
 import sys
 from pathlib import Path
 
+import numpy as np
 from qiskit import qpy
 from qiskit_aer import AerSimulator
 
 here = Path(__file__).parent
 book = json.loads((here / "codebook.json").read_text(encoding="utf-8"))
-dates = len(book["times"])
+basket = book["basket"]  # one asset is the average of itself
+dates, assets = len(book["times"]), len(basket["spots"])
 is_lattice = "steps" in book
 is_narrow = book["qubits"] <= (24 if is_lattice else 120)
 default = "loader.qpy" if is_narrow else "loader_reuse.qpy"
@@ -38,25 +39,33 @@ usual = min(20_000, 1 + 10**8 // circuit.size()) if reuses else 20_000
 shots = int(sys.argv[2]) if sys.argv[2:] else usual
 
 
-def lattice_prices(key):
-    bits, level, log_return, path = key[::-1], 0, 0, []  # qubit 0 first
+def lattice_prices(bits):
+    level, log_returns, path = 0, np.zeros(assets), []
     for step in book["steps"]:
         symbol = bits[step["first_qubit"] :][: step["qubits"]]
-        change, level = book["tables"][step["table"]][str(level)][symbol]
-        log_return += change
+        move, shocks = symbol[: step["move_qubits"]], symbol[step["move_qubits"] :]
+        table, width = book["tables"][step["table"]][str(level)], len(shocks) // assets
+        for j in range(assets):
+            change, level = table[move + shocks[j * width :][:width]]
+            log_returns += np.atleast_2d(change)[j]
         if step["ends_a_date"]:
-            path.append(book["forwards"][len(path)] * math.exp(log_return))
-    return path
+            path.append(basket["forwards"][len(path)] * np.exp(log_returns))
+    return np.array(path)
+
+
+def binned_prices(bits):
+    m = book["qubits_a_date"]
+    entries = [table[bits[j * m :][:m]] for j, table in enumerate(book["tables"])]
+    entries = np.reshape(entries, (dates, assets))
+    return entries if book["entries"] == "prices" else basket["spots"] * entries.cumprod(axis=0)
 
 
 def prices(key):
-    if is_lattice:
-        return lattice_prices(key)
-    bits, m, path = key[::-1], book["qubits_a_date"], [book["s0"]]  # qubit 0 first
-    for date, table in enumerate(book["tables"]):
-        entry = table[bits[date * m : (date + 1) * m]]
-        path.append(path[-1] * entry if book["entries"] == "gross returns" else entry)
-    return path[1:]
+    bits = key[::-1]  # qubit 0 first
+    by_asset = lattice_prices(bits) if is_lattice else binned_prices(bits)
+    if basket["kind"] == "average":
+        return by_asset @ basket["weights"]
+    return by_asset.min(axis=1) if basket["kind"] == "worst-of" else by_asset.max(axis=1)
 
 
 if reuses:
@@ -115,7 +124,7 @@ def circuit_qpy(circuit: QuantumCircuit) -> bytes:
 
 def codebook_json(loader: PathLoader) -> str:
     """`dt`, `rate` and `dividend` are means over the schedule. The lists give each date's own."""
-    market = loader.loaded.market
+    market, basket = loader.loaded.market, loader.loaded.market.composition
     rate = -math.log(market.discounts[-1]) / market.maturity
     carry = math.log(market.forwards[-1] / market.s0) / market.maturity
     book = {
@@ -127,6 +136,12 @@ def codebook_json(loader: PathLoader) -> str:
         "times": market.times,
         "forwards": market.forwards.tolist(),
         "discounts": market.discounts.tolist(),
+        "basket": {
+            "kind": basket.kind if basket else "average",
+            "weights": basket.shares.tolist() if basket else [1.0],
+            "spots": [market.asset(i).s0 for i in range(market.assets)],
+            "forwards": market.asset_forwards.tolist(),
+        },
     }
     return json.dumps(book | loader.codebook(), indent=1)
 

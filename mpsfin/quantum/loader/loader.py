@@ -10,7 +10,7 @@ from qiskit import QuantumCircuit
 from mpsfin.base.accuracy import AccuracyWarning
 from mpsfin.base.arrays import Floats, Ints
 from mpsfin.base.randomness import Stream
-from mpsfin.market.paths import PathLaw, Paths, paths_in
+from mpsfin.market.paths import PathLaw, Paths, law_in, paths_in
 from mpsfin.mps import sampling
 from mpsfin.mps.model import Model
 from mpsfin.quantum.loader.blocks import Block
@@ -24,7 +24,8 @@ _QUICK_ENTRIES, _ENTRIES_A_DATE = 2**33, 8000
 class Loader(PathLoader):
     """A state preparation circuit, as `to_circuit` returns it for a trained or built model.
 
-    Date j is on qubits j·m … j·m + m − 1; see `qubit_chain` for the order of the bits.
+    Date j is on qubits j·m … j·m + m − 1; see `qubit_chain` for the order of the bits. A basket
+    has m qubits for each date and asset, and the asset changes fastest.
 
     Attributes:
         circuit: The Qiskit circuit, with no measurements.
@@ -46,12 +47,13 @@ class Loader(PathLoader):
 
     @property
     def word_widths(self) -> tuple[int, ...]:
-        return (self.loaded.m,) * self.loaded.dates
+        return (self.loaded.m,) * len(self.loaded.tensors)
 
     @cached_property
     def pieces(self) -> tuple[Piece, ...]:
+        per_date = self.qubits // self.loaded.dates
         return tuple(
-            Piece(block, range(block.first, block.first + block.width), k // self.loaded.m + 1)
+            Piece(block, range(block.first, block.first + block.width), k // per_date + 1)
             for k, block in enumerate(self.blocks)
         )
 
@@ -79,16 +81,17 @@ class Loader(PathLoader):
         return len(self.blocks)
 
     def codes(self, bitstrings: Iterable[str]) -> Ints:
-        """Turn Qiskit's count keys into bin numbers, with shape (n, dates)."""
+        """Turn Qiskit's count keys into bin numbers, with a column for each site."""
         return self.code_of_word[self.words(bitstrings).T]
 
-    def prices(self, words: Ints) -> Floats:
+    def underlyings(self, words: Ints) -> Floats:
         return self.loaded.codebook.decode(self.code_of_word.astype(np.uint8)[words])
 
     def basis_states(self) -> tuple[Ints, PathLaw]:
         by_word = [tensor[:, self.code_of_word] for tensor in self.loaded.tensors]
         listed = sampling.list_paths(by_word)
-        return listed.codes, PathLaw(self.prices(listed.codes), listed.weights, self.loaded.market)
+        law = law_in(self.loaded.market, self.underlyings(listed.codes), listed.weights)
+        return listed.codes, law
 
     def draw(self, effort: int = 1) -> tuple[Ints, Paths]:
         model = self.loaded
@@ -103,14 +106,15 @@ class Loader(PathLoader):
         words = [format(word, f"0{model.m}b") for word in range(2**model.m)]
         tables = model.codebook.points[:, self.code_of_word].tolist()
         return {
-            "about": "Table j is for date j + 1. Its keys are the bits of qubits j*m to "
-            "j*m + m - 1. With qubit reuse, read the classical bits of those numbers.",
+            "about": "There is a table for each date, or for each date and asset with the asset "
+            "changing fastest. The keys of table j are the bits of qubits j*m to j*m + m - 1. With "
+            "qubit reuse, read the classical bits of those numbers.",
             "entries": "gross returns" if model.codebook.compounds else "prices",
             "qubits_a_date": model.m,
             "tables": [dict(zip(words, table, strict=True)) for table in tables],
         }
 
     def narrower(self, qubits: int) -> str:
-        dates, m = self.loaded.dates, self.loaded.m
-        smaller = f"m = {qubits // dates}, or " if qubits >= dates else ""
-        return f"fit the model with {smaller}at most {max(qubits // m, 1)} dates"
+        sites, per_date = len(self.loaded.tensors), self.qubits // self.loaded.dates
+        smaller = f"m = {qubits // sites}, or " if qubits >= sites else ""
+        return f"fit the model with {smaller}at most {max(qubits // per_date, 1)} dates"

@@ -81,8 +81,8 @@ class PathLoader(ABC):
         """What simulating that circuit takes, in dense gates on a few qubits."""
 
     @abstractmethod
-    def prices(self, words: Ints) -> Floats:
-        """The paths that these words stand for, with shape (paths, dates)."""
+    def underlyings(self, words: Ints) -> Floats:
+        """The paths that these words stand for: (paths, dates), or (paths, dates, assets)."""
 
     @abstractmethod
     def basis_states(self) -> tuple[Ints, PathLaw]:
@@ -94,7 +94,7 @@ class PathLoader(ABC):
 
     @abstractmethod
     def codebook(self) -> dict[str, object]:
-        """What `prices` needs beside the market, in plain lists and dictionaries for an export."""
+        """What `underlyings` needs beside the market, in plain lists and dictionaries."""
 
     @abstractmethod
     def narrower(self, qubits: int) -> str:
@@ -151,9 +151,18 @@ class PathLoader(ABC):
         by_qubit = bits[:, ::-1]
         return np.array([by_qubit[:, r] @ 2 ** np.arange(len(r)) for r in self.registers])
 
+    def prices(self, words: Ints) -> Floats:
+        """The prices that contracts see, with shape (paths, dates)."""
+        basket, underlyings = self.loaded.market.composition, self.underlyings(words)
+        return basket.price(underlyings) if basket else underlyings
+
     def decode(self, bitstrings: Iterable[str]) -> Floats:
         """Turn Qiskit's count keys into price paths, with shape (n, dates)."""
         return self.prices(self.words(bitstrings))
+
+    def decode_assets(self, bitstrings: Iterable[str]) -> Floats:
+        """The same for each asset of a basket, with shape (n, dates, assets)."""
+        return np.atleast_3d(self.underlyings(self.words(bitstrings)))
 
     def scenarios(self, n: int | None = None, seed: int = 0) -> Scenarios:
         return self.loaded.scenarios(n, seed)

@@ -39,6 +39,10 @@ class PriceCheck:
     def moments(self) -> Floats:
         return self._model.moments()
 
+    @cached_property
+    def site_moments(self) -> Floats:
+        return self._model.site_moments() if self._model.market.composition else self.moments
+
     def misses(self, state: Model, slack: float = 1) -> Iterator[Miss]:
         """The contracts that are off by more than `slack` times their allowance.
 

@@ -16,6 +16,7 @@ from qiskit import QuantumCircuit
 
 from mpsfin.base import checks
 from mpsfin.base.arrays import Floats, Ints
+from mpsfin.base.progress import Report, silent
 from mpsfin.market.contracts import Option, normal_form
 from mpsfin.market.language.expressions import Clipped, Comparison
 from mpsfin.market.language.normal_form import NormalForm
@@ -28,12 +29,13 @@ from mpsfin.quantum.oracles.gates.reversible import And, Builder, Gate, Register
 from mpsfin.quantum.oracles.interpreter import Interpreter
 from mpsfin.quantum.oracles.oracle import Oracle
 from mpsfin.quantum.oracles.payoff import discounted_payoff
-from mpsfin.quantum.oracles.prices.period_returns import PeriodReturns, period_returns_for
+from mpsfin.quantum.oracles.prices.period_returns import PeriodReturns
 from mpsfin.quantum.oracles.prices.ranges import price_ranges
 from mpsfin.quantum.oracles.prices.tracks import track_for
 from mpsfin.quantum.oracles.units import choose_units
 
 MAX_BITS = 20
+_GATES_PER_REPORT = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,10 +92,12 @@ class ArithmeticOracle:
             bits.write(register, values)
         return bits
 
-    def payoffs(self, words: Ints) -> Floats:
+    def payoffs(self, words: Ints, report: Report = silent) -> Floats:
         """The discounted payoffs that the gates compute, from a run with the threshold at zero."""
         bits = self.loaded_with(words)
-        bits.run(self.compute)
+        for first in range(0, len(self.compute), _GATES_PER_REPORT):
+            report(first / len(self.compute))
+            bits.run(self.compute[first : first + _GATES_PER_REPORT])
         surplus = bits.read(self.accumulator[: self.guard_bits]) - self.least % 2**self.guard_bits
         steps = bits.read(self.accumulator[self.guard_bits :]) - float(
             self.least >> self.guard_bits
@@ -110,7 +114,12 @@ class ArithmeticOracle:
 
 
 def arithmetic_oracle(
-    option: Option, loader: PathLoader, scale: float, bits: int, shift: float = 0.0
+    option: Option,
+    loader: PathLoader,
+    scale: float,
+    bits: int,
+    shift: float = 0.0,
+    report: Report = silent,
 ) -> ArithmeticOracle:
     """The discounted payoff is `shift` at amplitude 0, and `scale` more at amplitude 1. The range
     of likely prices is resolved to about one part in 2**bits."""
@@ -125,7 +134,7 @@ def arithmetic_oracle(
 
     step = scale / 2 ** len(threshold)  # the money that one value of the threshold stands for
     total = Total(builder, step / 2**units.guard_bits, units.digits)
-    payoff, conditions = discounted_payoff(machine, form, market, total, shift, scale)
+    payoff, conditions = discounted_payoff(machine, form, market, total, shift, scale, report)
 
     # Of the 2ᵀ values of t, those with payoff + t × step ≥ shift + scale − step / 2 are marked.
     least = math.ceil((shift + scale - step / 2 - payoff.floor) / payoff.unit)
@@ -182,4 +191,4 @@ def _period_returns(
     if len(readers) < parts.count(quantity):
         limits = [-1, math.inf]
     window = 1 + min(limits) - 2 * unit, 1 + max(limits) + 2 * unit
-    return period_returns_for(builder, loader, starts, unit, window)
+    return PeriodReturns(builder, loader, starts, unit, window)

@@ -8,6 +8,7 @@ import math
 from contextlib import ExitStack
 from dataclasses import replace
 
+from mpsfin.base.progress import Report
 from mpsfin.market.language.normal_form import NormalForm
 from mpsfin.market.market import Market
 from mpsfin.quantum.oracles.gates.fixed_point import Number, Ramp, Total
@@ -17,13 +18,20 @@ from mpsfin.quantum.oracles.units import dated_payments
 
 
 def discounted_payoff(
-    machine: Interpreter, form: NormalForm, market: Market, total: Total, shift: float, scale: float
+    machine: Interpreter,
+    form: NormalForm,
+    market: Market,
+    total: Total,
+    shift: float,
+    scale: float,
+    report: Report,
 ) -> tuple[Number, Register]:
     """The payoff in the unit of `total`, and a qubit, if any, that must be 1 for it to be paid. It
     need only be right between `shift` and `shift + scale`."""
     payments = dated_payments(form)
     last_date = payments[-1][0] if payments else 0
     for date, rules in enumerate(form.rules[:last_date], 1):
+        report((date - 1) / last_date)
         machine.open_date(date, rules)
         if len(payments) > 1:
             for payment in rules.payments:

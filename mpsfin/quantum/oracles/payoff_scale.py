@@ -20,7 +20,7 @@ from mpsfin.market.language.normal_form import NormalForm, compile_payments
 from mpsfin.market.language.quantities import Payment
 from mpsfin.market.paths import Estimate
 from mpsfin.market.pricing import discounted_payoffs, least_size_of
-from mpsfin.mps.expectations import contracted, is_sampled, prices
+from mpsfin.mps.expectations import contracted, is_sampled, prices, scenarios_of
 from mpsfin.mps.path_model import PathModel
 from mpsfin.quantum.oracles.units import dated_payments
 
@@ -77,7 +77,7 @@ def scale_for(option: Option, model: PathModel, rel_error: float, abs_error: flo
         error = max(rel_error * found.value, abs_error)
         scale, bias = _contracted_cap(excess, model, found.value, error, notional)
         return PayoffScale(scale, bias, 0, notional).moved_to(found)
-    paths = model.scenarios()
+    paths = scenarios_of(model, 0) if model.market.composition else model.scenarios()
     payoffs = discounted_payoffs(option, paths)
     scaling = choose_scale(payoffs, paths.probabilities, rel_error, abs_error, notional)
     return scaling.moved_to(found or paths.mean(payoffs))

@@ -17,6 +17,7 @@ import numpy as np
 from mpsfin.base import checks
 from mpsfin.base.accuracy import AccuracyWarning, how_far
 from mpsfin.base.arrays import Floats
+from mpsfin.base.progress import Report, part, silent
 from mpsfin.base.threads import one_blas_thread
 from mpsfin.market.contracts import Option, notional_of
 from mpsfin.market.language.expressions import Comparison
@@ -89,23 +90,26 @@ def oracle_for_target(
     target: float,
     bits: int | None = None,
     shift: float = 0.0,
+    report: Report = silent,
 ) -> tuple[ArithmeticOracle, Rounding]:
     """The oracle with the fewest bits whose rounding is a small part of `target`, an error in
-    money; or the one with the given `bits`."""
+    money; or the one with the given `bits`. The number of trials is not known beforehand, so each
+    one reports half of the progress that is left."""
+    report(0)
     meter = _RoundingMeter(option, loader, scale, shift, target)
     target = meter.target
     trial = meter.fewest_bits() if bits is None else checks.integer("bits", bits, 1, MAX_BITS)
     while True:
-        oracle = arithmetic_oracle(option, loader, scale, trial, shift)
+        oracle = arithmetic_oracle(option, loader, scale, trial, shift, part(report, 0, 0.2))
         is_final = bits is not None or trial == MAX_BITS
-        change = meter.change(oracle, may_give_up=not is_final)
+        change = meter.change(oracle, not is_final, part(report, 0.2, 0.5))
         rounding = Rounding(trial, change, meter.price, target, len(meter.exact))
         if is_final or rounding.is_small:
             return oracle, rounding
         # A bit seldom gains more than a factor of four, so some trials would be wasted.
         excess = max(abs(change.value) / ROUNDING_SHARE, change.stderr / _NOISE_SHARE) / target
         skipped = 0 if meter.is_listed else math.floor(math.log(max(excess, 1), 4))
-        trial = min(trial + 1 + skipped, MAX_BITS)
+        trial, report = min(trial + 1 + skipped, MAX_BITS), part(report, 0.5, 1)
 
 
 class _RoundingMeter:
@@ -154,9 +158,9 @@ class _RoundingMeter:
             fewest = max(fewest, math.log2(max(units, 1)) + (1 if self._can_jump else 0))
         return int(np.clip(math.ceil(fewest), 1, MAX_BITS))
 
-    def change(self, oracle: ArithmeticOracle, may_give_up: bool) -> Estimate:
+    def change(self, oracle: ArithmeticOracle, may_give_up: bool, report: Report) -> Estimate:
         """If the sampled part alone is too large or noisy, it may give up and return just that."""
-        changes = oracle.payoffs(self._words) - self.exact
+        changes = oracle.payoffs(self._words, report) - self.exact
         plain = self._paths.mean(changes)
         # A barrier's rounding changes few paths by a lot, and a sample may have none of them.
         if not self._has_control or (plain.stderr <= self._allowed_noise and not self._can_jump):

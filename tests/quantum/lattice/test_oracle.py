@@ -58,7 +58,7 @@ def test_a_daily_years_track_is_within_one_unit_of_every_log_price():
     for register, values in zip(loader.registers, words[:, :256]):
         bits.write(register, values)
     for date in range(1, 253):
-        returns.add(date, total)
+        returns.add(date - 1, date, [total])
         bits.run(builder.gates)
         builder.gates.clear()
         exact = np.log(paths.values[:256, date - 1] / 100) / unit

@@ -3,11 +3,12 @@
     qubit 0 …   │ level │ step 1: label, shock │ step 2: label, shock │ …
 
 The level starts at 0, which on the first step stands for today's variance. It ends as the last
-level, which the symbols determine. A payoff ignores it, so it need not be uncomputed.
+level, which the symbols determine. A payoff ignores it, so it need not be uncomputed. A basket's
+symbol has a shock for each asset.
 """
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import accumulate
 from typing import Self
@@ -19,7 +20,7 @@ from mpsfin.base import checks
 from mpsfin.base.accuracy import AccuracyWarning
 from mpsfin.base.arrays import Floats, Ints
 from mpsfin.base.randomness import Stream, generator
-from mpsfin.market.paths import PathLaw, Paths, paths_in
+from mpsfin.market.paths import PathLaw, Paths, empty_prices, law_in, paths_in
 from mpsfin.mps.lattice.model import Lattice
 from mpsfin.mps.lattice.tables import StepTable
 from mpsfin.quantum.loader.lattice.step import Step
@@ -49,7 +50,10 @@ class LatticeLoader(PathLoader):
     @classmethod
     def of(cls, model: Lattice) -> Self:
         starts, level_qubits = _starts(model), (model.levels - 1).bit_length()
-        steps = {table: Step.of(table, starts[table], level_qubits) for table in model.tables}
+        steps = {
+            table: Step.of(table, model.loadings, starts[table], level_qubits)
+            for table in model.tables
+        }
         return cls(model, tuple(tuple(map(steps.__getitem__, own)) for own in model.periods))
 
     @cached_property
@@ -102,40 +106,39 @@ class LatticeLoader(PathLoader):
     def fused_work(self) -> float:
         return sum(step.fused_work * uses for step, uses in Counter(self.steps).items())
 
-    def prices(self, words: Ints) -> Floats:
-        values = np.empty((words.shape[1], self.loaded.dates), order="F")
-        levels, logs, symbols = np.zeros(len(values), int), np.zeros(len(values)), iter(words[1:])
+    def underlyings(self, words: Ints) -> Floats:
+        market, count, symbols = self.loaded.market, words.shape[1], iter(words[1:])
+        values, by_asset = empty_prices(count, market)
+        levels, logs = np.zeros(count, int), np.zeros((market.assets, count))
         for date, period in enumerate(self.periods):
             for step, symbol in zip(period, symbols):
-                states = levels << step.symbol_qubits | symbol
-                logs += step.log_returns[states]
-                levels = step.next_levels[states]
-            values[:, date] = self.loaded.market.forwards[date] * np.exp(logs)
+                rows, levels = step.read(levels, symbol)
+                for log_returns, row in zip(step.log_returns, rows, strict=True):
+                    logs += log_returns.take(row, axis=1)
+            by_asset[:, date] = market.asset_forwards[date] * np.exp(logs).T
         return values
 
     def basis_states(self) -> tuple[Ints, PathLaw]:
         words = np.indices([2**width for width in self.word_widths], self._word_type)
         words = words.reshape(len(words), -1)
         levels, probabilities = np.zeros(words.shape[1], int), np.ones(words.shape[1])
-        for step, symbol in zip(self.steps, words[1:], strict=True):
-            states = levels << step.symbol_qubits | symbol
-            probabilities *= step.probabilities[states]
-            levels = step.next_levels[states]
+        for step, symbols in zip(self.steps, words[1:], strict=True):
+            rows, levels = step.read(levels, symbols)
+            probabilities *= step.probabilities(rows)
         probabilities *= levels == words[0]
-        return words, PathLaw(self.prices(words), probabilities, self.loaded.market)
+        return words, law_in(self.loaded.market, self.underlyings(words), probabilities)
 
     def draw(self, effort: int = 1) -> tuple[Ints, Paths]:
         count = effort * quick_paths(_QUICK_PATH_STEPS / len(self.steps))
         words = np.empty((len(self.word_widths), count), self._word_type)
         levels, rng = np.zeros(count, int), generator(0, Stream.SAMPLING)
-        for step, symbol in zip(self.steps, words[1:], strict=True):
-            # The laws of all levels lie end to end, each on an interval of length 1.
-            ends = np.cumsum(step.probabilities)
-            places = np.searchsorted(np.unique(step.levels), levels) + rng.random(count)
-            states = np.minimum(np.searchsorted(ends, places, "right"), ends.argmax())
-            symbol[:], levels = states % 2**step.symbol_qubits, step.next_levels[states]
+        for step, word in zip(self.steps, words[1:], strict=True):
+            word[:] = symbols = step.draw(levels, rng)
+            levels = step.next_levels.take(
+                levels << step.move_qubits | symbols >> step.shock_qubits
+            )
         words[0] = levels
-        return words, paths_in(self.loaded.market, self.prices(words))
+        return words, paths_in(self.loaded.market, self.underlyings(words))
 
     def codebook(self) -> dict[str, object]:
         numbers = {step: number for number, step in enumerate(dict.fromkeys(self.steps))}
@@ -143,12 +146,15 @@ class LatticeLoader(PathLoader):
         return {
             "about": "Start at level 0. For each step, look up the level and then the bits of the "
             "step's qubits in its table. That gives a log return over the forward, and the next "
-            "level. With qubit reuse, read the classical bits of those numbers.",
+            "level. A basket's step has a shock for each asset: look up the move's bits with each "
+            "shock's in turn, and add that shock's row of the entry to the assets' log returns. "
+            "With qubit reuse, read the classical bits of those numbers.",
             "steps": [
                 {
                     "table": numbers[step],
                     "first_qubit": min(self.registers[count]),
                     "qubits": step.symbol_qubits,
+                    "move_qubits": step.move_qubits,
                     "ends_a_date": count in ends,
                 }
                 for count, step in enumerate(self.steps, 1)
@@ -164,6 +170,15 @@ class LatticeLoader(PathLoader):
         """The lattice that is loaded if every angle is rounded to a whole number of `unit`."""
         steps = {step.table: step for step in self.steps}
         return self.loaded.with_tables(lambda table: steps[table].rounded_table(unit))
+
+    def rounding_ratios(self, words: Ints, unit: float) -> Floats:
+        """The factor by which that rounding changes the probability of each of these paths."""
+        rounded = {step: replace(step, table=step.rounded_table(unit)) for step in set(self.steps)}
+        levels, ratios = np.zeros(words.shape[1], int), np.ones(words.shape[1])
+        for step, symbols in zip(self.steps, words[1:], strict=True):
+            rows, levels = step.read(levels, symbols)
+            ratios *= rounded[step].probabilities(rows) / step.probabilities(rows)
+        return ratios
 
     @property
     def _word_type(self) -> np.dtype[np.integer]:

@@ -9,6 +9,10 @@
 The gates are unitary, so the new level and what is left of the move must determine the old level.
 The move's own number does not do that: at an edge, two levels have the same moves to the same
 levels. A move is therefore written as its *label*, (after − k) mod 2^q, with the least q that does.
+
+A basket's step has one shock for each asset, the first asset's highest. Its tables stay as small as
+one asset's: a *row* is the number (level, label, one shock), and the log return is a sum with one
+row for each shock.
 """
 
 from collections import Counter, defaultdict
@@ -22,6 +26,7 @@ from qiskit import QuantumCircuit
 
 from mpsfin.base import checks
 from mpsfin.base.arrays import Floats, Ints
+from mpsfin.mps.lattice.loadings import Loadings
 from mpsfin.mps.lattice.tables import Shocks, StepTable
 from mpsfin.quantum.aer import simulators
 from mpsfin.quantum.loader.blocks import Layout
@@ -32,7 +37,7 @@ from mpsfin.quantum.loader.lattice.multiplexors import (
     preparation_gates,
 )
 
-MAX_STEP_QUBITS = 18
+MAX_STEP_QUBITS = 18  # of a row
 _WIDEST_FUSED = 7  # qubits; a wider matrix is slower on Aer than its gates
 _GATES_IN_A_DENSE_GATE, _ROWS_IN_A_DENSE_GATE = 4, 8
 
@@ -43,6 +48,7 @@ class Step:
     the step's qubits, with its label and a shock of 0, before the `flips` change the level."""
 
     table: StepTable
+    loadings: Loadings | None
     level_qubits: int
     move_qubits: int
     levels: Ints
@@ -51,14 +57,19 @@ class Step:
     flips: tuple[Multiplexor, ...]
 
     @classmethod
-    def of(cls, table: StepTable, starts: Ints, level_qubits: int) -> Self:
+    def of(
+        cls, table: StepTable, loadings: Loadings | None, starts: Ints, level_qubits: int
+    ) -> Self:
         """For a step that can start from the levels `starts`."""
         rows, moves = np.nonzero(table.probabilities[starts])
-        levels, shock_qubits = starts[rows], table.shocks.qubits
+        levels, shock_qubits = (
+            starts[rows],
+            table.shocks.qubits * (len(loadings) if loadings else 1),
+        )
         after = table.after[levels, moves]
         for move_qubits in range(min(level_qubits, 1), level_qubits + 1):
             first = move_qubits + shock_qubits
-            if first + level_qubits > MAX_STEP_QUBITS:
+            if level_qubits + move_qubits + table.shocks.qubits > MAX_STEP_QUBITS:
                 raise checks.InputError(
                     f"A step of this lattice needs gates on more than {MAX_STEP_QUBITS} qubits. "
                     "Make the lattice with a smaller m or d_max, or with more substeps."
@@ -66,15 +77,25 @@ class Step:
             states = levels << first | (after - levels) % 2**move_qubits << shock_qubits
             flips = _routing(states, after, shock_qubits, first, level_qubits)
             if flips is not None:
-                return cls(table, level_qubits, move_qubits, levels, moves, states, flips)
+                return cls(table, loadings, level_qubits, move_qubits, levels, moves, states, flips)
         raise checks.InputError(
             "Two moves from one level of this lattice reach the same level, and its loader tells "
             "moves apart by where they lead. Merge them, or make the lattice with `lattice`."
         )
 
     @property
+    def assets(self) -> int:
+        return len(self.loadings) if self.loadings else 1
+
+    @property
     def shock_qubits(self) -> int:
-        return self.table.shocks.qubits
+        return self.assets * self.table.shocks.qubits
+
+    @property
+    def shock_registers(self) -> list[range]:
+        """The qubits of each asset's shock."""
+        width = self.table.shocks.qubits
+        return [range(k * width, (k + 1) * width) for k in reversed(range(self.assets))]
 
     @property
     def symbol_qubits(self) -> int:
@@ -85,30 +106,71 @@ class Step:
         return self.level_qubits + self.symbol_qubits
 
     @cached_property
-    def probabilities(self) -> Floats:
-        """P(label, shock | level) for every basis state before the flips."""
-        return self._by_state(self.table.symbol_probabilities)
+    def row_probabilities(self) -> Floats:
+        """P(label, shock | level)."""
+        return self._by_row(self.table.symbol_probabilities)
 
     @cached_property
     def log_returns(self) -> Floats:
-        """Likewise. A state that cannot occur, as only noise could give it, has a return of 0."""
-        return self._by_state(self.table.log_returns)
+        """What each shock adds to each asset's log return, with legs (shock, asset, row). The first
+        also brings the drift and the move. A row that only noise could give adds nothing."""
+        table, loadings = self.table, self.loadings
+        if loadings is None:
+            return self._by_row(table.log_returns[None, None])
+        weights = loadings.scales * loadings.mixing.T
+        terms = np.multiply.outer(weights, table.spreads[..., None] * table.shocks.values)
+        of_moves = np.multiply.outer(loadings.scales, table.offsets)
+        terms[0] += (loadings.drifts(table)[..., None] + of_moves)[..., None]
+        return self._by_row(terms)
 
     @cached_property
     def next_levels(self) -> Ints:
-        """Likewise, as the flips leave them."""
-        states = np.arange(2**self.width)
+        """As the flips leave them, for each number (level, label)."""
+        states: Ints = np.arange(2 ** (self.level_qubits + self.move_qubits)) << self.shock_qubits
         for flip in self.flips:
             states = flip.flipped(states)
         return states >> self.symbol_qubits
 
-    def outcomes(self) -> dict[int, dict[str, tuple[float, int]]]:
-        """The log return and the next level, by the level and then by the symbol's bits."""
-        found: dict[int, dict[str, tuple[float, int]]] = defaultdict(dict)
-        for state in np.flatnonzero(self.probabilities).tolist():
-            level, symbol = divmod(state, 2**self.symbol_qubits)
-            outcome = float(self.log_returns[state]), int(self.next_levels[state])
-            found[level][format(symbol, f"0{self.symbol_qubits}b")] = outcome
+    def read(self, levels: Ints, symbols: Ints) -> tuple[list[Ints], Ints]:
+        """The row of each shock, and the next levels."""
+        width = self.table.shocks.qubits
+        moves = levels << self.move_qubits | (symbols >> self.shock_qubits).astype(int)
+        shocks = ((symbols >> qubits.start) & (2**width - 1) for qubits in self.shock_registers)
+        return [moves << width | z.astype(int) for z in shocks], self.next_levels.take(moves)
+
+    def probabilities(self, rows: list[Ints]) -> Floats:
+        """Of the symbols with these rows, given their levels."""
+        shocks, found = self.table.shocks, self.row_probabilities.take(rows[0])
+        of_shock = np.pad(shocks.probabilities, (0, 2**shocks.qubits - len(shocks)))
+        for row in rows[1:]:
+            found *= of_shock.take(row % len(of_shock))
+        return found
+
+    def draw(self, levels: Ints, rng: np.random.Generator) -> Ints:
+        """A random symbol from each of these levels."""
+        shocks, uniforms = self.table.shocks, rng.random((1 + self.assets, len(levels)))
+        by_level = self.row_probabilities.reshape(2**self.level_qubits, 2**self.move_qubits, -1)
+        cumulative = np.cumsum(by_level.sum(axis=2), axis=1).T
+        symbols = np.zeros(len(levels), int)
+        for threshold in cumulative[:-1] / np.where(cumulative[-1] > 0, cumulative[-1], 1):
+            symbols += uniforms[0] >= threshold.take(levels)
+        values = np.zeros((self.assets, len(levels)), np.uint8)
+        for threshold in np.cumsum(shocks.probabilities)[:-1]:
+            values += (uniforms[1:] >= threshold).view(np.uint8)
+        for value in values:
+            symbols = symbols << shocks.qubits | value
+        return symbols
+
+    def outcomes(self) -> dict[int, dict[str, tuple[object, int]]]:
+        """Each row's `log_returns` and the next level, by the level and then by the other bits."""
+        found: dict[int, dict[str, tuple[object, int]]] = defaultdict(dict)
+        shock_qubits = self.table.shocks.qubits
+        width = self.move_qubits + shock_qubits
+        for row in np.flatnonzero(self.row_probabilities).tolist():
+            level, symbol = divmod(row, 2**width)
+            change = self.log_returns[..., row].squeeze().tolist()
+            after = int(self.next_levels[row >> shock_qubits])
+            found[level][format(symbol, f"0{width}b")] = change, after
         return dict(found)
 
     @cached_property
@@ -128,7 +190,8 @@ class Step:
 
         probabilities, shocks = self.table.probabilities.copy(), self.table.shocks
         probabilities[self.levels, self.moves] = law(self.turns[self.shock_qubits :], self.states)
-        shocks = Shocks(shocks.values, law(self._shock_turns, np.arange(len(shocks))))
+        first_shock = np.arange(len(shocks)) << self.shock_registers[0].start
+        shocks = Shocks(shocks.values, law(self._shock_turns[: shocks.qubits], first_shock))
         return replace(self.table, probabilities=probabilities, shocks=shocks)
 
     @cached_property
@@ -152,7 +215,7 @@ class Step:
 
     @cached_property
     def fused_circuit(self) -> QuantumCircuit:
-        """The shock's gates and the others share no qubit, so each group is one matrix."""
+        """A shock's gates and the others share no qubit, so each group is one matrix."""
         circuit = QuantumCircuit(self.width)
         for qubits in self._groups:
             gates = self._circuit_on(qubits)
@@ -173,8 +236,8 @@ class Step:
 
     @property
     def _groups(self) -> list[range]:
-        both = range(self.shock_qubits), range(self.shock_qubits, self.width)
-        return [qubits for qubits in both if qubits]
+        groups = *self.shock_registers, range(self.shock_qubits, self.width)
+        return [qubits for qubits in groups if qubits]
 
     def _circuit_on(self, group: range) -> QuantumCircuit:
         circuit = QuantumCircuit(len(group))
@@ -195,19 +258,25 @@ class Step:
 
     @cached_property
     def _shock_turns(self) -> tuple[Multiplexor, ...]:
-        law, qubits = self.table.shocks.probabilities, range(self.shock_qubits)
-        return _preparation(np.arange(len(law)), np.sqrt(law), qubits, qubits.stop)
+        amplitudes = np.sqrt(self.table.shocks.probabilities)
+        values = np.arange(len(amplitudes))
+        return tuple(
+            turn
+            for qubits in self.shock_registers
+            for turn in _preparation(values << qubits.start, amplitudes, qubits, qubits.stop)
+        )
 
     def _move_turns(self, signs: Floats) -> tuple[Multiplexor, ...]:
         amplitudes = signs * np.sqrt(self.table.probabilities[self.levels, self.moves])
         qubits = range(self.shock_qubits, self.symbol_qubits)
         return _preparation(self.states, amplitudes, qubits, self.width)
 
-    def _by_state(self, values: Floats) -> Floats:
-        """From legs (level, move, shock)."""
-        found = np.zeros(2**self.width)
-        states = self.states[:, None] + np.arange(len(self.table.shocks))
-        found[states] = values[self.levels, self.moves]
+    def _by_row(self, values: Floats) -> Floats:
+        """From the last legs (level, move, shock)."""
+        shocks = self.table.shocks
+        found = np.zeros((*values.shape[:-3], len(self.next_levels) << shocks.qubits))
+        rows = (self.states >> self.shock_qubits << shocks.qubits)[:, None] + np.arange(len(shocks))
+        found[..., rows] = values[..., self.levels, self.moves, :]
         return found
 
 

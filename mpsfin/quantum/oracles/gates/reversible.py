@@ -8,6 +8,7 @@ four T gates and the second none (Gidney, 2018); `circuits` builds both.
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
+from itertools import pairwise
 
 Register = list[int]
 Gate = tuple[int, ...]
@@ -99,6 +100,29 @@ class Builder:
         elif addend and total:
             with self.scratch(len(total) - 1) as carries:
                 self.gates += _adder(tuple(addend), tuple(total), tuple(carries), sign)
+
+    def add_signed(self, addend: Register, total: Register, sign: int = 1) -> None:
+        """The same for an addend in two's complement."""
+        signs = len(total) - len(addend)
+        with self.holding(signs, lambda high: self.write(high, -1, addend[-1])) as high:
+            self.add([*addend, *high], total, sign)
+
+    def put_in_order(self, low: Register, high: Register, work: Register) -> None:
+        """Swap the two numbers if `low` is the greater. `work` has two qubits in |0⟩ for each bit,
+        which keep every AND, so undoing this takes none."""
+        carries, differences = work[: len(low)], work[len(low) :]
+        # low > high if low + (high's complement) carries, and each carry is a majority:
+        # maj(a, b, c) = c ⊕ (a ⊕ c)(b ⊕ c).
+        self.flip(*high)
+        self.gates.append(And((low[0], high[0], carries[0])))
+        for a, b, (carry, out) in zip(low[1:], high[1:], pairwise(carries), strict=True):
+            with_carry = [(carry, a), (carry, b)]
+            self.gates += [*with_carry, And((a, b, out)), (carry, out), *with_carry]
+        self.flip(*high)
+        self.copy(low, high)
+        self.copy_if(carries[-1], high, differences)
+        self.copy(differences, low)
+        self.copy(low, high)
 
     def all_of(self, qubits: Register, empty: int) -> None:
         """Write whether all the qubits are 1, by a tree of ANDs."""

@@ -1,4 +1,4 @@
-"""Where a model's prices lie, which sets an oracle's tables. It is contracted, not sampled."""
+"""Where a model's prices lie, which sets an oracle's tables. Only a basket's are sampled."""
 
 from dataclasses import dataclass
 from itertools import islice
@@ -51,7 +51,7 @@ def price_ranges(model: PathModel) -> PriceRanges:
 
 def _contracted(model: PathModel) -> PriceRanges:
     laws = model.laws()
-    if isinstance(model, Model) and not model.codebook.compounds:
+    if isinstance(model, Model) and not (model.codebook.compounds or model.market.composition):
         laws = zip(model.codebook.points, bin_probabilities(model.tensors))
     stride = max(model.dates // _POOLED_DATES, 1)
     chosen = islice(laws, (model.dates - 1) % stride, None, stride)

@@ -1,9 +1,10 @@
-"""Whole numbers that are looked up from each date's qubits. Dates count from 1.
+"""Whole numbers that are looked up from each site's qubits. Dates count from 1, and 0 is today.
 
 These are the dense loader's. `lattice_returns` has the lattice's.
 """
 
 import math
+from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from typing import Protocol
 
@@ -11,6 +12,7 @@ import numpy as np
 
 from mpsfin.base.arrays import Floats, Ints
 from mpsfin.mps.contraction.transfer import bin_probabilities
+from mpsfin.mps.encodings import by_site
 from mpsfin.quantum.loader.loader import Loader
 from mpsfin.quantum.oracles.gates.look_up import entry_of
 from mpsfin.quantum.oracles.gates.reversible import Builder, Register
@@ -19,30 +21,54 @@ ABSORBED = 0.25  # of a step: a gross return of zero is read as this, which has 
 
 
 class Moves(Protocol):
-    """A whole number for each date, such as its log return in steps. `lowest[j − 1]` and
-    `highest[j − 1]` bound that of date j."""
+    """The log returns of one or more assets, in whole steps. `lowest[j − 1]` and `highest[j − 1]`
+    bound those of date j."""
 
     lowest: Ints
     highest: Ints
 
-    def add(self, date: int, total: Register, sign: int = 1) -> None:
-        """total ± the date's number, modulo the total's size."""
+    def add(self, start: int, end: int, totals: Sequence[Register], sign: int = 1) -> None:
+        """Each asset's total ± its log return from `start` to a later `end`, modulo its size."""
 
 
 class Tables:
-    """`entries[j − 1, code]` is the number of that code on date j."""
+    """`entries[site, code]` is the number of that code. As `Moves`, they are log returns."""
 
     def __init__(self, builder: Builder, loader: Loader, entries: Ints) -> None:
         self._builder, self._loader, self.entries = builder, loader, entries
-        self.lowest, self.highest = entries.min(axis=1), entries.max(axis=1)
+        by_date = entries.reshape(loader.loaded.dates, -1)
+        self.lowest, self.highest = by_date.min(axis=1), by_date.max(axis=1)
 
-    def entry(self, date: int, width: int) -> AbstractContextManager[Register]:
-        by_word = self.entries[date - 1, self._loader.code_of_word].tolist()
-        return entry_of(self._builder, self._loader.registers[date - 1], by_word, width)
+    def entry(self, site: int, width: int) -> AbstractContextManager[Register]:
+        by_word = self.entries[site, self._loader.code_of_word].tolist()
+        return entry_of(self._builder, self._loader.registers[site], by_word, width)
 
-    def add(self, date: int, total: Register, sign: int = 1) -> None:
-        with self.entry(date, len(total)) as entry:
-            self._builder.add(entry, total, sign)
+    def add(self, start: int, end: int, totals: Sequence[Register], sign: int = 1) -> None:
+        for site in range(start * len(totals), end * len(totals)):
+            total = totals[site % len(totals)]
+            with self.entry(site, len(total)) as entry:
+                self._builder.add(entry, total, sign)
+
+
+class LogPrices:
+    """The `Moves` of a level encoding: log(S_end / S_0) − log(S_start / S_0), from two entries."""
+
+    def __init__(self, builder: Builder, loader: Loader, step: float) -> None:
+        codebook = loader.loaded.codebook
+        # As under the returns encoding, a path at zero loses the same factor on every date.
+        zeros = np.arange(1, loader.loaded.dates + 1)[:, None] * math.log(ABSORBED * step)
+        logs = [
+            np.where(own.points > 0, np.log(np.maximum(own.points / own.s0, 1e-300)), zeros)
+            for own in codebook.assets
+        ]
+        tables = self._tables = Tables(builder, loader, np.rint(by_site(logs) / step).astype(int))
+        self.lowest = tables.lowest - np.append(0, tables.highest[:-1])
+        self.highest = tables.highest - np.append(0, tables.lowest[:-1])
+
+    def add(self, start: int, end: int, totals: Sequence[Register], sign: int = 1) -> None:
+        self._tables.add(end - 1, end, totals, sign)
+        if start:
+            self._tables.add(start - 1, start, totals, -sign)
 
 
 def return_tables(builder: Builder, loader: Loader, step: float) -> Tables:
@@ -52,9 +78,16 @@ def return_tables(builder: Builder, loader: Loader, step: float) -> Tables:
     volatility. Here each code hands its error on to the same code of the next date, and so does the
     mean gross return.
     """
-    returns: Floats = np.maximum(loader.loaded.codebook.points, ABSORBED * step)
+    model, assets = loader.loaded, loader.loaded.market.assets
+    returns = np.maximum(model.codebook.points, ABSORBED * step)
+    probabilities = bin_probabilities(model.tensors)
+    rounded = [_rounded(returns[i::assets], probabilities[i::assets], step) for i in range(assets)]
+    return Tables(builder, loader, by_site(rounded).astype(int))
+
+
+def _rounded(returns: Floats, probabilities: Floats, step: float) -> Floats:
     entries, owed, drift = [], np.zeros(returns.shape[1]), 0.0
-    for gross, chances in zip(returns, bin_probabilities(loader.loaded.tensors), strict=True):
+    for gross, chances in zip(returns, probabilities, strict=True):
         exact = np.log(gross) / step
         # Rounding in this way adds 1/6 to the variance v, so the spread is first scaled by
         # √(1 − 1/(6v)).
@@ -63,4 +96,4 @@ def return_tables(builder: Builder, loader: Loader, step: float) -> Tables:
         entries.append(np.rint(exact + owed - chances @ owed + drift))
         owed += exact - entries[-1]
         drift += math.log(chances @ gross / (chances @ np.exp(entries[-1] * step))) / step
-    return Tables(builder, loader, np.array(entries, int))
+    return np.array(entries)

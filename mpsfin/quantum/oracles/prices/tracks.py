@@ -1,28 +1,26 @@
 """Follow a path's price through the dates in fixed point.
 
-A *track* is a register that rises with the price: the price itself under a level encoding, and the
-running sum of log returns under the returns encoding. Comparisons and extremes need only the track.
+A *track* is a register that rises with the price: the price itself for one asset under a level
+encoding, and otherwise its logarithm. Comparisons and extremes need only the track.
 """
 
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
-from typing import TypeGuard
 
 import numpy as np
 
 from mpsfin.base.arrays import Floats
-from mpsfin.quantum.loader.lattice.loader import LatticeLoader
 from mpsfin.quantum.loader.loader import Loader
 from mpsfin.quantum.loader.path_loader import PathLoader
-from mpsfin.quantum.oracles.gates.exponential import Exponential, LogAxis
+from mpsfin.quantum.oracles.gates.exponential import Exponential
 from mpsfin.quantum.oracles.gates.fixed_point import Number
 from mpsfin.quantum.oracles.gates.reversible import Builder, Register
-from mpsfin.quantum.oracles.prices.lattice_returns import LatticeReturns
+from mpsfin.quantum.oracles.prices.log_price import LogPrice
 from mpsfin.quantum.oracles.prices.ranges import CLIPPING_LOSS, price_ranges
-from mpsfin.quantum.oracles.prices.tables import ABSORBED, Moves, Tables, return_tables
+from mpsfin.quantum.oracles.prices.tables import ABSORBED, Tables
 
 COARSEST_STEP = 0.25  # of a logarithm
 
@@ -66,63 +64,40 @@ class LevelTrack(Track):
 
     @contextmanager
     def price_on(self, date: int) -> Iterator[Number]:
-        with self.tables.entry(date, self.range.highest.bit_length()) as register:
+        with self.tables.entry(date - 1, self.range.highest.bit_length()) as register:
             yield replace(self.range, register=register)
 
 
-class ReturnTrack(Track):
-    """The sum of the log returns, which are `moves` in whole numbers of `step`. It is wide enough
-    for every path. Prices outside the `window` are too rare to matter, and are clipped."""
+class LogTrack(Track):
+    """Prices that are too rare to matter are clipped when they are read as amounts."""
 
-    def __init__(
-        self,
-        builder: Builder,
-        moves: Moves,
-        s0: float,
-        step: float,
-        grid: PriceGrid,
-        window: tuple[float, float],
-    ) -> None:
-        self._moves, self._date = moves, 0
-        self.spot = -int(np.cumsum([0, *moves.lowest]).min())
-        self.largest_move = int(max(-moves.lowest.min(), moves.highest.max()))
-        width = max(int(np.cumsum([0, *moves.highest]).max()) + self.spot, 1).bit_length()
+    def __init__(self, builder: Builder, loader: PathLoader, grid: PriceGrid) -> None:
+        s0, step = loader.loaded.market.s0, grid.log_step(loader.loaded.market.s0)
+        log_price = self.log_price = LogPrice(builder, loader, step)
+        self.spot = log_price.axis.origin
+        self.largest_move = int(max(-log_price.lowest.min(), log_price.highest.max()))
+        window = price_ranges(loader.loaded).window(CLIPPING_LOSS * grid.unit)
         low, high = (max(end, ABSORBED * step * s0) for end in window)
-        axis, floor = LogAxis(s0, step, self.spot, width), grid.anchor % grid.unit
-        exponential = Exponential(builder, axis, grid.unit, floor, (low, high), grid.averaged)
-        self._price = Number.from_logarithm(builder.fresh(width), exponential)
-        builder.write(self._price.register, self.spot)
+        self._exponential = Exponential(
+            builder, log_price.axis, grid.unit, grid.anchor % grid.unit, (low, high), grid.averaged
+        )
 
-    def price_on(self, date: int) -> AbstractContextManager[Number]:
-        for passed in range(self._date + 1, date + 1):
-            self._moves.add(passed, self._price.register)
-        self._date = date
-        return nullcontext(self._price)
+    @contextmanager
+    def price_on(self, date: int) -> Iterator[Number]:
+        with self.log_price.on(date) as register:
+            yield Number.from_logarithm(register, self._exponential)
 
 
 def track_for(builder: Builder, loader: PathLoader, grid: PriceGrid) -> tuple[Track, Floats | None]:
-    """The track and, if the loader has bins, their points as the tables have rounded them."""
-    model, s0 = loader.loaded, loader.loaded.market.s0
-    if has_price_bins(loader):
-        track = LevelTrack(builder, loader, grid)
-        return track, np.maximum(track.range.floor + grid.unit * track.tables.entries, 0)
-    step, window = grid.log_step(s0), price_ranges(model).window(CLIPPING_LOSS * grid.unit)
-    moves = log_returns(builder, loader, step)
-    points = np.exp(moves.entries * step) if isinstance(moves, Tables) else None
-    return ReturnTrack(builder, moves, s0, step, grid, window), points
-
-
-def has_price_bins(loader: PathLoader) -> TypeGuard[Loader]:
-    """Whether its words stand for prices, under a level encoding, and not for returns."""
-    return isinstance(loader, Loader) and not loader.loaded.codebook.compounds
-
-
-def log_returns(builder: Builder, loader: PathLoader, step: float) -> Moves:
-    """Each date's log return in whole steps, for any other loader."""
-    if isinstance(loader, LatticeLoader):
-        return LatticeReturns(builder, loader, step)
-    assert isinstance(loader, Loader)
-    return return_tables(builder, loader, step)
+    """The track and, if the loader has one asset's bins, their points as the tables round them."""
+    if not isinstance(loader, Loader) or loader.loaded.market.composition:
+        return LogTrack(builder, loader, grid), None
+    if not loader.loaded.codebook.compounds:
+        levels = LevelTrack(builder, loader, grid)
+        return levels, np.maximum(levels.range.floor + grid.unit * levels.tables.entries, 0)
+    track = LogTrack(builder, loader, grid)
+    assert isinstance(track.log_price.moves, Tables)
+    return track, np.exp(track.log_price.moves.entries * track.log_price.axis.step)
 
 
 class RunningExtreme:

@@ -1,22 +1,20 @@
 """How the smile at maturity grows out of the bond dimension."""
 
 import math
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
 from mpsfin.base.progress import Report, part, silent
-from mpsfin.market.black import implied_deviation
-from mpsfin.market.closed_form import european_prices
-from mpsfin.market.contracts import European
-from mpsfin.market.market import Market
-from mpsfin.market.paths import Paths, PathSource
-from mpsfin.mps.expectations import europeans_on
+from mpsfin.market.paths import Paths
 from mpsfin.mps.lattice.model import Lattice
 from mpsfin.mps.model import Model
 from mpsfin.studies.accuracy.model_size import parameters
+from mpsfin.studies.accuracy.volatilities import (
+    Volatilities,
+    closed_form_volatilities,
+    implied_volatilities,
+)
 from mpsfin.studies.setup.settings import Settings, Source, usual_paths
 from mpsfin.studies.setup.training import Run, bare_model
 
@@ -24,7 +22,6 @@ SMALL_D_MAX = (1, 2, 4)
 DEVIATIONS = 2  # of the log price: how far the strikes reach on each side of the forward
 _STRIKES = 17
 _BASKET_PATHS = 2**16
-_NO_VALUE = 1e-11  # of the forward: a smaller price has no trustworthy volatility
 
 
 @dataclass(frozen=True)
@@ -57,44 +54,29 @@ def _forward(paths: Paths) -> float:
     return float(paths.values[:, -1].mean()) if market.composition else market.forward(market.dates)
 
 
-def _smile(
-    market: Market,
-    forward: float,
-    strikes: Sequence[float],
-    price: Callable[[list[European]], list[float]],
-) -> Smile:
-    options = [European(strike, "call" if strike >= forward else "put") for strike in strikes]
-    values = np.array(price(options)) / market.discount(market.dates)
-    values = np.where(values > _NO_VALUE * forward, values, np.nan)
-    deviations = implied_deviation(forward, np.array(strikes), values)
-    return Smile(forward, tuple(strikes), tuple((deviations / math.sqrt(market.maturity)).tolist()))
-
-
-def _prices_on(source: PathSource, date: int, options: list[European]) -> list[float]:
-    return [price.value for price in europeans_on(date, options, source)]
+def _smile(forward: float, found: Volatilities) -> Smile:
+    strikes = tuple(strike for _, strike in found)
+    return Smile(forward, strikes, tuple(volatility.value for volatility in found.values()))
 
 
 def true_smile(source: Source, reference: Paths | None) -> Smile:
     """From the reference paths if they are given, and otherwise from the closed form."""
-    market, process = source.market, source.process
-    if reference is None:
-        assert process is not None
-        forward = market.forward(market.dates)
-        price = partial(european_prices, process=process, maturity=market.maturity)
-    else:
-        forward, price = _forward(reference), partial(_prices_on, reference, market.dates)
+    forward = source.market.forward(source.dates) if reference is None else _forward(reference)
     reach = DEVIATIONS * min(max(source.spread, 1e-3), 1)
     strikes = forward * np.exp(np.linspace(-reach, reach, _STRIKES))
-    return _smile(market, forward, strikes.tolist(), price)
+    grid = ((source.dates, tuple(strikes.tolist())),)
+    if reference is None:
+        return _smile(forward, closed_form_volatilities(grid, source))
+    return _smile(forward, implied_volatilities(grid, reference))
 
 
 def _smile_of(model: Model | Lattice, d_max: int, true: Smile) -> ModelSmile:
-    priced: PathSource = model
-    forward = true.forward
+    grid = ((model.dates, true.strikes),)
     if model.market.composition:
-        priced = model.sample(min(_BASKET_PATHS, usual_paths(model.dates * model.market.assets)))
-        forward = _forward(priced)
-    found = _smile(model.market, forward, true.strikes, partial(_prices_on, priced, model.dates))
+        paths = model.sample(min(_BASKET_PATHS, usual_paths(model.dates * model.market.assets)))
+        found = _smile(_forward(paths), implied_volatilities(grid, paths))
+    else:
+        found = _smile(true.forward, implied_volatilities(grid, model))
     # An option that the model finds worthless has the volatility 0, and that is its error.
     errors = np.abs(np.nan_to_num(found.volatilities) - true.volatilities)
     worst = max(filter(math.isfinite, errors.tolist()), default=math.nan)

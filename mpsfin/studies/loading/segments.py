@@ -34,12 +34,17 @@ def segment(loader: PathLoader, index: int, target: Target) -> Segment:
 def _contents(
     loader: PathLoader, index: int, qubits: Sequence[int], target: Target
 ) -> tuple[str, ...]:
+    assets = loader.loaded.market.assets
     if isinstance(loader, LatticeLoader):
         step = loader.steps[index]
-        symbol = ("Move",) * step.move_qubits + ("Shock",) * step.shock_qubits
-        level = ("Level",) * step.level_qubits
+        names = [f"Shock {asset + 1}" for asset in range(assets)] if assets > 1 else ["Shock"]
+        shocks = (name for name in names for _ in range(step.shock_qubits // assets))
+        symbol, level = ("Move",) * step.move_qubits + (*shocks,), ("Level",) * step.level_qubits
         return level + symbol if target.needs_routing else symbol + level
-    return tuple(f"Date {qubit // loader.loaded.m + 1}" for qubit in qubits)
+    sites = (divmod(qubit // loader.loaded.m, assets) for qubit in qubits)
+    if assets == 1:
+        return tuple(f"Date {date + 1}" for date, _ in sites)
+    return tuple(f"Date {date + 1}, asset {asset + 1}" for date, asset in sites)
 
 
 def in_layers(gates: list[Gate]) -> tuple[tuple[Gate, ...], ...]:

@@ -55,7 +55,8 @@ def _first_qubits(loader: Loader) -> list[int]:
 def first_dates(loader: PathLoader) -> list[int]:
     """For each segment, the date from 1 that its first gates prepare."""
     if isinstance(loader, Loader):
-        return [qubit // loader.loaded.m + 1 for qubit in _first_qubits(loader)]
+        per_date = loader.qubits // loader.loaded.dates
+        return [qubit // per_date + 1 for qubit in _first_qubits(loader)]
     return [piece.date for piece in loader.pieces]
 
 

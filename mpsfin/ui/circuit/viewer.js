@@ -3,7 +3,7 @@
 
 const ROW = 34; // pixels between wires
 const ROWS = 7; // wires in the window
-const LABELS = 104; // pixels for the names of the wires
+const LABELS = 124; // pixels for the names of the wires
 const MARGIN = { left: 44, right: 4, top: 6, bottom: 20 }; // of the overview
 const WIDTHS = { rz: 38, cz: 16, ecr: 34, sx: 26, x: 26 };
 const NAMES = { rz: "RZ", cz: "CZ", ecr: "ECR", sx: "√X", x: "X" };

@@ -14,7 +14,7 @@ from mpsfin.quantum.costs.fault_tolerant import ResourceEstimate
 from mpsfin.quantum.loader.lattice.loader import LatticeLoader
 from mpsfin.quantum.loader.path_loader import PathLoader
 from mpsfin.studies.accuracy.prices import is_contracted, price_of
-from mpsfin.studies.loading.frontier import compile_loader
+from mpsfin.studies.loading.compiling import compile_loader
 from mpsfin.studies.setup.schedule import MOST_DATES
 from mpsfin.studies.setup.settings import Settings, Simulation
 from mpsfin.ui.jobs.task import Task

@@ -27,7 +27,7 @@ from mpsfin.studies.accuracy.reference import (
     reference_paths,
     sampled_price,
 )
-from mpsfin.studies.loading.frontier import compile_loader
+from mpsfin.studies.loading.compiling import compile_loader
 from mpsfin.studies.setup import training
 from mpsfin.studies.setup.method import SHORT_SCHEDULE
 from mpsfin.studies.setup.schedule import MOST_DATES

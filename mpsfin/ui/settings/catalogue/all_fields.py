@@ -34,5 +34,6 @@ IGNORED = (
     "embed",
     "embed_options",
     "shots",
+    "gate_error",
     "readout_error",
 )

@@ -32,14 +32,4 @@ CIRCUIT = {
         {k: str(k) for k in range(4)},
         1,
     ),
-    "gate_error": choice(
-        "Two-qubit gate error",
-        "The average infidelity of a two-qubit gate, as devices quote it. It is simulated as "
-        "depolarising noise with 4/3 of that probability.",
-        {
-            rate: f"{rate:.4%}".rstrip("%0").rstrip(".") + "%"
-            for rate in (1e-6, 1e-5, 1e-4, 3e-4, 1e-3, 3e-3, 1e-2)
-        },
-        1e-3,
-    ),
 }

@@ -7,6 +7,7 @@ from mpsfin.ui.settings import controls, session
 from mpsfin.ui.settings.catalogue.basket import COLUMNS, pairs
 
 _HEADINGS = {"spot": "Spot", "scale": "Rel. vol", "dividend": "Yield", "weight": "Weight"}
+_WIDTHS = {"spot": 8, "scale": 9, "dividend": 7, "weight": 8}  # so that each heading has one line
 _FAR = 2  # between the highest spot and the lowest
 _ONE_VARIANCE = (
     "The process below sets that variance. Each asset has a fixed multiple of its volatility, and "
@@ -41,7 +42,7 @@ def remarks() -> str:
 def _table() -> None:
     values = session.values()
     columns = [name for name in COLUMNS if name != "weight" or values["basket"] == "average"]
-    widths, shared = [1, *[7] * len(columns)], values.shared_process()
+    widths, shared = [1, *(_WIDTHS[name] for name in columns)], values.shared_process()
     automatic = {
         "spot": f"{shared.s0:.6g}",
         "dividend": "curve" if isinstance(shared.dividend, Curve) else f"{shared.dividend:.4g}",

@@ -17,9 +17,13 @@ _FELLER = (
     "The condition is 2κθ ≥ ξ². Where it fails, as it does in most calibrated markets, the "
     "variance can reach zero. The QE scheme copes with that, and Euler's scheme is biased."
 )
-# The three rules of truncation fit on one line only with less padding.
 _STYLE = """<style>
+/* The three rules of truncation fit on one line only with less padding. */
 [class*=st-key-control-bonds] button { padding-inline: 0.4rem; }
+/* The notes under a control are as low as a caption, so the controls below them stay in place. */
+[class*=st-key-automatic-] button { min-height: 0; }
+.st-key-size-notes { min-height: 1.6rem; }
+[class*=st-key-refusal-] p { line-height: 1.1; }
 </style>"""
 _MARKET_ROWS = (("s0", "dividend"), ("seed",))
 _SIMULATION_ROWS = (("n", "sampler"), ("scheme", "substeps"))

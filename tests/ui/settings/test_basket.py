@@ -91,6 +91,7 @@ def test_the_reference_of_five_assets_is_at_most_twice_the_work_of_one(dates):
     [
         # (3 ρ² − 1) / 2 at ρ = −0.9
         ({"rho": -0.9, "correlation": 0.5}, "“Asset correlation” to a number from 0.715 to 1"),
+        ({"rho": -0.9, "correlation": 0.5}, "ρ from -0.816 to 0.816"),  # √(2/3)
         # Beside 0.9 and 0.6, the third must lie within 0.9 × 0.6 ± √((1 − 0.9²)(1 − 0.6²)).
         (
             {"rho": 0, "correlation": 0.9, "correlation_23": 0.6},

@@ -4,6 +4,7 @@ Each cell of the table of assets is a setting of its own, such as `spot_2`. So a
 automatic, and an asset that is left out for a while comes back as it was.
 """
 
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import replace
@@ -120,7 +121,10 @@ def basket_from(shared: Any, chosen: Mapping[str, Any]) -> Basket:
             column("weight", 1.0) if kind == "average" else None,
         )
     except InputError as error:
-        raise InputError(_with_names_of_settings(str(error))) from None
+        message = _with_names_of_settings(str(error))
+        if message.startswith("correlation = "):
+            message += _weaker_rho(assets, correlation)
+        raise InputError(message) from None
 
 
 def settings_of(basket: Basket) -> dict[str, Any]:
@@ -130,6 +134,14 @@ def settings_of(basket: Basket) -> dict[str, Any]:
         found[f"scale_{asset}"] = scale
         found[f"dividend_{asset}"] = None if dividend == basket.dividend else dividend
     return found
+
+
+def _weaker_rho(assets: int, correlation: float) -> str:
+    """The other remedy: d assets with the one correlation c allow d ρ² ≤ 1 + (d − 1) c."""
+    if (square := (1 + (assets - 1) * correlation) / assets) <= 0:
+        return ""
+    most = math.floor(1000 * math.sqrt(square)) / 1000
+    return f" Or keep it, and use ρ from {-most:g} to {most:g}."
 
 
 def _with_names_of_settings(message: str) -> str:

@@ -2,9 +2,8 @@
 
 from mpsfin.base import checks
 from mpsfin.mps.lattice.model import Lattice
-from mpsfin.mps.model import Model
+from mpsfin.mps.model import SIMULATION_ARGUMENTS, Model
 from mpsfin.mps.sampling import affordable_paths
-from mpsfin.studies.setup.presets import PROCESSES
 from mpsfin.studies.setup.schedule import MOST_DATES, MOST_LATTICE_DATES
 from mpsfin.studies.setup.settings import Settings, Simulation, Source
 from mpsfin.studies.setup.training import Run, built_run
@@ -31,15 +30,15 @@ def run_from_model(name: str, model: Model | Lattice) -> Run:
 
 
 def _simulation(model: Model) -> Source | None:
-    origin = dict(model.origin or {})
+    if not (model.process and model.origin):
+        return None
+    arguments = {name: model.origin[name] for name in SIMULATION_ARGUMENTS}
     try:
-        kind = {kind.__name__: kind for kind in PROCESSES.values()}[origin.pop("process")]
-        rates = {"rate": model.market.rate, "dividend": model.market.dividend}
-        source = Simulation.over(kind(**origin.pop("parameters") | rates), model.market, **origin)
+        source = Simulation.over(model.process, model.market, **arguments)
         checks.integer("n", source.n, 1, _MOST_PATHS)
         checks.integer("substeps", source.steps_a_date, 1, _MOST_SUBSTEPS)
         hash(source)
-    except (KeyError, TypeError, checks.InputError):
+    except (TypeError, checks.InputError):
         return None
     return source
 

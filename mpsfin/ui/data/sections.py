@@ -78,9 +78,10 @@ def model(upload: Upload) -> None:
     loaded = need(Task(_model, upload), "Reading")
     found = loaded.run.model
     made = _MADE[loaded.run.settings.method]
+    assets = f"{found.market.assets} assets on " if found.market.composition else ""
     st.markdown(
-        f"**The model has {found.dates} dates at m = {found.m}** and {made}. Its bond "
-        f"dimensions are {text.bonds(found.bond_dims)}."
+        f"**The model has {assets}{found.dates} dates at m = {found.m}** and {made}. Its "
+        f"bond dimensions are {text.bonds(found.bond_dims)}."
     )
     if loaded.run.settings.source.process is None:
         st.info(

@@ -36,6 +36,18 @@ def test_the_example_becomes_a_one_year_market_in_two_clicks(visit):
     assert cells(app).loc["2026-01-16", "Interest rate"] == "4.00%"
 
 
+def test_a_fit_replaces_a_baskets_market_and_keeps_its_assets(visit):
+    app = visit("data", file="quotes", preset="worst-of", correlation=0.8, scale_2=1.3)
+    before = press(app, "Try a made-up example").session_state["chosen"].simulation()
+    after = press(app, "Use the fit on my schedule").session_state["chosen"].simulation()
+    assert errors(app) == [] and not app.warning
+    assert after.process.process.s0 == 5000
+    assert (after.process.scales, after.process.correlation) == ((1, 1.3, 0.9), 0.8)
+    assert after.process.dividends[1:] == before.process.dividends[1:]  # the first follows the fit
+    assert after.schedule == before.schedule
+    assert any("The sidebar has this fit" in words.value for words in app.markdown)
+
+
 def fit_for(maturity):
     with accuracy.unchecked():
         return mf.calibrate(mf.read_quotes(dax.GRID), maturity=maturity, curves=True)

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import mpsfin as mf
+from mpsfin.base import accuracy
 from mpsfin.mps.model import as_bytes
 from mpsfin.studies.uploads import datasets, sample_files
 from mpsfin.ui.data.upload import Upload
@@ -92,6 +93,23 @@ def test_every_page_and_its_script_work_on_a_file(visit, kind, tmp_path, monkeyp
 
     assert not visit("train", **SMALL).sidebar.text  # another visitor sees nothing of it
     assert press(app, "Back to simulated").session_state["upload"] is None
+
+
+@pytest.mark.parametrize("kind", ["trained", "lattice", "bare"])
+def test_a_saved_basket_opens_with_its_process(visit, no_pricing, kind):
+    basket = mf.Basket(mf.Heston(xi=0.5), [1, 1.2])
+    paths = mf.simulate(basket, 2, n=4096)
+    with accuracy.unchecked():
+        model = {
+            "trained": lambda: mf.fit(paths, m=2),
+            "lattice": lambda: mf.lattice(basket, 2),
+            "bare": lambda: mf.fit(mf.Paths(paths.assets, s0=[100, 100]), m=2),
+        }[kind]()
+    model.save(saved := io.BytesIO())
+    app = with_file(visit, "model", "basket.mpsfin", saved.getvalue())
+    assert any("2 assets on 2 dates" in words.value for words in app.markdown)
+    source = app.session_state["upload"].run.settings.source
+    assert source.process == (None if kind == "bare" else basket)
 
 
 def test_a_ticker_is_chosen_and_the_script_repeats_it(visit, tmp_path, monkeypatch):

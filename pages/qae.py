@@ -13,6 +13,7 @@ text.title(
     "circuit's state.",
 )
 option = sections.choose_run()
+planning.start_the_rivals(option)
 chosen = planning.chosen_run(option)
 with independently():
     sections.estimate(option, chosen)

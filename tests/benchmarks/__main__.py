@@ -20,6 +20,7 @@ GROUPS = (
     "calibration",
     "loader",
     "qae",
+    "qae_page",
     "resources",
     "coverage",
     "files",

@@ -11,13 +11,19 @@ from tests.quantum.estimation.test_decay import coverage, noisy_aer
 from tests.quantum.estimation.test_estimators import ESTIMATORS
 
 AMPLITUDES = (0.001, 0.02, 0.1464, 0.3, 0.5, 0.9)
+CAP = 6  # the dashboard's automatic one, at its defaults
 
 
 def rows():
-    for method, estimator in zip(METHODS, ESTIMATORS):
+    cases = [(method, estimator, Goal(0.01)) for method, estimator in zip(METHODS, ESTIMATORS)]
+    cases += [
+        (f"{method} capped at power {CAP}", estimator, Goal(0.01, max_power=CAP))
+        for method, estimator, _ in cases[:2]
+    ]
+    for method, estimator, goal in cases:
         shares = []
         for amplitude in AMPLITUDES:
-            runs = (list(estimator(BinomialShots(amplitude, s), Goal(0.01))) for s in range(1000))
+            runs = (list(estimator(BinomialShots(amplitude, s), goal)) for s in range(1000))
             shares.append(
                 np.mean([r[-1].interval[0] <= amplitude <= r[-1].interval[1] for r in runs])
             )

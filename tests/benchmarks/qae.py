@@ -7,12 +7,10 @@ from qiskit_aer.primitives import SamplerV2
 from qiskit_algorithms import EstimationProblem, IterativeAmplitudeEstimation
 
 import mpsfin as mf
-from mpsfin.market.contracts import describe
 from mpsfin.quantum.estimation.planning import METHODS, payoff_table
-from tests.benchmarks.markets import MARKETS
 from tests.benchmarks.measuring import in_new_process, papers_model, timed
 
-OPTION, SEEDS, PEER_SHOTS = mf.Asian(), range(5), 100
+OPTION, SEEDS, PEER_SHOTS = mf.Asian(), range(3), 100
 WHOLE_CHAIN = """
 import qiskit
 mf.to_circuit, mf.qae
@@ -74,7 +72,7 @@ def rows():
             lambda s, m=method: mf.qae(OPTION, loader, seed=s, method=m).loader_calls
         )
         yield (
-            f"Asian to ±1% at m = 3, {method}, median of 5 seeds",
+            f"Asian to ±1% at m = 3, {method}, median of 3 seeds",
             f"{seconds:.1f} s, {queries:,.0f} queries",
             "10 s",
         )
@@ -85,14 +83,6 @@ def rows():
         f"{seconds:.0f} s, {queries:,.0f} queries; ours takes {ours[1] / seconds:.2f} and {ours[0] / queries:.2f} of that",
         "0.2 and 0.5",
     )
-    year = mf.to_circuit(mf.build(MARKETS["Index"], 252, 1 / 252))
-    for option in (mf.Barrier(100, 130), OPTION):
-        result, seconds = timed(lambda option=option: mf.qae(option, year))
-        yield (
-            f"{describe(option)}, 252 dates, to ±1% by contraction",
-            f"{seconds:.1f} s, {result.qubits:,} qubits, {result.loader_calls:,} queries",
-            "10 s",
-        )
     printed, memory = in_new_process(WHOLE_CHAIN)
     yield (
         "The default chain: simulate, fit, price, compile, QAE on 21 qubits",

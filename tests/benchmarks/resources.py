@@ -1,12 +1,15 @@
-"""The fault-tolerant cost of Wang and Kan's Asian, and of a year of daily dates at ±1%."""
+"""The fault-tolerant cost of two published cases, and of a year of daily dates at ±1%."""
 
 import time
 
 import mpsfin as mf
-from mpsfin.quantum.costs.surface_code import SurfaceCode
-from mpsfin.quantum.oracles.payoff_scale import scale_for
-from mpsfin.quantum.oracles.precision import oracle_for_target
-from mpsfin.studies.estimation.published_case import WANG_KAN, WANG_KAN_CASE, default_cost
+from mpsfin.studies.estimation.published_case import (
+    WANG_KAN,
+    WANG_KAN_CASE,
+    WORST_OF_CASE,
+    default_cost,
+    worst_of_cost,
+)
 
 INDEX = mf.Heston(v0=0.04, kappa=2, theta=0.04, xi=0.6, rho=-0.7)
 DAILY = {"Up-and-out call, barrier 130": mf.Barrier(100, 130), "Asian call": mf.Asian(100)}
@@ -41,27 +44,35 @@ def published_rows():
     yield "Its T count, scaled to the longest of 31 runs", f"{longest:.1e}", ""
     sizes = ", ".join(f"{name.lower()} {size:.3f}" for name, size in found.errors.items())
     yield "Its total error", f"{sum(found.errors.values()):.3f}: {sizes}", "0.25"
-    machines = (on_a_machine(found.footprint(side, SurfaceCode())) for side in (run, WANG_KAN))
+    theirs = run.physical().code.footprint(WANG_KAN.qubits, WANG_KAN.t_count, run.fault_budget)
+    machines = map(on_a_machine, (run.physical(), theirs))
     yield "On the default surface code: ours; theirs, second-hand", "; ".join(machines), ""
+
+
+def worst_of_rows():
+    found, seconds = processor_time(worst_of_cost, WORST_OF_CASE)
+    run, error = found.run, found.model_error.scaled(100)
+    yield (
+        "An autocallable on the worst of three, 20 dates, to 0.2% of its notional at 68%: T count",
+        f"{split(run, 't_count', '.1e')}; {run.loader_calls:,} queries; counted in {seconds:.0f} s",
+        "2.5e8",
+    )
+    yield (
+        "Its logical qubits",
+        f"{split(run, 'qubits', ',')}; {on_a_machine(run.physical())}",
+        "1,000",
+    )
+    yield "The error of its loaded state", f"{error.value:+.1f} ± {error.stderr:.1f} bp", "10 bp"
 
 
 def rows():
     yield from published_rows()
-    loader = mf.to_circuit(mf.build(INDEX, 252, 1 / 252))
+    yield from worst_of_rows()
+    loader = mf.to_circuit(mf.lattice(INDEX, 252, 1 / 252))
     for name, option in DAILY.items():
-        scaling = scale_for(option, loader.loaded, 0.01, 0)
-        (_, rounding), seconds = processor_time(
-            oracle_for_target, option, loader, scaling.scale, 0.01 * scaling.price
-        )
-        yield (
-            f"{name}, 252 dates, χ = {loader.chi}, ±1%: choosing the oracle",
-            f"{seconds:.1f} s; {rounding.bits} bits, whose change is known to "
-            f"{rounding.change.stderr / rounding.target:.1%} of the target",
-            "4 s",
-        )
         run, seconds = processor_time(mf.resources, option, loader)
         yield (
-            "Its run",
+            f"{name}, 252 dates on the lattice, ±1%",
             f"{run.qubits:,} logical qubits, T count {split(run, 't_count', '.1e')}; "
             f"{on_a_machine(run.physical())}; counted in {seconds:.0f} s",
             "",

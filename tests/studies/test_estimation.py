@@ -78,4 +78,3 @@ def test_the_published_case_is_costed_on_the_default_model_whatever_the_true_pri
     assert right.run.t_count == shifted.run.t_count and right.smile_error < 0.1
     assert sum(right.errors.values()) == pytest.approx(0.2)
     assert abs(right.run.price - true) + right.run.error <= 0.2 + 1e-3
-    assert right.footprint(right.run, SurfaceCode()) == right.run.physical()

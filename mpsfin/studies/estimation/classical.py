@@ -12,7 +12,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from mpsfin.base.arrays import Floats
-from mpsfin.base.progress import Report, silent
+from mpsfin.base.progress import Report, part, silent
 from mpsfin.base.randomness import SCRAMBLES, Stream, child_seed
 from mpsfin.market.contracts import Option, notional_of
 from mpsfin.market.paths import Estimate
@@ -25,7 +25,7 @@ from mpsfin.studies.setup.settings import Simulation
 from mpsfin.studies.setup.training import Run
 
 FEWEST_PATHS = 32  # fewer would give no interval to rely on
-SOBOL_REPEATS = 2 * SCRAMBLES
+_LEAST_EXPONENT, _MOST_EXPONENT = 10, 13
 _MOST_STEPS = 2**22  # time steps of all paths in one draw
 
 
@@ -66,7 +66,7 @@ class DirectPrice:
 
 def monte_carlo(option: Option, run: Run, seed: int, report: Report = silent) -> MonteCarlo | None:
     """None if the contract is worthless or certain, so that it has no relative error."""
-    paths = SCRAMBLES * 2 ** _largest_exponent(run, 13)
+    paths = SCRAMBLES * 2 ** _largest_exponent(run)
     payoffs, seconds = _payoffs(option, run, "random", paths, seed, report)
     size = max(abs(float(payoffs.mean())), least_size_of(payoffs, np.full(paths, 1 / paths)))
     notional = notional_of(option, run.model.market.s0)
@@ -75,20 +75,24 @@ def monte_carlo(option: Option, run: Run, seed: int, report: Report = silent) ->
     return MonteCarlo(Sampling(float(payoffs.std()) / size, 0.5, seconds / paths), size, payoffs)
 
 
-def sobol_points(option: Option, run: Run, plain: MonteCarlo, report: Report = silent) -> Sampling:
-    """Fit a power law to the spread between independent scrambles, at a few numbers of points."""
-    top = _largest_exponent(run, 14)
-    counts = [2**exponent for exponent in range(top % 2 + 6, top + 1, 2)]
-    spreads = []
-    for count in counts:
-        report(count / counts[-1] / 2)
-        draws = [
-            _payoffs(option, run, "sobol", count * SCRAMBLES, count + repeat)
-            for repeat in range(SOBOL_REPEATS // SCRAMBLES)
-        ]
-        means = np.reshape([payoffs for payoffs, _ in draws], (-1, count)).mean(axis=1)
-        spreads.append(float(means.std(ddof=1)) / plain.size)
-    seconds_a_path = sum(seconds for _, seconds in draws) / (counts[-1] * SOBOL_REPEATS)
+def sobol_points(
+    option: Option, run: Run, plain: MonteCarlo | None, report: Report = silent
+) -> Sampling | None:
+    """Fit a power law to the spread between independent scrambles. The first 2^k points of a
+    scramble are a Sobol sample too, so one draw serves every number of points."""
+    if plain is None:
+        return None
+    top = _largest_exponent(run)
+    repeats = 2 if top > _LEAST_EXPONENT else 1  # long paths leave no time for a second
+    n = SCRAMBLES * 2**top
+    draws = [
+        _payoffs(option, run, "sobol", n, k, part(report, k / repeats, (k + 1) / repeats))
+        for k in range(repeats)
+    ]
+    scrambles = np.reshape([payoffs for payoffs, _ in draws], (-1, 2**top))
+    counts = 2 ** np.arange(6, top + 1)
+    spreads = [scrambles[:, :count].mean(axis=1).std(ddof=1) / plain.size for count in counts]
+    seconds_a_path = sum(seconds for _, seconds in draws) / scrambles.size
     if min(spreads) == 0:  # so few paths pay that no law can be fitted
         return replace(plain.sampling, seconds_a_path=seconds_a_path)
     x, y = np.log(counts), np.log(spreads)
@@ -103,11 +107,17 @@ def direct_price(option: Option, loader: PathLoader) -> DirectPrice:
     return DirectPrice(found, is_sampled(option, model), time.thread_time() - started)
 
 
-def _largest_exponent(run: Run, most: int) -> int:
+def _largest_exponent(run: Run) -> int:
     """log₂ of the paths in one scramble that are quick to draw."""
     source = run.settings.source
-    steps = source.dates * (source.steps_a_date if isinstance(source, Simulation) else 1)
-    return int(np.clip((_MOST_STEPS // steps // SCRAMBLES).bit_length() - 1, 10, most))
+    steps = source.dates * source.market.assets
+    if isinstance(source, Simulation):
+        steps *= source.steps_a_date
+    return int(
+        np.clip(
+            (_MOST_STEPS // steps // SCRAMBLES).bit_length() - 1, _LEAST_EXPONENT, _MOST_EXPONENT
+        )
+    )
 
 
 def _payoffs(

@@ -1,22 +1,27 @@
-"""Wang and Kan's Asian option under Heston: their published cost beside that of the lattice."""
+"""Published costs beside the lattice's: Wang and Kan's Asian option under Heston, and the
+autocallable on three assets of Chakrabarti and others."""
 
 from dataclasses import dataclass
 
 from mpsfin.base import accuracy, checks
-from mpsfin.base.progress import Report, silent
+from mpsfin.base.progress import Report, part, silent
 from mpsfin.market.contracts import Asian, Option
 from mpsfin.market.paths import Estimate
+from mpsfin.market.processes.basket import Basket
+from mpsfin.market.processes.black_scholes import BlackScholes
 from mpsfin.market.processes.process import Process
+from mpsfin.market.simulation import simulate
+from mpsfin.market.structured_products import Autocallable
 from mpsfin.mps.lattice.making import lattice
 from mpsfin.mps.lattice.model import Lattice
 from mpsfin.mps.pricing import price
 from mpsfin.quantum.costs.fault_tolerant import ResourceEstimate, resources
-from mpsfin.quantum.costs.surface_code import Footprint, SurfaceCode
 from mpsfin.quantum.loader.compiler import to_circuit
 from mpsfin.studies.estimation.smile_error import smile_error
 from mpsfin.studies.setup.presets import PRESETS
 
 _NO_RELATIVE_TARGET = 1e-9
+_REFERENCE_PATHS = 2**18
 
 
 @dataclass(frozen=True)
@@ -46,22 +51,45 @@ WANG_KAN_CASE = Case(
 
 
 @dataclass(frozen=True)
+class WorstOfCase:
+    """An autocallable on the worst of several assets, and the `error` of the run in money."""
+
+    option: Option
+    process: Process
+    dates: int
+    dt: float
+    error: float
+    confidence: float
+
+
+# The published benchmark has three Black-Scholes assets, 20 dates and 5 calls. Its other terms are
+# not known, so these are ordinary ones of our own.
+WORST_OF_CASE = WorstOfCase(
+    Autocallable(trigger=1, coupon=0.08, barrier=0.7, every=4, notional=100),
+    Basket(BlackScholes(sigma=0.25, rate=0.02), scales=(1, 1.2, 0.9), correlation=0.75),
+    dates=20,
+    dt=1 / 20,
+    error=0.2,
+    confidence=0.68,
+)
+
+
+@dataclass(frozen=True)
 class Published:
-    citation: str
-    provenance: str
+    """Figures that we have only second-hand, and have not checked in the paper's own tables."""
+
+    authors: str
+    reference: str
     qubits: int
     t_count: float
-    t_depth: float
 
 
-WANG_KAN = Published(
-    "Wang and Kan, Option pricing under stochastic volatility on a quantum computer, "
-    "Quantum 8, 1504 (2024), arXiv:2312.15871",
-    "Their case and figures are second-hand, from notes on their tables in the public repository "
-    "Prithvi8706/quantum_option_pricing. They have not been checked in the paper itself.",
-    qubits=22_000,
-    t_count=2.4e11,
-    t_depth=1.2e11,
+# From notes on their tables in the public repository Prithvi8706/quantum_option_pricing.
+WANG_KAN = Published("Wang and Kan", "Quantum 8, 1504 (2024)", 22_000, 2.4e11)
+# From abstracts and notes. The second paper does the first one's payoff by signal processing.
+WORST_OF_PUBLISHED = (
+    Published("Chakrabarti and others", "Quantum 5, 463 (2021)", 8_000, 1e10),
+    Published("Stamatopoulos and Zeng", "arXiv:2307.14310", 4_700, 1e9),
 )
 
 
@@ -77,10 +105,6 @@ class DefaultCost:
     run: ResourceEstimate
     errors: dict[str, float]
     smile_error: float
-
-    def footprint(self, side: Published | ResourceEstimate, code: SurfaceCode) -> Footprint:
-        """Either side on the same machine, and with the same probability of a fault."""
-        return code.footprint(side.qubits, side.t_count, self.run.fault_budget)
 
 
 @accuracy.unchecked()  # the errors are measured here
@@ -103,3 +127,25 @@ def default_cost(case: Case, report: Report = silent) -> DefaultCost:
         "Estimation, the cap and the angles": run.error - run.rounding.bound,
     }
     return DefaultCost(model, run, errors, smile_error(run.loaded or model))
+
+
+@dataclass(frozen=True)
+class WorstOfCost:
+    """The run on the default lattice. `model_error` is the loaded lattice's price less the true
+    one, both from Sobol points. It comes on top of the run's error."""
+
+    model: Lattice
+    run: ResourceEstimate
+    model_error: Estimate
+
+
+@accuracy.unchecked()  # the lattice's error is measured here
+def worst_of_cost(case: WorstOfCase, report: Report = silent) -> WorstOfCost:
+    market = case.process, case.dates, case.dt
+    paths = simulate(*market, n=_REFERENCE_PATHS, on_progress=part(report, 0, 0.2))
+    true, model = price(case.option, paths), lattice(*market)
+    loader = to_circuit(model)
+    report(0.3)
+    run = resources(case.option, loader, _NO_RELATIVE_TARGET, case.confidence, abs_error=case.error)
+    report(0.9)
+    return WorstOfCost(model, run, price(case.option, run.loaded or model).minus(true))

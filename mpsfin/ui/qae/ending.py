@@ -54,13 +54,12 @@ def _direct_price(option: Option) -> DirectPrice:
 
 
 def _run_times(option: Option) -> list[Block]:
-    values, sample = session.values(), planning.monte_carlo(option)
-    counting = costs.resources_task(option)
+    values, counting = session.values(), costs.resources_task(option)
     need(counting, costs.COUNTING)
-    if (plain := need(sample, _MEASURING)) is None:
+    plain = need(planning.monte_carlo(option), _MEASURING)
+    sobol = need(planning.sobol_points(option), _MEASURING)
+    if plain is None or sobol is None:
         return [_NO_RELATIVE_ERROR]
-    measuring = Task(classical.sobol_points, option, pipeline.run_task(), sample, seconds=3)
-    sobol = need(measuring, _MEASURING)
     by_target = Task(costs_by_target, pipeline.plan(option), counting, seconds=1)
     times = run_times(
         need(by_target, "Simulating runs of QAE"), costs.surface_code(), plain.sampling, sobol

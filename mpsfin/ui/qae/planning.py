@@ -41,6 +41,16 @@ def monte_carlo(option: Option) -> Task[classical.MonteCarlo | None]:
     return Task(classical.monte_carlo, option, pipeline.run_task(), _seed(), seconds=1)
 
 
+def sobol_points(option: Option) -> Task[classical.Sampling | None]:
+    return Task(classical.sobol_points, option, pipeline.run_task(), monte_carlo(option), seconds=3)
+
+
+def start_the_rivals(option: Option) -> None:
+    """Measure them while the oracle is built. Sobol points wait if Aer may need the cores."""
+    is_long = session.settings().source.dates >= MAX_QUBITS
+    pipeline.advance(sobol_points(option) if is_long else monte_carlo(option))
+
+
 def chosen_run(option: Option) -> ChosenRun:
     settings, values, most = session.settings(), session.values(), int(limits().max_qubits)
     engine, model = values["engine"], settings

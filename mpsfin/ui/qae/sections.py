@@ -16,7 +16,7 @@ from mpsfin.quantum.estimation.planning import Plan
 from mpsfin.quantum.estimation.qae import QaeResult, run_warnings
 from mpsfin.quantum.estimation.rounds import Round
 from mpsfin.studies.accuracy.budget import without_roundoff
-from mpsfin.studies.accuracy.prices import Comparison, is_too_noisy
+from mpsfin.studies.accuracy.prices import Comparison, is_too_noisy, side_by_side
 from mpsfin.studies.accuracy.reference import ReferencePrice
 from mpsfin.studies.estimation.classical import MonteCarlo
 from mpsfin.studies.estimation.live_run import TimedRun, without_cap
@@ -204,7 +204,8 @@ def _outcome(
     option: Option, chosen: ChosenRun, done: TimedRun, reference: ReferencePrice
 ) -> list[Block]:
     plan, result, run = chosen.plan, done.result, pipeline.run(quietly=True)
-    row = pipeline.comparison(option, chosen.loader)
+    found = need(pipeline.priced((option,), chosen.loader), "Pricing the circuit's state")
+    (row,) = side_by_side((option,), run.settings.source, None, found)
     loaded = without_roundoff(row.model, run.model.market.s0)
     mispriced, errors = pipeline.mispricings((row,), chosen.loader), []
     if result.stop == "worthless":

@@ -1,11 +1,12 @@
 import re
+from dataclasses import replace
 
 import pytest
 
 import mpsfin as mf
 from mpsfin.market.paths import Estimate
 from mpsfin.quantum.aer import run_cost
-from mpsfin.studies.estimation.published_case import Case
+from mpsfin.studies.estimation.published_case import WORST_OF_CASE, Case
 from mpsfin.ui.qae import exports, planning, published
 from mpsfin.ui.server.limits import Limits
 from mpsfin.ui.settings.links import Values
@@ -76,11 +77,14 @@ def test_the_published_figures_stand_beside_ours(visit, monkeypatch):
     true = mf.closed_form(mf.European(), mf.Heston(), 3 / 250)
     small = Case(mf.European(), *market, Estimate(true, 0), 0.2, 0.9)
     monkeypatch.setattr(published, "WANG_KAN_CASE", small)
+    few_dates = replace(WORST_OF_CASE, dates=4, error=2)
+    monkeypatch.setattr(published, "WORST_OF_CASE", few_dates)
     app = visit("qae", "Published estimates", **SMALL)
     app.session_state["tabs-qae"] = "Published estimates"
-    shown = cells(press(app, "Cost it and compare"), 1)
-    assert shown["Logical qubits"].iloc[0] == "22,000" and "second-hand" in shown.index[0]
-    assert shown.index[1].startswith("The default lattice")
+    shown = cells(press(app, "Cost both and compare"), 1)
+    assert list(shown["Logical qubits"].iloc[[0, 2, 3]]) == ["22,000", "8,000", "4,700"]
+    assert ["second-hand" in design for design in shown.index] == [True, False, True, True, False]
+    assert "exact terms of the published case are not known" in words(app)
     assert any("vol points" in shown.value for shown in app.markdown)
     assert any("second" in caption.value for caption in app.caption) and errors(app) == []
 
@@ -137,3 +141,12 @@ def test_a_structured_product_is_estimated_and_costed(visit, contract):
     assert low <= float(circuit_price(app).replace("−", "-").rstrip("%")) <= high
     assert (high < 0) == (contract == "tarf") and errors(app) == []
     assert int(cells(app, 1)["Logical qubits"]["Payoff oracle"]) > 0
+
+
+def test_a_baskets_amplitude_is_said_to_be_sampled_and_no_contraction_is_claimed(
+    visit, small_reference
+):
+    app = visit("qae", assets=3, process="black-scholes", model="lattice", dates=2, rel_error=0.05)
+    assert errors(app) == [] and "rest on a sampled amplitude" in engine_note(app)
+    assert "Sobol points give the circuit price" in words(app) and "very number" not in words(app)
+    assert int(re.search(r"or (\d+)% of the target error", words(app))[1]) <= 20

@@ -68,6 +68,11 @@ def _why_not() -> str:
             "Only a Heston or Black-Scholes process has a lattice, so here the paper's dense MPS "
             "is the only one that can be loaded."
         )
+    if source.assets > 1 and session.settings().is_lattice:
+        return (
+            "A basket's dense MPS cannot be built, only trained, and that on a few dates. Choose "
+            "*Train* in the sidebar to compare it with the lattice."
+        )
     if source.dates > MOST_DATES:
         return (
             f"The dashboard makes a dense MPS for up to {MOST_DATES} dates, so on these "

@@ -19,9 +19,9 @@ LESSON_PAGES = [f"lessons?lesson={key}" for key in LESSONS]
 DEALS = (
     "",
     "preset=paper",
-    "preset=autocallable",
-    "preset=phoenix",
     "preset=year&contract=barrier",
+    "preset=worst-of",
+    "preset=two-assets",
 )
 SLOW_SECONDS = 15
 

@@ -9,7 +9,7 @@ from mpsfin.market.processes.heston import Heston
 from mpsfin.market.processes.process import Process
 from mpsfin.market.processes.sabr import SABR
 from mpsfin.mps.recipe import Recipe
-from mpsfin.studies.setup.settings import Simulation, usual_paths
+from mpsfin.studies.setup.settings import Simulation, usual_paths, usual_recipe
 
 
 @dataclass(frozen=True)
@@ -86,7 +86,7 @@ PRESETS = {
         "Worst-of Phoenix",
         "The three-year Phoenix on the worst of three equity indices, which share one variance.",
         Simulation(Basket(_INDEX, (1, 1.2, 0.9), 0.75, dividends=(0.015, 0.03, 0.01)), 12, 0.25),
-        Recipe(),
+        usual_recipe(assets=3),
         contract="phoenix",
         choices={"rel_error": 0.002},
     ),

@@ -23,6 +23,7 @@ from mpsfin.market.simulation import automatic_substeps, simulate
 from mpsfin.mps.building.build import build_recipe, build_seconds
 from mpsfin.mps.lattice.design import design
 from mpsfin.mps.recipe import Recipe
+from mpsfin.mps.training.fitting import default_d_max
 from mpsfin.studies.setup.schedule import MOST_DATES, MOST_LATTICE_DATES, check_dates
 
 _SECONDS_A_STEP = 8e-8
@@ -165,6 +166,10 @@ def _spread(process: Process, maturity: float) -> float:
     value = value_at_the_forward(process, maturity) * process.discount(maturity)
     vol = implied_vol(value, option, process.s0, maturity, process.rate, process.dividend)
     return 0.0 if math.isnan(vol) else vol * math.sqrt(maturity)
+
+
+def usual_recipe(assets: int) -> Recipe:
+    return Recipe(d_max=default_d_max(assets))
 
 
 def usual_paths(sites: int) -> int:

@@ -17,7 +17,6 @@ from mpsfin.market.terms import Scales
 from mpsfin.studies.setup.settings import Simulation, Source
 
 TERMS = {term.name: term for kind in CONTRACTS.values() for term in terms_of(kind)}
-MARKET_TERMS = [name for name, term in TERMS.items() if term.default is None]
 _DEFAULTS = {
     term.name: getattr(kind, term.argument or term.name, term.default)
     for kind in CONTRACTS.values()

@@ -19,7 +19,7 @@ from mpsfin.mps.recipe import Recipe
 from mpsfin.studies.setup import schedule
 from mpsfin.studies.setup.method import Method, choose_method
 from mpsfin.studies.setup.presets import PRESETS, PROCESSES, Preset
-from mpsfin.studies.setup.settings import Settings, Simulation, usual_paths
+from mpsfin.studies.setup.settings import Settings, Simulation, usual_paths, usual_recipe
 from mpsfin.ui.settings.catalogue.all_fields import FIELDS, IGNORED, PAGE_SETTINGS
 from mpsfin.ui.settings.catalogue.basket import BASKET, basket_from, settings_of
 from mpsfin.ui.settings.catalogue.contract import CONTRACT, TARGET_OF_A_NOTE
@@ -208,9 +208,11 @@ class Values:
         given["n"] = given["n"] or usual_paths(self["dates"] * self.assets)
         return Simulation(process, **given, times=self.times)
 
-    def recipe(self) -> Recipe:
-        """The recipe for training. What is automatic has the library's default."""
-        return Recipe(**{f.name: self[f.name] for f in fields(Recipe) if self[f.name] is not None})
+    def recipe(self, assets: int | None = None) -> Recipe:
+        """The recipe for training. What is automatic has the library's default. `assets` is for
+        uploaded paths, which bring their own number."""
+        given = {f.name: self[f.name] for f in fields(Recipe) if self[f.name] is not None}
+        return replace(usual_recipe(assets or self.assets), **given)
 
     def link(self) -> dict[str, str]:
         # Beside a monitoring, a missing step or number of dates would be read as following from it.
@@ -331,7 +333,8 @@ def _flattened(preset: Preset) -> dict[str, Any]:
     del values["times"]
     if isinstance(simulation.process, Basket):
         values |= settings_of(simulation.process)
-    usual = {"m": Recipe.m, "d_max": Recipe.d_max, "n": usual_paths(simulation.sites)}
+    recipe = usual_recipe(simulation.assets)
+    usual = {"m": recipe.m, "d_max": recipe.d_max, "n": usual_paths(simulation.sites)}
     return values | {name: None for name, size in usual.items() if values[name] == size}
 
 

@@ -66,7 +66,7 @@ def change(**changes: Any) -> None:
 def settings() -> Settings:
     if isinstance(own := upload(), UploadedModel):
         return own.run.settings
-    return Settings(own, values().recipe()) if own else values().settings()
+    return Settings(own, values().recipe(own.market.assets)) if own else values().settings()
 
 
 def check_market() -> None:

@@ -4,9 +4,8 @@ import streamlit as st
 
 from mpsfin.market.processes.heston import Heston
 from mpsfin.mps.building.build import can_build
-from mpsfin.mps.recipe import Recipe
 from mpsfin.studies.setup.presets import PAPER_RECIPE, PRESETS
-from mpsfin.studies.setup.settings import Settings, usual_paths
+from mpsfin.studies.setup.settings import Settings, usual_paths, usual_recipe
 from mpsfin.ui.settings import actions, basket_controls, controls, schedule_controls, session
 from mpsfin.ui.settings.binding import bind
 from mpsfin.ui.settings.catalogue.model import RECIPE
@@ -137,7 +136,9 @@ def _feller_note(process: Heston) -> str:
 
 def _sizes(settings: Settings) -> None:
     values = session.values()
-    usual = settings.resized(m=None, d_max=None).recipe if settings.build else Recipe()
+    usual = usual_recipe(settings.assets)
+    if settings.build:
+        usual = settings.resized(m=None, d_max=None).recipe
     for column, name in zip(st.columns(2, vertical_alignment="bottom"), ("m", "d_max")):
         with column:
             controls.number(name, getattr(usual, name))

@@ -106,8 +106,8 @@ def _queries_verdict(own: RunTimes, plain: MonteCarlo, sobol: Sampling) -> str:
     return (
         f"**A desk would use Sobol points.** They reach {_error(own.error)} with "
         f"**{text.about(paths)} paths** in place of {text.about(plain.sampling.paths(*goal))}. "
-        f"That is {outcome} the {text.about(queries)} queries that QAE needs on a fault-tolerant "
-        "machine, with the arithmetic oracle and no cap on its Grover iterations."
+        f"That is {outcome} the {text.about(queries)} queries of a typical QAE run on a "
+        "fault-tolerant machine, with the arithmetic oracle and no cap on its Grover iterations."
     )
 
 

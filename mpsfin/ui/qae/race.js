@@ -122,7 +122,7 @@ function start(root) {
       ...lane, all: pointsOf(lane), isComplete: lane.queries.length > 0 && (race.is_over || !lane.has_rounds),
     }));
     const ends = lanes.map(({ all }) => all.at(-1)?.at ?? 0);
-    const across = [1.4, Math.max(...ends, 2.5) + 0.15];
+    const across = [1.4, Math.max(...ends, 2.5) + 0.25];
     // Monte Carlo may not run ahead of the queries that QAE has made so far.
     const goal = Math.max(across[0], ...ends.filter((_, k) => race.is_over || lanes[k].has_rounds));
     if (playhead.name !== race.name) Object.assign(playhead, { name: race.name, position: across[0] });

@@ -1,12 +1,13 @@
-"""The lattice's loader: its fault-tolerant runs, and the dense loader beside it."""
+"""The lattice's loader: its fault-tolerant runs, on baskets too, and the dense loader beside it."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 import mpsfin as mf
 from mpsfin.market.pricing import discounted_payoffs
-from mpsfin.studies.estimation.published_case import WANG_KAN_CASE, default_cost
+from mpsfin.quantum.costs.fault_tolerant import T_PER_TOFFOLI
 from tests.benchmarks.markets import MARKETS, OPTIONS, true_prices
 from tests.benchmarks.measuring import in_new_process
 from tests.benchmarks.resources import on_a_machine, processor_time, split
@@ -15,6 +16,13 @@ INDEX = MARKETS["Index"]
 BARRIER, ASIAN = mf.Barrier(100, 130), mf.Asian(100)
 DAILY = {"Up-and-out call, barrier 130": (BARRIER, "6.6e9"), "Asian call": (ASIAN, "8.2e9")}
 SCHEDULES = {"5 days": (5, 1 / 252), "12 months": (12, 1 / 12), "52 weeks": (52, 1 / 52)}
+NOTES_MARKET = replace(INDEX, rate=mf.Curve([0.25, 1, 3], [0.02, 0.03, 0.042]))
+PHOENIX = mf.Phoenix(0.02, 0.7, memory=True, step_down=0.025, first_call=4, barrier=0.6)
+SCALES = [1, 1.2, 0.9, 1.1, 0.8]
+ON_FIVE = {
+    "Autocallable on the worst": ("worst-of", mf.Autocallable(every=4)),
+    "Asian call on the average": ("average", ASIAN),
+}
 COMPILE = f"""
 from mpsfin import Heston, to_circuit
 model = mf.lattice({INDEX!r}, 250, 1 / 250)
@@ -78,15 +86,39 @@ def daily_rows():
         )
 
 
-def published_rows():
-    found, truth = default_cost(WANG_KAN_CASE), WANG_KAN_CASE.true_price
-    yield "Wang and Kan's Asian, on the default lattice", cost_text(found.run), "4.8e9"
+def basket_rows():
+    """The `resources` group has the note on three Black-Scholes assets, and the published costs."""
+    process = mf.Basket(NOTES_MARKET, SCALES[:3], 0.75, dividends=[0.015, 0.03, 0.01])
+    loader = mf.to_circuit(mf.lattice(process, 12, 1 / 4))
+    run, seconds = processor_time(mf.resources, PHOENIX, loader, 0.002)
     yield (
-        "Its price on the rounded lattice less the true one; what the lattice was allowed",
-        f"{found.run.price - truth.value:+.4f} ± {truth.stderr}; {found.errors['The lattice']:.3f}",
-        "",
+        "Three-year Phoenix on the worst of three, Heston, ±0.2% at 95%",
+        f"{cost_text(run)}; counted in {seconds:.0f} s",
+        "seconds",
     )
-    yield "Its smile, within two deviations", f"{found.smile_error:.3f} vol points", "0.1"
+    markets = {"Black-Scholes": (mf.BlackScholes(sigma=0.25, rate=0.02), 1), "Heston": (INDEX, 2)}
+    for name, (shared, substeps) in markets.items():
+        for deal, (kind, option) in ON_FIVE.items():
+            models = (
+                mf.lattice(process, 20, 1 / 20, substeps=substeps)
+                for process in (shared, mf.Basket(shared, SCALES, 0.75, kind))
+            )
+            one, five = (
+                mf.resources(option, mf.to_circuit(model), 1e-9, 0.68, abs_error=0.2)
+                for model in models
+            )
+            yield (
+                f"{deal}, {name}, 20 dates and {20 * substeps} steps, ±0.2: from one asset to five",
+                f"{t_gates_per_query(one):,.0f} to {t_gates_per_query(five):,.0f} T gates per "
+                f"query, or {t_gates_per_query(five) / t_gates_per_query(one):.1f} times as many; "
+                f"{one.qubits:,} to {five.qubits:,} logical qubits",
+                "10 times",
+            )
+
+
+def t_gates_per_query(run):
+    """A Grover step makes two queries."""
+    return T_PER_TOFFOLI * run.circuits.step.toffolis / 2
 
 
 def side_by_side_rows():
@@ -111,5 +143,5 @@ def side_by_side_rows():
 
 
 def rows():
-    for group in (compile_rows, daily_rows, published_rows, side_by_side_rows):
+    for group in (compile_rows, daily_rows, basket_rows, side_by_side_rows):
         yield from group()

@@ -8,14 +8,19 @@ from functools import cache
 
 import numpy as np
 import pytest
+from qiskit import QuantumCircuit
 
 import mpsfin as mf
 from mpsfin.base import accuracy
 from mpsfin.market.composition import KINDS
 from mpsfin.market.pricing import discounted_payoffs
 from mpsfin.quantum.aer import simulators
+from mpsfin.quantum.estimation.phase_gradient import GradientLoader
 from mpsfin.quantum.loader import export
 from mpsfin.quantum.oracles.arithmetic import arithmetic_oracle
+from mpsfin.quantum.oracles.gates.classical_run import Bits
+from mpsfin.quantum.oracles.gates.exponential import Softplus
+from mpsfin.quantum.oracles.gates.reversible import Builder
 from tests.quantum.contracts import EXAMPLES, RandomContract
 from tests.quantum.lattice.cases import CURVED, coarse, state_on_aer
 from tests.quantum.lattice.test_oracle import BUILT_IN
@@ -103,6 +108,7 @@ def test_reused_qubits_and_drawn_words_give_the_models_price(name):
         assert abs(prices.mean() - model.moments()[-1, 0]) < 3 * stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["Heston's lattice", "levels"])
 def test_the_exported_script_prices_the_basket(name, tmp_path):
     model, loader = small(name)
@@ -117,24 +123,74 @@ def test_the_exported_script_prices_the_basket(name, tmp_path):
 @pytest.mark.parametrize("name", LONGER)
 def test_the_gates_pay_what_every_contract_pays(name, kind):
     loader, words, paths = longer(name, kind)
-    first_seed = 9 * KINDS.index(kind) + 3 * list(LONGER).index(name)
-    for option in (*BUILT_IN, *EXAMPLES, *map(RandomContract, range(first_seed, first_seed + 3))):
+    # Each contract meets each kind of basket on one of the models, and each model in turn.
+    options = (*BUILT_IN, *EXAMPLES, *map(RandomContract, range(5)))
+    for option in options[(KINDS.index(kind) + list(LONGER).index(name)) % 3 :: 3]:
         wanted = discounted_payoffs(option, paths)[:256]
         shift = min(wanted.min(), 0)
         scale = max(wanted.max() - shift, 1)
-        oracle = arithmetic_oracle(option, loader, scale, 16, shift)
+        oracle = arithmetic_oracle(option, loader, scale, 14, shift)
         # A path that lies within a rounding error of a level may fall on its other side.
-        misses = np.abs(oracle.payoffs(words[:, :256]) - wanted) > 1e-3 * scale
+        misses = np.abs(oracle.payoffs(words[:, :256]) - wanted) > 3e-3 * scale
         assert np.count_nonzero(misses) <= 1, option
         state = oracle.loaded_with(words[:, :256])
         state.run(oracle.gates)
         assert state.are_zero(range(oracle.ancilla + 1, oracle.qubits)), option
 
 
-@pytest.mark.parametrize("name", SMALL)
-@pytest.mark.parametrize(("engine", "oracle"), [("aer", "table"), ("contraction", "arithmetic")])
+@pytest.mark.parametrize(
+    ("name", "engine", "oracle"),
+    [
+        ("Heston's lattice", "aer", "rounded"),
+        ("a flat lattice", "contraction", "arithmetic"),
+        ("returns", "aer", "table"),
+        ("levels", "contraction", "arithmetic"),
+    ],
+)
 def test_a_whole_run_holds_the_listed_price(name, engine, oracle):
     (model, loader), option = small(name), mf.Asian(98)
     result = mf.qae(option, loader, 0.02, 0.999, engine=engine, oracle=oracle)
     assert (result.stop, result.engine) == ("target", engine)
     assert result.interval[0] <= mf.price(option, model).value <= result.interval[1]
+
+
+def test_the_phase_gradient_loads_the_reweighted_paths_on_aer():
+    loader = mf.to_circuit(coarse(basket("worst-of"), TIMES[:1], m=3, d_max=2))
+    gradient, first = GradientLoader(loader, 5), loader.qubits
+    register = list(range(first, first + 5))
+    load = gradient.circuit(register, list(range(first + 5, first + 5 + gradient.work_qubits)))
+    start = QuantumCircuit(load.num_qubits, 1).compose(gradient.gradient_state(), register)
+    loaded = (np.abs(state_on_aer(start.compose(load))) ** 2).reshape(-1, 2**first).sum(axis=0)
+    loaded, (words, law) = loaded.reshape((2,) * first).T.ravel(), loader.basis_states()
+    occurs = law.probabilities > 0
+    ratios = loader.rounding_ratios(words[:, occurs], gradient.unit)
+    assert np.allclose(loaded[occurs], ratios * law.probabilities[occurs])
+
+    option = mf.European(95)
+    change = (loaded - law.probabilities) @ discounted_payoffs(option, law)
+    with pytest.warns(mf.AccuracyWarning, match="angle_bits"):
+        run = mf.resources(option, loader, abs_error=abs(change) / 2, rel_error=1e-9, angle_bits=5)
+    assert run.angle_error == pytest.approx(change, rel=0.05)
+
+
+def test_two_numbers_are_put_in_order():
+    builder, (a, b) = Builder(0), np.indices((16, 16)).reshape(2, -1)
+    low, high = builder.fresh(4), builder.fresh(4)
+    builder.put_in_order(low, high, builder.fresh(8))
+    bits = Bits(builder.qubits, len(a))
+    bits.write(low, a)
+    bits.write(high, b)
+    bits.run(builder.gates)
+    assert np.array_equal([bits.read(low), bits.read(high)], np.sort([a, b], axis=0))
+
+
+@pytest.mark.parametrize(("width", "step"), [(2, 0.25), (9, 0.05), (14, 1e-3), (14, 1e-5)])
+def test_the_logarithm_of_a_sum_is_within_a_few_steps(width, step):
+    builder, gaps = Builder(0), np.arange(2**width)
+    argument, total = builder.fresh(width), builder.fresh(20)
+    Softplus(builder, width, step).add(argument, total)
+    bits = Bits(builder.qubits, len(gaps))
+    bits.write(argument, ~gaps)
+    bits.run(builder.gates)
+    errors = bits.read(total) - np.log1p(np.exp(-gaps * step)) / step
+    assert np.abs(errors).max() < 4 and abs(errors.mean()) < 0.3

@@ -47,10 +47,15 @@ class ResourceEstimate:
     probability `fault_budget` at most, and the machine may do the same; `confidence` allows for
     both. `circuits` has the gates of one Grover step.
 
+    The parts `loader`, `oracle` and `reflection` add up to the totals, and `t_count` is
+    4 × `toffolis` + `t_per_rotation` × `rotations`. `deepest_power` and `deepest_t_depth` are those
+    of the deepest shot.
+
     A lattice is loaded through a phase-gradient register of `angle_bits` qubits, which rounds its
     angles. `loaded` is then the lattice that the rounded angles define, and `price` is on that. It
     is `angle_error` above the price on the given lattice, and unless `angle_bits` were given,
-    `error` holds for both prices.
+    `error` holds for both prices. A basket's `loaded` differs from the gates in one respect: it
+    recomputes the assets' drifts from the rounded probabilities, while the oracle keeps them.
     """
 
     qubits: int

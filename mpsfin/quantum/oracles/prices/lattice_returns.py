@@ -7,7 +7,7 @@ look-up of its own.
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cache, partial
 from itertools import accumulate, chain, pairwise
 
@@ -73,16 +73,22 @@ class LatticeReturns:
         # The level is walked from whichever end of the stretch it is at.
         for index in reversed(indices) if self._steps_followed > indices.start else indices:
             self._follow_to(index)
-            key, symbol = (self._steps[index], self._growths[index]), self._symbols[index]
-            copy = self._symbol[: len(symbol)]
-            qubits = [*(copy or symbol), *self._level]
-            build = partial(self._add_step, *key, qubits, wide, sign)
-            self._builder.copy(symbol[: len(copy)], copy)
-            self._builder.repeat((self, *key, sign), [*qubits, *chain(*wide)], build)
-            self._builder.copy(symbol[: len(copy)], copy)
+            add_step = partial(self._add_step, self._steps[index], self._growths[index], wide, sign)
+            self._repeat(index, (self._growths[index], sign), add_step, chain(*wide))
+
+    def _repeat(
+        self, index: int, key: Hashable, build: Callable[[Register], None], more: Iterable[int] = ()
+    ) -> None:
+        """Gates on this step's symbol and the level, which `build` is given, and on `more`."""
+        builder, symbol = self._builder, self._symbols[index]
+        copy = self._symbol[: len(symbol)]
+        qubits = [*(copy or symbol), *self._level]
+        builder.copy(symbol[: len(copy)], copy)
+        builder.repeat((self, self._steps[index], key), [*qubits, *more], partial(build, qubits))
+        builder.copy(symbol[: len(copy)], copy)
 
     def _add_step(
-        self, step: Step, growths: Growths, qubits: Register, totals: list[Register], sign: int
+        self, step: Step, growths: Growths, totals: list[Register], sign: int, qubits: Register
     ) -> None:
         """One look-up for each shock. Its entry has a field for each asset that the shock moves."""
         builder, occurs = self._builder, step.row_probabilities > 0
@@ -102,13 +108,12 @@ class LatticeReturns:
 
     def _follow_to(self, index: int) -> None:
         """Bring the level to what it is before this step, forward or back."""
-        builder = self._builder
         while self._steps_followed != index:
             is_forward = self._steps_followed < index
             crossed = self._steps_followed if is_forward else self._steps_followed - 1
             flips = self._steps[crossed].flips
-            qubits = [*self._symbols[crossed], *self._level]
-            add_flips(builder, flips if is_forward else reversed(flips), qubits)
+            in_order = flips if is_forward else flips[::-1]
+            self._repeat(crossed, is_forward, partial(add_flips, self._builder, in_order))
             self._steps_followed += 1 if is_forward else -1
 
 

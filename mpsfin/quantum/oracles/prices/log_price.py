@@ -5,7 +5,8 @@ place, and only on the dates that are read. With a ≤ b after a comparison and 
 
     the worst is a,   the best is b,   and a sum is  log(eᵃ + eᵇ) = b + log(1 + e^(a − b)).
 
-An average's weights are part of the registers' starting values.
+An average's weights are part of the registers' starting values. Only its returns need its
+logarithm; `tracks` adds up its price more cheaply.
 """
 
 from collections.abc import Iterator, Sequence
@@ -48,16 +49,20 @@ class LogPrice:
         for register, offset in zip(self._registers, offsets.tolist(), strict=True):
             builder.write(register, origin + offset)
 
-    @contextmanager
-    def on(self, date: int) -> Iterator[Register]:
-        """A register of the `axis`. For an earlier date than the last, the sums are taken back."""
+    def assets_on(self, date: int) -> list[Register]:
+        """Registers of the `axis`. For an earlier date than the last, the sums are taken back."""
         if date != self._date:
             start, end = sorted((self._date, date))
             self.moves.add(start, end, self._registers, 1 if date == end else -1)
             self._date = date
-        work_qubits = 2 * self.axis.width * (len(self._registers) - 1)
-        with self._builder.holding(work_qubits, self._combine):
-            yield self._registers[0]
+        return self._registers
+
+    @contextmanager
+    def on(self, date: int) -> Iterator[Register]:
+        """The first asset's register, which holds the basket's logarithm meanwhile."""
+        first, *others = self.assets_on(date)
+        with self._builder.holding(2 * self.axis.width * len(others), self._combine):
+            yield first
 
     def add(self, start: int, end: int, totals: Sequence[Register], sign: int = 1) -> None:
         (total,) = totals

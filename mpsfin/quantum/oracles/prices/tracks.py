@@ -1,7 +1,8 @@
 """Follow a path's price through the dates in fixed point.
 
-A *track* is a register that rises with the price: the price itself for one asset under a level
-encoding, and otherwise its logarithm. Comparisons and extremes need only the track.
+A *track* is a register that rises with the price: the price itself for an average of assets or
+under one asset's level encoding, and otherwise its logarithm. Comparisons and extremes need only
+the track.
 """
 
 import math
@@ -13,6 +14,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mpsfin.base.arrays import Floats
+from mpsfin.mps.expectations import scenarios_of
 from mpsfin.quantum.loader.loader import Loader
 from mpsfin.quantum.loader.path_loader import PathLoader
 from mpsfin.quantum.oracles.gates.exponential import Exponential
@@ -88,9 +90,47 @@ class LogTrack(Track):
             yield Number.from_logarithm(register, self._exponential)
 
 
+class AverageTrack(Track):
+    """The sum of the assets' weighted prices. Each has an exponential of its own, which reaches as
+    far as that asset does on the model's scenarios."""
+
+    def __init__(self, builder: Builder, loader: PathLoader, grid: PriceGrid) -> None:
+        market, assets = loader.loaded.market, scenarios_of(loader, 0).assets
+        assert market.composition and assets is not None
+        self._builder, step = builder, min(grid.unit / market.s0, COARSEST_STEP)
+        self._log_price, self._exponentials = LogPrice(builder, loader, step), []
+        floor, terms = grid.anchor % grid.unit, grid.averaged * market.assets
+        for index, share in enumerate(market.composition.shares):
+            prices, spot = assets[..., index], market.asset(index).s0
+            ends = share * np.array([prices.min(initial=spot), prices.max(initial=spot)])
+            low, high = np.maximum(ends, ABSORBED * step * market.s0)
+            own_floor = 0 if index else floor
+            self._exponentials.append(
+                Exponential(builder, self._log_price.axis, grid.unit, own_floor, (low, high), terms)
+            )
+        floor = sum(exponential.floor for exponential in self._exponentials)
+        highest = sum(exponential.highest for exponential in self._exponentials)
+        self.spot = min(max(round((market.s0 - floor) / grid.unit), 0), highest)
+        self.largest_move, self._range = highest, Number([], floor, grid.unit, highest)
+
+    @contextmanager
+    def price_on(self, date: int) -> Iterator[Number]:
+        logarithms = self._log_price.assets_on(date)
+
+        def add_up(total: Register) -> None:
+            for exponential, logarithm in zip(self._exponentials, logarithms, strict=True):
+                exponential.add(logarithm, total)
+
+        with self._builder.holding(self._range.highest.bit_length(), add_up) as register:
+            yield replace(self._range, register=register)
+
+
 def track_for(builder: Builder, loader: PathLoader, grid: PriceGrid) -> tuple[Track, Floats | None]:
     """The track and, if the loader has one asset's bins, their points as the tables round them."""
-    if not isinstance(loader, Loader) or loader.loaded.market.composition:
+    basket = loader.loaded.market.composition
+    if basket and basket.kind == "average":
+        return AverageTrack(builder, loader, grid), None
+    if basket or not isinstance(loader, Loader):
         return LogTrack(builder, loader, grid), None
     if not loader.loaded.codebook.compounds:
         levels = LevelTrack(builder, loader, grid)

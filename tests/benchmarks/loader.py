@@ -11,7 +11,6 @@ from qiskit.quantum_info import Statevector
 import mpsfin as mf
 from mpsfin.mps import network
 from mpsfin.quantum.loader import qubit_chain
-from mpsfin.quantum.loader.shots import measure
 from tests.benchmarks.accuracy import worst
 from tests.benchmarks.markets import MARKETS, OPTIONS, core_and_wings, true_prices
 from tests.benchmarks.measuring import in_new_process, papers_model, papers_reference, span, timed
@@ -128,5 +127,3 @@ def papers_case():
     models = [mf.fit(mf.simulate(mf.Heston(), dates, n=2**15)) for dates in (5, 50)]
     short, long = (timed(lambda m=m: mf.to_circuit(m, 4))[1] for m in models)
     yield "Compiling 5 and 50 dates at χ = 4", f"{short:.1f} s and {long:.1f} s", "linear"
-    wide = mf.to_circuit(mf.fit(mf.simulate(mf.Heston()), m=6), 4)
-    yield "20,000 shots of 30 qubits", f"{timed(lambda: measure(wide, 20_000))[1]:.1f} s", "5 s"

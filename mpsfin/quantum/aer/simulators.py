@@ -29,12 +29,6 @@ def unitary(circuit: QuantumCircuit) -> Complexes:
     return np.asarray(run(saved, "unitary").get_unitary())
 
 
-def superoperator(circuit: QuantumCircuit, gate_error: float) -> Complexes:
-    saved = circuit.copy()
-    saved.save_superop()
-    return np.asarray(run(saved, "superop", noise_model=gate_noise(gate_error)).data()["superop"])
-
-
 def depolarising_probability(gate_error: float) -> float:
     """Devices quote a gate's average infidelity. On two qubits that is 3/4 of the probability that
     the gate leaves them in the maximally mixed state."""

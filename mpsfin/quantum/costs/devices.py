@@ -21,7 +21,7 @@ _MOST_CX = 20_000  # transpiling takes about 2 s and 150 MB for these
 class Device:
     """Qubits are numbered so that 0, 1, 2, … is a path. No edges means that all pairs connect."""
 
-    positions: tuple[tuple[float, float], ...]
+    qubits: int
     edges: tuple[tuple[int, int], ...]
 
 
@@ -61,14 +61,14 @@ def heavy_hex(path_length: int) -> Device:
         for beside in ((x + 1, y), (x, y + 1))
         if beside in number
     ]
-    return Device(tuple(number), tuple(edges))
+    return Device(len(number), tuple(edges))
 
 
 def device_for(topology: str, qubits: int) -> Device:
     if checks.choice("topology", topology, TOPOLOGIES) == "heavy-hex":
         return heavy_hex(qubits)
     edges = pairwise(range(qubits)) if topology == "line" else ()
-    return Device(heavy_hex(qubits).positions[:qubits], tuple(edges))
+    return Device(qubits, tuple(edges))
 
 
 def import_transpiler_plugins() -> None:

@@ -85,7 +85,7 @@ def _in_place(circuit: QuantumCircuit, target: Target) -> QuantumCircuit:
     width = circuit.num_qubits
     device = device_for(target.topology, width)
     # A device's first qubits form a path, and the loader's gates join only neighbours on it.
-    own = Device(device.positions[:width], tuple(e for e in device.edges if max(e) < width))
+    own = Device(width, tuple(e for e in device.edges if max(e) < width))
     done = transpile_for(circuit, own, target.native, target.level)
     if done.layout and done.layout.final_index_layout() != list(range(width)):
         return transpile_for(circuit, own, target.native, 1)  # higher levels turn swaps into labels
@@ -110,7 +110,7 @@ def one_segment(loader: PathLoader, index: int, target: Target) -> QuantumCircui
 
 
 def _empty(loader: PathLoader, target: Target) -> QuantumCircuit:
-    width = len(device_for(target.topology, loader.qubits).positions)
+    width = device_for(target.topology, loader.qubits).qubits
     return QuantumCircuit(width, name=FILE_STEM, metadata=dict(vars(target)))
 
 

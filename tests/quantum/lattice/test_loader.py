@@ -13,7 +13,7 @@ import mpsfin as mf
 from mpsfin.mps.lattice.tables import Shocks, StepTable
 from mpsfin.quantum.aer import simulators
 from mpsfin.quantum.costs.devices import transpile_loader
-from mpsfin.quantum.loader import export, shots
+from mpsfin.quantum.loader import export
 from tests.quantum.lattice.cases import (
     CURVED,
     INDEX,
@@ -105,9 +105,8 @@ def test_every_way_of_measuring_it_gives_the_lattices_paths(loader):
         pooled = ([*x[~is_rare], x[is_rare].sum()] for x in (seen, count * probabilities))
         assert chisquare(*pooled).pvalue > 1e-3
     wanted = mf.price(mf.Asian(100), loader.scenarios()).value
-    for paths in (shots.measure(loader, count), loader.draw()[1]):
-        found = mf.price(mf.Asian(100), paths)
-        assert abs(found.value - wanted) < 3 * found.stderr < 0.1 * wanted
+    found = mf.price(mf.Asian(100), loader.draw()[1])
+    assert abs(found.value - wanted) < 3 * found.stderr < 0.1 * wanted
 
 
 def test_exported_files_load_again_and_the_script_prices(tmp_path):

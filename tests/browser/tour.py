@@ -10,6 +10,7 @@ from pathlib import Path
 
 from mpsfin.studies.setup.presets import PRESETS, PROCESSES
 from mpsfin.ui.lessons.course import LESSONS
+from mpsfin.ui.widgets.navigation import PAGES
 from tests.browser.harness import ROOT, Server, chromium, faults, settle
 
 SCREENS = {"laptop": (1366, 768), "desktop": (1920, 1080), "phone": (390, 844)}
@@ -34,8 +35,8 @@ class Guide:
         self.page = browser.new_page(color_scheme=self.theme)
         self._show(*views[0])
 
-    def stop(self, name):
-        started = time.perf_counter()
+    def stop(self, name, started=None):
+        started = started or time.perf_counter()
         settle(self.page, 600)
         if (seconds := time.perf_counter() - started) > SLOW_SECONDS:
             print(f"{name} | Took {seconds:.0f} s", flush=True)
@@ -62,23 +63,27 @@ class Guide:
         self.page.set_viewport_size({"width": width, "height": max(height, least_height)})
 
     def visit(self, link, tabs=False, start=False):
-        """`start` presses every button that starts long work."""
         name = link if link[:1].isalpha() else f"train{link}"
         self.page.goto(f"{self.url}/{link}")
+        self.look(name, tabs, start)
+        return name
+
+    def look(self, name, tabs, start):
+        """At the open page. `start` presses every button that starts long work."""
         self._stop_after_starting(name, start)
         for tab in self.page.get_by_role("tab").all()[1:] if tabs else ():
             tab.press("Enter")
             self._stop_after_starting(f"{name} {tab.inner_text()}", start)
-        return name
 
     def _stop_after_starting(self, name, start):
+        started = time.perf_counter()
         while start:
             settle(self.page, 600)
             buttons = self.page.locator("[class*=st-key-start-] button").filter(visible=True)
             if not buttons.count():
                 break
             buttons.first.click()
-        self.stop(name)
+        self.stop(name, started)
 
     def to_both_ends(self, part):
         """Yields the name of each slider in this part of the page, once it is at an end."""
@@ -92,27 +97,44 @@ class Guide:
                 yield f"slider {index + 1} {end}"
 
 
+def _other_pages(guide):
+    """Those that do not depend on the trade."""
+    for link in ("paper", *LESSON_PAGES):
+        guide.visit(link, tabs=True, start=True)
+    for kind in ("history", "paths", "quotes"):
+        name = guide.visit(f"data?file={kind}")
+        guide.page.get_by_role("button", name="Try a").click()
+        guide.stop(f"{name} sample")
+
+
+def _calibrated_worst_of(guide):
+    """The end of the demo. The fit lives in the session, so the pages are reached by clicks."""
+    guide.visit("data?preset=worst-of&file=quotes")
+    guide.page.get_by_role("button", name="Try a").click()
+    guide.page.get_by_role("button", name="Use the fit on my schedule").click(timeout=120_000)
+    guide.stop("calibrated data")
+    for route in ("prices", "qae"):
+        guide.page.get_by_role("link", name=PAGES[route][0]).first.click()
+        guide.look(f"calibrated {route}", tabs=True, start=True)
+
+
 def screens(browser, server):
     for view in VIEWS:  # each loaded afresh, as a visitor would
         guide = Guide(browser, server, [view])
-        for link in (*CHAIN, "paper", *LESSON_PAGES):
+        for link in CHAIN:
             guide.visit(link, tabs=True, start=True)
-        for kind in ("history", "paths"):
-            name = guide.visit(f"data?file={kind}")
-            guide.page.get_by_text("Try a simulated sample").click()
-            guide.stop(f"{name} sample")
-        guide.visit("data?file=quotes")
-        guide.page.get_by_text("Try a made-up example").click()
-        guide.stop("data quotes sample")
+        _other_pages(guide)
         guide.page.close()
 
 
 def deals(browser, server):
-    """The whole chain, with every tab and button, on the trades that a demo shows."""
+    """Every page, tab and button, on the trades that a demo shows."""
     guide = Guide(browser, server, VIEWS[:1])
     for deal in DEALS:
         for route in CHAIN:
             guide.visit(f"{route}?{deal}", tabs=True, start=True)
+    _calibrated_worst_of(guide)
+    _other_pages(guide)
 
 
 def presets(browser, server):
@@ -124,8 +146,8 @@ def presets(browser, server):
 
 def sidebar(browser, server):
     mover, guide, seen = Guide(browser, server, VIEWS[:1]), Guide(browser, server), set()
-    for process in PROCESSES:
-        mover.visit(f"?process={process}")
+    for market in (*(f"process={name}" for name in PROCESSES), "assets=3"):
+        mover.visit(f"?{market}")
         for _ in mover.to_both_ends("stSidebar"):
             query = mover.page.url.partition("?")[2]
             for route in CHAIN * (query not in seen):

@@ -44,9 +44,10 @@ class Guide:
         for view in self.views:
             self._show(*view)
             settle(self.page)
-            tall = self.page.get_by_test_id("stMainBlockContainer").bounding_box()["height"]
-            self._show(*view, int(tall))
-            settle(self.page)
+            for _ in range(2):  # the playback grows with the window
+                tall = self.page.get_by_test_id("stMainBlockContainer").bounding_box()["height"]
+                self._show(*view, int(tall))
+                settle(self.page)
             folder = Path(ROOT, "build", "tour", "-".join(view))
             self.page.screenshot(path=folder / f"{re.sub(r'[^a-z0-9]+', '-', name.lower())}.png")
             for fault in faults(self.page):

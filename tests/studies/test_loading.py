@@ -54,10 +54,11 @@ def test_a_segment_leaves_its_qubits_in_place_even_if_it_is_a_swap():
 @pytest.mark.parametrize(
     "device", [("line", "cz", 1), ("heavy-hex", "ecr", 3), ("all-to-all", "cz", 2)]
 )
-@pytest.mark.parametrize("levels", [1, 4])
-def test_a_transpiled_lattice_prepares_its_state_with_the_level_last(device, levels):
+@pytest.mark.parametrize(("levels", "assets"), [(1, 1), (4, 1), (2, 2)])
+def test_a_transpiled_lattice_prepares_its_state_with_the_level_last(device, levels, assets):
+    process = mf.Heston(xi=0.6) if assets == 1 else mf.Basket(mf.Heston(xi=0.6), [1, 1.2])
     with unchecked():
-        model = mf.lattice(mf.Heston(xi=0.6), [0.2, 0.5, 0.7], m=3, d_max=levels, substeps=1)
+        model = mf.lattice(process, [0.2, 0.5, 0.7][assets - 1 :], m=3, d_max=levels, substeps=1)
     loader, target = mf.to_circuit(model), transpiled.Target(*device)
     whole = transpiled.whole(loader, target)
     ours = QuantumCircuit(loader.qubits)

@@ -33,7 +33,7 @@ def _error_card(label: str, rows: Comparisons) -> Card:
         label,
         text.percent(Estimate(abs(error.value), error.stderr), signed=False),
         f"The largest error of the circuit price among these contracts: {names}. It includes the "
-        "MPS's own error, and no shot noise. Any ± is the standard error of the Monte Carlo price.",
+        "MPS's own error, and no shot noise. Any ± is one standard error of the sampled prices.",
     )
 
 
@@ -102,10 +102,12 @@ def price_blocks() -> list[Block]:
         against += ", which is sampled from the MPS itself"
     elif any(row.aims_at_exact for row in ours):
         against += ", or for a European against the closed form"
+    origin = "is the exact value of the circuit, computed from its gates with no shots"
+    if ours[0].model.stderr and not ours[0].is_contracted:
+        origin = "is sampled with Sobol points from the state that the gates prepare"
     note = (
-        "Your contract comes first. The circuit price is the exact value of the circuit, computed "
-        f"from its gates with no shots. Its error is measured against {against}. Each ± is one "
-        "standard error."
+        f"Your contract comes first. Its circuit price {origin}. The errors are measured against "
+        f"{against}. Each ± is one standard error."
     )
     warnings = accuracy_warnings.box(pipeline.mispricings(ours[:1], pipeline.loader()))
     return [Table("circuit-prices", rows), Prose(note, "caption"), *warnings]

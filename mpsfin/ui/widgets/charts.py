@@ -39,10 +39,6 @@ def faded(colour: str, opacity: float) -> str:
     return f"rgba({red},{green},{blue},{opacity})"
 
 
-def shades(colour: str) -> list[list[Any]]:
-    return [[0, faded(colour, 0.06)], [1, colour]]
-
-
 def literal(text: str) -> str:
     """Escape text, as Plotly reads tags in its titles and labels."""
     return html.escape(text, quote=False)

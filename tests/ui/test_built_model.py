@@ -41,7 +41,7 @@ def test_the_train_page_speaks_of_a_build(visit):
 
 def test_the_budget_shows_the_models_step_first_and_the_circuits_on_request(visit):
     app = visit("prices", "Error budget", **WIDE)
-    assert "the numerical error is estimated at" in words(app)
+    assert "the numerical error is estimated at" in app.metric[0].help
     assert "Circuit truncation" not in app.get("plotly_chart")[1].proto.spec
     app.session_state["tabs-prices"] = "Error budget"
     assert "Circuit truncation" in press(app, "Add the circuit").get("plotly_chart")[1].proto.spec

@@ -101,8 +101,8 @@ def _mps(option: Option) -> Lines:
 def _circuit(option: Option) -> Lines:
     loader = pipeline.loader()
     price = _price(option, _priced(option, loader))
-    gates = f"{text.count(need(loader, '').cx_count)} two-qubit gates"
-    return price, f"{gates}, unrouted" if session.settings().is_lattice else gates
+    gates = "CX, unrouted" if session.settings().is_lattice else "two-qubit gates"
+    return price, f"{text.count(need(loader, '').cx_count)} {gates}"
 
 
 def _qae(option: Option) -> Lines:

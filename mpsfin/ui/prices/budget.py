@@ -172,6 +172,8 @@ def _verdict(budget: Budget, run: Run) -> str:
             "The largest step is **the difference between your training and validation data**"
             f"{doubt}. No setting of the model shrinks it."
         )
+    if budget.is_noise(name) and name != TRAINING_PATHS:
+        return f"The largest step is **{name.lower()}**, and it is too small to tell from noise."
     is_euler = name == TIME_STEPPING and getattr(run.settings.source, "scheme", "") == "euler"
     remedy = "the QE scheme" if is_euler else REMEDIES[name]
     return f"The largest step is **{name.lower()}**{doubt}. To shrink it, use {remedy}."

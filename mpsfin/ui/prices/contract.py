@@ -30,7 +30,7 @@ def draw(option: Option) -> None:
     with independently():
         with right:
             row = pipeline.comparison(option, pipeline.run_task(), waits=False)
-            blocks.draw(_cards(row), _summary(), Prose(error_note([row]), "caption"))
+            blocks.draw(_cards(row), _summary())
         with left:
             blocks.draw(_paths(option))
         blocks.draw(*_warnings(row))
@@ -38,8 +38,7 @@ def draw(option: Option) -> None:
 
 def for_the_report(option: Option) -> list[Block]:
     row = pipeline.comparison(option, pipeline.run_task())
-    note = Prose(error_note([row]), "caption")
-    return [_summary(), _cards(row), note, *_warnings(row), _paths(option)]
+    return [_summary(), _cards(row), *_warnings(row), _paths(option)]
 
 
 def _summary() -> Prose:
@@ -62,7 +61,7 @@ def _cards(row: Comparison) -> Cards:
     against = "closed form" if row.aims_at_exact else "Monte Carlo price"
     if math.isfinite(row.benchmark.value):
         against += f", {quoting.price(row.option, row.benchmark, True)}"
-    meaning = "The mean discounted payoff over the paths of the MPS."
+    meaning = f"The mean discounted payoff over the paths of the MPS. {error_note([row])}"
     return Cards(
         [
             Card("MPS price", model_cell(row).words, meaning),

@@ -67,6 +67,10 @@ def test_the_pages_and_their_exports_take_a_basket(visit, files, monkeypatch, me
     assert errors(pairs) == []
     assert float(cells(pairs).loc["1 and 2"].iloc[-1]) == pytest.approx(0.75, abs=0.05)
 
+    if "m" in method:
+        steps = visit("prices", "Error budget", **LINK, **method)
+        assert errors(steps) == [] and "Oracle rounding" in steps.get("plotly_chart")[1].proto.spec
+
     app = exported(visit("prices", **LINK, **method), ("prices", "Risk"))
     assert errors(app) == [] and ("±" in app.metric[0].value) == ("model" in method)
     printed, _ = run_script(app.code[-1].value)

@@ -5,10 +5,11 @@ new PerformanceObserver((list) => {
   for (const { sources } of list.getEntries())
     for (const { node, previousRect: from, currentRect: to } of sources) {
       const part = node?.closest ? node : node?.parentElement;
+      if (part?.closest("[class*=st-key-step-] a")) continue; // an arrow follows its label's length
       const counts = part?.closest("[data-testid=stMain]") && !part.closest("svg, [role=progressbar]");
       const distance = Math.max(Math.abs(to.x - from.x), Math.abs(to.y - from.y));
       if (counts && distance > 1 && window.seen.pictures.length)
-        window.seen.shifts.push(`${part.innerText?.slice(0, 40)} moved by ${distance}`);
+        window.seen.shifts.push(`${part.innerText?.slice(0, 40)} moved from ${from.x}, ${from.y} to ${to.x}, ${to.y}`);
     }
 }).observe({ type: "layout-shift" });
 

@@ -48,7 +48,7 @@ def draw(run: Run | None) -> None:
             st.caption("The smiles appear after the last step.")
             return
         true, smiles = _smiles()
-        left, right = st.columns([3, 2], gap="medium", vertical_alignment="center")
+        left, right = st.columns([3, 2], gap="medium")
         with left:
             chart = st.components.v2.component("smiles", js=_SCRIPT, isolate_styles=False)
             chart(key="smile-chart", data=_chart(true, smiles, run.settings.recipe.d_max))

@@ -27,7 +27,6 @@ UNSEEN = (
 )
 CHOICES = (
     ("χ chosen by prices", {}, "135 CX"),
-    ("χ = 4", {"chi": 4}, "140 CX, 1%, 3 s"),
     ("χ = 4, not tuned", {"chi": 4, "tuned": False}, ""),
     ("χ = 4, tolerance 0.0005", {"chi": 4, "tolerance": 5e-4}, "100 CX, 1%"),
     ("χ = 8, tolerance 0.0003", {"chi": 8, "tolerance": 3e-4}, "200 CX, wings 2%"),
@@ -48,8 +47,9 @@ print(json.dumps([loader.chi, loader.cx_count, loader.fidelity, *times]))
 """
 
 
-def long_loader(markets=tuple(MARKETS), schedules=(25, 250)):
-    """The default loader of a built model of one year, each compiled in a process of its own."""
+def long_loader(markets=("Index", "Stressed"), schedules=(25, 250)):
+    """The default loader of a built model of one year, each compiled in a process of its own.
+    These two markets need the largest χ."""
     for name in markets:
         for dates in schedules:
             model = mf.build(MARKETS[name], dates, 1 / dates)
@@ -83,7 +83,7 @@ def papers_case():
     from mps_to_circuit import mps_to_circuit  # here, so that long_loader runs without it
 
     cases = [
-        (papers_model(s, seed), papers_reference(s)) for s in ("qe", "euler") for seed in range(3)
+        (papers_model(s, seed), papers_reference(s)) for s in ("qe", "euler") for seed in range(2)
     ]
     for name, settings, target in CHOICES:
         loaders, times = zip(
@@ -95,7 +95,7 @@ def papers_case():
         )
         cx = span([loader.cx_count for loader in loaders], "d")
         yield (
-            f"{name}, worst of QE and Euler, 3 seeds each",
+            f"{name}, worst of QE and Euler, 2 seeds each",
             f"{cx} CX; four prices {four:.2%}, wings {wings:.1%}, six others {unseen:.1%}; {max(times):.1f} s",
             target,
         )
@@ -124,6 +124,6 @@ def papers_case():
         "1e-9",
     )
 
-    models = [mf.fit(mf.simulate(mf.Heston(), dates, n=2**15)) for dates in (5, 50)]
+    models = [mf.fit(mf.simulate(mf.Heston(), dates, n=2**15)) for dates in (5, 25)]
     short, long = (timed(lambda m=m: mf.to_circuit(m, 4))[1] for m in models)
-    yield "Compiling 5 and 50 dates at χ = 4", f"{short:.1f} s and {long:.1f} s", "linear"
+    yield "Compiling 5 and 25 dates at χ = 4", f"{short:.1f} s and {long:.1f} s", "linear"

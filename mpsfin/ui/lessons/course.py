@@ -44,6 +44,7 @@ _CLOCK_RATES = {"10 kHz": 1e4, "100 kHz": 1e5, "1 MHz": 1e6, "10 MHz": 1e7, "100
 _BLACK_SCHOLES_YEAR = {"process": "black-scholes", "sigma": 0.2, "dates": 12, "maturity": 1}
 _HESTON_YEAR = {"kappa": 2, "dates": 12, "maturity": 1, "contract": "european"}
 _INDEX_DAILY = {"kappa": 2, "xi": 0.6, "dates": 252, "maturity": 1}
+_WORST_OF_PUT = {"xi": 0.6, "assets": 5, "basket": "worst-of", "kind": "put", "strike": 100}
 _SMALL_LOADER = {"n": 2**15, "m": 3, "chi": 4}
 _ASIAN_BY_QAE = {**_SMALL_LOADER, "contract": "asian", "strike": 100, "engine": "contraction"}
 
@@ -217,6 +218,7 @@ LESSONS: dict[int | str, Lesson] = {
             )
         },
         {"correlation": "0.5"},
+        lambda chosen: ("prices", {**_HESTON_YEAR, **_WORST_OF_PUT, **chosen}),
     ),
     "advantage": Lesson(
         study.advantage,

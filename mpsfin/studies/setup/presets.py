@@ -92,11 +92,10 @@ PRESETS = {
     ),
     "two-assets": Preset(
         "Two assets, three dates",
-        "A call on the worse of two indices. The MPS has a tensor for each date and asset, and is "
-        "small enough to run gate by gate on Aer.",
+        "An Asian call on the worse of two indices. The MPS has a tensor for each date and asset, "
+        "and is small enough to run gate by gate on Aer.",
         Simulation(Basket(_INDEX, (1, 1.2), 0.75), 3, 1 / 12),
         Recipe(m=3),
-        contract="european",
     ),
     "wang-kan": Preset(
         "Wang and Kan's Asian",

@@ -6,6 +6,7 @@ from mpsfin.studies.accuracy.reference import reference_simulation
 from mpsfin.studies.setup.market_words import describe_market
 from mpsfin.studies.setup.terms import at_the_money
 from mpsfin.ui.frame import dates_table
+from mpsfin.ui.jobs import browser_tab
 from mpsfin.ui.settings import actions
 from tests.ui.driving import SMALL, enter, errors, link_of, plain
 from tests.ui.frame.exporting import exported, files, run_script
@@ -128,7 +129,8 @@ def test_the_table_of_dates_has_each_assets_forward(monkeypatch):
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::mpsfin.AccuracyWarning")
-def test_the_script_makes_the_sidebars_basket(visit, files):
+def test_the_script_makes_the_sidebars_basket(visit, files, monkeypatch):
+    monkeypatch.setattr(browser_tab, "is_connected", lambda _: True)  # also between the two runs
     link = {**SMALL, "assets": 2, "spot_2": 98, "dividend_2": 0.03, "dividend_curve": "1:0.01 2:0"}
     app = exported(visit("data", **link))
     _, variables = run_script(files["repeat_data.py"]())

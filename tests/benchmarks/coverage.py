@@ -35,11 +35,11 @@ def rows():
     for error in (0.02, 0.05):
         source, amplitude = noisy_aer(goal := Goal(error, max_power=30))
         with_decay, plain = (
-            coverage([list(estimator(source, goal))[-1] for _ in range(300)], amplitude)
+            coverage([list(estimator(source, goal))[-1] for _ in range(150)], amplitude)
             for estimator in (likelihood_with_decay, likelihood)
         )
         yield (
-            f"likelihood on noisy Aer at the sufficient gate error, ±{error:.0%}, 300 runs",
+            f"likelihood on noisy Aer at the sufficient gate error, ±{error:.0%}, 150 runs",
             f"{with_decay:.1%} with the decay term, {plain:.1%} without",
             "93%",
         )

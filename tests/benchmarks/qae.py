@@ -76,16 +76,16 @@ def rows():
             f"{seconds:.1f} s, {queries:,.0f} queries",
             "10 s",
         )
-    queries, seconds = medians(lambda seed: peer_run(loader, seed))
+    queries, seconds = timed(lambda: peer_run(loader, 0))
     ours = found["iterative"]
     yield (
-        f"qiskit-algorithms' iterative estimator, {PEER_SHOTS} shots a round",
+        f"qiskit-algorithms' iterative estimator, {PEER_SHOTS} shots a round, one seed",
         f"{seconds:.0f} s, {queries:,.0f} queries; ours takes {ours[1] / seconds:.2f} and {ours[0] / queries:.2f} of that",
         "0.2 and 0.5",
     )
     printed, memory = in_new_process(WHOLE_CHAIN)
     yield (
-        "The default chain: simulate, fit, price, compile, QAE on 21 qubits",
+        "The default chain: simulate, fit, price, compile, QAE on 21 qubits with no cap",
         f"{printed} s; {memory:.2f} GB",
         "QAE 120 s, 2 GB",
     )

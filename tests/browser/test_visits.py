@@ -44,6 +44,13 @@ def test_a_qae_run_to_its_end_fills_in_the_chain(page, server):
     low, high = map(float, interval.split(" to "))
     exact = float(chain_step(page, "Circuit price").locator("strong").last.inner_text())
     assert low <= exact <= high < 1.03 * low
+    race = page.locator(".race[data-state=finished]")
+    with page.expect_download() as saved:
+        race.get_by_role("button", name="Save the chart's numbers").first.click()
+    lines = saved.value.path().read_text(encoding="utf-8").splitlines()
+    _, queries, last_high = [line for line in lines if "QAE, upper" in line][-1].rsplit(",", 2)
+    assert f"{int(queries):,}" == metric(page, "Oracle queries").inner_text()
+    assert abs(float(last_high) - high) < (high - low) / 20
     page.get_by_role("button", name="Run again").click()
     expect(metric(page, "QAE interval, 99%")).not_to_have_text(interval)
 

@@ -25,6 +25,7 @@ from mpsfin.studies.setup.settings import Simulation
 from mpsfin.studies.setup.training import Run
 
 FEWEST_PATHS = 32  # fewer would give no interval to rely on
+_FEWEST_UNUSUAL_PATHS = 20  # whose payoff is not the commonest one
 _LEAST_EXPONENT, _MOST_EXPONENT = 10, 13
 _MOST_STEPS = 2**22  # time steps of all paths in one draw
 
@@ -65,12 +66,13 @@ class DirectPrice:
 
 
 def monte_carlo(option: Option, run: Run, seed: int, report: Report = silent) -> MonteCarlo | None:
-    """None if the contract is worthless or certain, so that it has no relative error."""
+    """None if the contract is worthless, or so nearly certain that its spread is not known."""
     paths = SCRAMBLES * 2 ** _largest_exponent(run)
     payoffs, seconds = _payoffs(option, run, "random", paths, seed, report)
     size = max(abs(float(payoffs.mean())), least_size_of(payoffs, np.full(paths, 1 / paths)))
     notional = notional_of(option, run.model.market.s0)
-    if size <= 10 * WORTHLESS * notional or np.ptp(payoffs) <= 1e-12 * size:
+    unusual = np.count_nonzero(np.abs(payoffs - np.median(payoffs)) > 1e-12 * size)
+    if size <= WORTHLESS * notional or unusual < _FEWEST_UNUSUAL_PATHS:
         return None
     return MonteCarlo(Sampling(float(payoffs.std()) / size, 0.5, seconds / paths), size, payoffs)
 

@@ -21,8 +21,8 @@ from mpsfin.ui.widgets.tables import About, Cell, Quantity
 _MEASURING = "Timing the classical methods"
 _RATE_UNITS = ((1e12, "THz"), (1e9, "GHz"), (1e6, "MHz"), (1e3, "kHz"))
 _NO_RELATIVE_ERROR = Prose(
-    "This contract is worthless or certain, so it has no relative error to follow. Move the strike "
-    "towards the spot, or raise the volatility.",
+    "This contract is worthless, or nearly all paths pay the same, so Monte Carlo has no relative "
+    "error to follow. Move the strike towards the spot, or raise the volatility.",
     "info",
 )
 

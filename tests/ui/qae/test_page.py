@@ -129,6 +129,10 @@ def test_the_contraction_gives_the_circuit_price(visit):
     assert f"That gives the circuit price, {circuit_price(app)}, in" in words(app)
 
 
+def test_monte_carlo_races_far_from_the_money_too(visit):
+    assert "Monte Carlo needs" in words(visit("qae", **SMALL | {"m": 3}, strike=103))
+
+
 def test_a_worthless_options_interval_starts_at_zero(visit):
     low, high = interval(visit("qae", **SMALL, strike=120))
     assert low == 0 < high < 0.002

@@ -88,7 +88,7 @@ def in_seconds(times):
 
 def chart(page, name):
     """The wait for a chart's first trace."""
-    return page.locator(f".st-key-figure-{name} .trace").first.wait_for
+    return partial(page.locator(f".st-key-figure-{name} .trace").first.wait_for, state="attached")
 
 
 def has_price(page, label):

@@ -60,7 +60,8 @@ def test_the_report_and_its_script_say_what_the_pages_say(visit, files, small_re
     wanted += [*cells(prices, -2)["MPS"], *cells(circuit)["Circuit price"]]
     assert [cell for cell in wanted if f": {plain(cell)}\n" not in printed] == []
     assert all(plain(cell) in printed for cell in cells(prices, -1).to_numpy().flat)
-    assert f"depth {circuit.metric[2].value}," in printed
+    depth = next(card.value for card in circuit.metric if card.label == "Depth")
+    assert f"depth {depth.replace(',', '')}," in printed
 
 
 def test_each_csv_has_the_pages_numbers_with_one_unit_in_a_column(visit, files, small_reference):
@@ -74,9 +75,11 @@ def test_each_csv_has_the_pages_numbers_with_one_unit_in_a_column(visit, files, 
     assert note["MPS price"] == european["Error (bp)"] == ""
     gap = float(european["MPS price"]) / float(european["Closed form"]) - 1
     assert float(european["Error (%)"]) == pytest.approx(100 * gap)
-    for vol in csv_rows(files["implied-volatilities.csv"]):
-        assert float(vol["Closed form (%)"]) == pytest.approx(20)
-        assert float(vol["Error (vol points)"]) == pytest.approx(float(vol["MPS (%)"]) - 20)
+    vols = csv_rows(files.pop("implied-volatilities.csv"))
+    at_a_year = {x["Source"]: float(x["K = 100 (%)"]) for x in vols[-4:]}
+    assert [float(row["Expiry (years)"]) for row in vols[-4:]] == pytest.approx([1] * 4)
+    assert at_a_year["Closed form"] == pytest.approx(20)
+    assert at_a_year["MPS − closed form"] == pytest.approx(at_a_year["MPS"] - 20, abs=1e-6)
 
     visit("qae", **NOTE)
     assert all(float(row["QAE (seconds)"]) >= 0 for row in csv_rows(files["run-times.csv"]))
@@ -199,7 +202,7 @@ def test_a_history_whose_periods_differ_is_not_blamed_on_the_model(visit, files)
     prices = pd.Series(100 * np.exp(returns.cumsum()), pd.bdate_range("2005", periods=4000))
     app = visit("prices", **SMALL)
     app.session_state["upload"] = from_history("calm.csv", prices, {}, 3, 0, 0, True)
-    assert errors(exported(app)) == []
+    assert errors(exported(app, ("prices", "Error budget"))) == []
     page = " ".join(plain(said.value) for said in (*app.info, *app.warning, *app.markdown))
     for words in (page, visible_text(files["report.html"]())):
         assert "The two periods differ" in words and "against your validation data" in words

@@ -1,7 +1,11 @@
+import io
+
 import pytest
 
 import mpsfin as mf
+from mpsfin.studies.page_scripts import QuoteFit
 from mpsfin.studies.setup import training as runs
+from mpsfin.studies.uploads import sample_files
 from mpsfin.ui.results import pipeline
 from tests.ui.driving import SMALL, cells, errors
 
@@ -64,6 +68,21 @@ def test_the_smiles_date_outlives_a_run_that_does_not_draw_it(visit):
         app.session_state["tabs-prices"] = tab
         app.run()
     assert next(box for box in app.selectbox if box.label == "Expiry date").value == 2
+
+
+def test_quotes_and_their_distance_from_the_fit_stand_beside_the_model(visit, small_reference):
+    fitted = mf.calibrate(mf.read_quotes(io.BytesIO(sample_files.quotes_csv()), rate=0.03))
+    market = {name: round(value, 5) for name, value in vars(fitted.process_for(1)).items()}
+    app = visit("prices", dates=12, dt="1/12", contract="european", **market)
+    app.session_state["shown-fit"] = QuoteFit("quotes.csv", {}, fitted)
+    assert errors(app.run()) == []
+    assert any("Against the market's quotes" in box.value for box in (*app.info, *app.warning))
+    last = cells(app, 1).set_index("Source").iloc[-6:]
+    quoted, model, gap = (
+        float(last.loc[name].iloc[3].replace("−", "-"))
+        for name in ("Quotes", "MPS", "MPS − quotes")
+    )
+    assert gap == pytest.approx(model - quoted, abs=0.011) and abs(gap) < 1
 
 
 def test_terms_that_do_not_fit_are_explained(visit):

@@ -50,7 +50,7 @@
     const errors = (trace.error_y ?? trace.error_x)?.array;
     const edge = (k) => (trace.fill === "toself" ? (2 * k >= trace.x.length ? ", upper edge" : ", lower edge") : "");
     return Array.from(trace.x ?? [], (across, k) => ({
-      ...row((trace.name ?? "") + edge(k), across, trace.y[k]),
+      ...row(edge(k) ? (trace.name || "Band") + edge(k) : trace.name, across, trace.y[k]),
       ...(errors && { "Half-width of the error bar": errors[k] }),
       ...(trace.base?.length && { "Start of the bar": trace.base[k] }),
     }));

@@ -70,8 +70,8 @@ def _why_not() -> str:
         )
     if source.assets > 1 and session.settings().is_lattice:
         return (
-            "A basket's dense MPS cannot be built, only trained, and that on a few dates. Choose "
-            "*Train* in the sidebar to compare it with the lattice."
+            "A basket's dense MPS can only be trained, which suits a few dates. To compare the two "
+            "loaders, use a trained basket, such as the preset *Two assets, three dates*."
         )
     if source.dates > MOST_DATES:
         return (

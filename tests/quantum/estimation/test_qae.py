@@ -87,6 +87,6 @@ def test_too_wide_and_too_long_are_refused_with_a_remedy(model):
     with pytest.raises(mf.InputError, match=r"31 qubits.*GB of memory.*m = 4"):
         mf.qae(mf.European(), wide, engine="aer")
     with pytest.raises(
-        mf.InputError, match=r"minutes to simulate.*Set rel_error to 0.000\d or more"
+        mf.InputError, match=r"(minutes|hours) to simulate.*Set rel_error to 0.000\d or more"
     ):
         mf.qae(mf.European(), mf.to_circuit(model, 4), rel_error=1e-5, engine="aer")

@@ -134,7 +134,7 @@ def checkpoints(
     codebook = encoding_of(paths, recipe.encoding, recipe.m)
     sample = pooled_sample(*split_codes(codebook, paths, held_out, rng))
     moments = site_moments(paths)
-    trainer = make_trainer(sample, recipe, rng)
+    trainer = _make_trainer(sample, recipe, rng)
 
     def match(tensors: list[Floats]) -> list[Floats]:
         assert probes
@@ -166,7 +166,7 @@ def split_codes(
     return codes[:, :count], codes[:, count:]
 
 
-def make_trainer(sample: Sample, recipe: Recipe, rng: np.random.Generator) -> Trainer:
+def _make_trainer(sample: Sample, recipe: Recipe, rng: np.random.Generator) -> Trainer:
     size = 2**recipe.m
     truncation = Truncation(recipe.d_max, recipe.cutoff, sample.training_paths)
     if recipe.encoding != "returns":

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from functools import partial
 
+import streamlit as st
+
 from mpsfin.studies.accuracy.contract_paths import has_coupons_or_calls
 from mpsfin.ui.prices import budget, contract, greeks, life, options, solving, volatilities
 from mpsfin.ui.results import pipeline
@@ -24,8 +26,10 @@ solving.draw(run, option)
 
 
 def prices_and_volatilities() -> None:
-    options.draw(run)
-    volatilities.draw_smile(run)
+    option_table = st.container()
+    volatilities.draw_smile(run)  # first, as it takes one sweep and the option table several
+    with option_table:
+        options.draw(run)
     volatilities.draw_table(run)
 
 

@@ -16,7 +16,7 @@ from mpsfin.market.contracts import Option, check_option, is_described
 from mpsfin.market.market import Market
 from mpsfin.market.paths import Estimate, PathSource
 from mpsfin.market.processes.basket import Basket
-from mpsfin.mps.bumping.baskets import asset_deltas, correlation_bump, price_on_a_neighbour
+from mpsfin.mps.bumping.baskets import correlation_bump, price_on_a_neighbour
 from mpsfin.mps.bumping.greek_checks import warnings_of_greeks
 from mpsfin.mps.bumping.neighbours import TRAINED_BUMP, neighbours_of
 from mpsfin.mps.bumping.spot_curve import Derivatives, SpotCurve
@@ -124,7 +124,7 @@ def greeks(
         ragged = dict(zip(GREEKS, today.raggedness))
     by_asset = [f"deltas[{index}]" for index in range(own.market.assets)] if is_basket else []
     if is_basket and "delta" in wanted:
-        found |= zip(by_asset, asset_deltas(option, own, curve.window(s0), seed), strict=True)
+        found |= {name: curve.asset_delta(index) for index, name in enumerate(by_asset)}
     if "correlation" in wanted:
         found["correlation"] = across(near["correlation"])
     if "rho" in wanted:

@@ -138,3 +138,16 @@ def test_a_trained_basket_decodes_saves_and_loads(encoding):
         listing = model.scenarios()
         means = np.einsum("p,pda->da", listing.probabilities, listing.assets)
         assert means == pytest.approx(paths.assets.mean(axis=0), rel=1e-6)
+
+
+def test_few_bins_do_not_show_in_a_baskets_gamma():
+    basket = mf.Basket(mf.BlackScholes(sigma=0.2, rate=0.05), [1, 1.2], 0.75)
+    with unchecked():
+        found = mf.greeks(
+            mf.European(100), mf.fit(mf.simulate(basket, 3, 1 / 12), m=3), only=("delta", "gamma")
+        )
+    low, here, high = (
+        call_on_the_lower(s, s, 0.2, 0.24, 0.75, 0.05, maturity=0.25) for s in (99.5, 100, 100.5)
+    )
+    assert found.gamma == pytest.approx((high - 2 * here + low) / 0.25, rel=0.1)
+    assert sum(found.deltas) == pytest.approx(high - low, rel=0.02)

@@ -17,9 +17,10 @@ from mpsfin.market.bumps import batch_means, bumped_payoffs
 from mpsfin.market.closed_form import value_at_the_forward
 from mpsfin.market.contracts import Option, normal_form
 from mpsfin.market.market import Market
-from mpsfin.market.paths import Scenarios
+from mpsfin.market.paths import PathLaw, Scenarios
 from mpsfin.mps.contraction.levels import price_levels
 from mpsfin.mps.expectations import plan_of, scenarios_of
+from mpsfin.mps.model import Model
 from mpsfin.mps.path_model import PathModel
 
 _DEGREE = 4
@@ -53,7 +54,7 @@ class SpotCurve:
         self._plan = plan_of(self._form, model)
         self.ignores_the_spot = self._form is not None and not self._form.reads_the_price
         self.spreads = spreads_of(model)
-        self.gap = min(model.steps.gap, self.spreads[0]) if model.steps else 0.0
+        self.gap = min(_gap_between_bins(model), self.spreads[0])
 
     @property
     def is_sampled(self) -> bool:
@@ -107,6 +108,23 @@ class SpotCurve:
         prices = self._prices(priced, market, rough)
         return [_derivatives(priced, prices, *around) for around in zip(spots, windows)]
 
+    def asset_delta(self, index: int) -> Floats:
+        """One asset of a basket scales with its spot, and the others stay."""
+        paths, market = self._scenarios, self.model.market
+        held, window = market.composition, self.window(market.s0)
+        assert held and paths.assets is not None
+        shares, prices = np.exp(np.linspace(-window, window, 2 * _SEPARATE_SPOTS + 1)[1:-1]), []
+        for share in shares:
+            factors = np.where(np.arange(len(held)) == index, share, 1)
+            moved = replace(market, s0=float(held.price(factors * held.spots)))
+            values = held.price(paths.assets * factors)
+            scaled = PathLaw(values, paths.probabilities, moved)
+            prices.append(
+                batch_means(bumped_payoffs(self._option, market.s0, scaled, moved), paths)
+            )
+        spot = held.spots[index]
+        return _fitted(spot * shares, np.array(prices), spot, window)[1]
+
     def _prices(self, spots: Floats, market: Market, rough: bool) -> Floats:
         """With legs (spot, batch)."""
         if self._plan and self.model.steps:
@@ -123,6 +141,16 @@ class SpotCurve:
     def _scenarios(self) -> Scenarios:
         """The same paths serve every spot and rate, each of which only scales them."""
         return scenarios_of(self.model, self._seed)
+
+
+def _gap_between_bins(model: PathModel) -> float:
+    """Between two neighbouring log returns of the first date, or 0 where they lie densely."""
+    if model.steps:
+        return model.steps.gap
+    if not isinstance(model, Model):
+        return 0.0
+    points, probabilities = model.codebook.points[0], np.sum(model.tensors[0][0] ** 2, axis=1)
+    return float(probabilities @ np.gradient(points) / (probabilities @ points))
 
 
 def spreads_of(model: PathModel) -> Floats:

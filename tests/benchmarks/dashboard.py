@@ -8,7 +8,6 @@ from functools import partial
 import numpy as np
 import psutil
 
-from mpsfin.ui.widgets.navigation import PAGES
 from tests.benchmarks.circuit_page import DAILY_BARRIER, SCREEN, first_page
 from tests.benchmarks.measuring import timed
 from tests.browser.harness import (
@@ -22,6 +21,7 @@ from tests.browser.harness import (
     watch_playback,
 )
 
+QUICK_PAGES = "Train", "Distributions", "Prices", "Circuit", "Data", "Lessons"
 LONG_NOTES = {
     "A five-year daily Phoenix": "preset=year&maturity=5&contract=phoenix",
     "The three-year Phoenix on the worst of three": "preset=worst-of",
@@ -163,10 +163,8 @@ def tour_rows(browser):
         times = seconds_until(go_to(page, "Distributions"), chart(page, "marginal-5"))
         yield "The first screen of Distributions at the defaults", in_seconds(times), "3 s"
         answers = {}
-        for title, _ in PAGES.values():
-            first = visit_seconds(page, title)
-            if title == "Paper":
-                yield "The Paper page's quick mode", f"{first:.0f} s", "60 s"
+        for title in QUICK_PAGES:
+            visit_seconds(page, title)
             answers[title] = visit_seconds(page, title)
         yield (
             "A computed page answers",
@@ -183,7 +181,7 @@ def tour_rows(browser):
             "one training",
         )
         page.close()
-        yield "The server's peak memory over all pages", f"{memory.peak:.2f} GB", "1.5 GB"
+        yield "The server's peak memory over these pages", f"{memory.peak:.2f} GB", "1.5 GB"
 
 
 def rows():

@@ -12,7 +12,7 @@ from itertools import pairwise
 import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.circuit import Gate
-from qiskit.circuit.library import DiagonalGate
+from qiskit.circuit.library import DiagonalGate, UnitaryGate
 from qiskit_aer.quantum_info.states.aer_state import AerState
 
 from mpsfin.base.arrays import Complexes, Floats, Ints
@@ -21,6 +21,8 @@ from mpsfin.base.arrays import Complexes, Floats, Ints
 _THREADED_QUBITS = 20
 _MOST_THREADS = 8  # the gates wait for memory, so more gain nothing
 _SHOTS_PER_CALL = 2**14  # Aer holds Python's lock while it draws
+
+_Placed = tuple[Gate, list[int]]  # a gate and its qubits
 
 
 class Phases(Gate):
@@ -38,10 +40,13 @@ class Program:
     """A circuit, translated once to be run many times. Its global phase is dropped."""
 
     def __init__(self, circuit: QuantumCircuit) -> None:
-        self.gates = [
-            _translated(step.operation, [circuit.find_bit(qubit).index for qubit in step.qubits])
+        gates = [
+            (step.operation, [circuit.find_bit(qubit).index for qubit in step.qubits])
             for step in circuit.data
         ]
+        # An X gate takes a whole pass over the state, and none inside a neighbouring dense gate.
+        gates = _with_flips_absorbed(_with_flips_absorbed(gates, axis=0)[::-1], axis=1)[::-1]
+        self.gates = [_translated(*gate) for gate in gates]
 
 
 class State:
@@ -76,6 +81,24 @@ class State:
     def release(self) -> Complexes:
         """Take the amplitudes out of Aer, which ends this state."""
         return self._aer.move_to_ndarray()
+
+
+def _with_flips_absorbed(gates: list[_Placed], axis: int) -> list[_Placed]:
+    """An X gate swaps the rows (axis 0) of the dense gate before it, or the columns of the one
+    after it. For the columns, the gates are given last first."""
+    kept: list[_Placed] = []
+    latest: dict[int, int] = {}  # for each qubit, its last gate in `kept`
+    for gate, qubits in gates:
+        if gate.name == "x" and (place := latest.get(qubits[0])) is not None:
+            dense, own = kept[place]
+            if isinstance(dense, UnitaryGate):
+                swapped = np.arange(2 ** len(own)) ^ (1 << own.index(qubits[0]))
+                matrix = dense.to_matrix().take(swapped, axis)
+                kept[place] = UnitaryGate(matrix, check_input=False), own
+                continue
+        latest |= dict.fromkeys(qubits, len(kept))
+        kept.append((gate, qubits))
+    return kept
 
 
 def _translated(gate: Gate, qubits: list[int]) -> Callable[[AerState], None]:

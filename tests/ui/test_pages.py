@@ -20,7 +20,8 @@ def test_every_page_works_at_the_edges(visit, link):
     for route in CHAIN:
         app = visit(route, **{**SMALL, **link})
         assert errors(app) == []
-        assert app.get("bidi_component" if route in ("train", "circuit") else "plotly_chart")
+        draws_its_own = route in ("train", "circuit", "qae")
+        assert app.get("bidi_component" if draws_its_own else "plotly_chart")
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 // Axes, marks and legends for charts that are drawn as SVG.
 
 const MARGIN = { left: 56, right: 12, top: 10, bottom: 50 };
+const CHARACTER_WIDTH = 7; // pixels, of a tick's digit
 const FIGURE = `<figure class="svg-chart"><figcaption></figcaption><div class="legend"></div><svg class="chart" role="img"></svg></figure>`;
 const CAP = { stroke: "#858c96", "stroke-width": 2, "stroke-dasharray": "2 3" }; // marks D_max
 const STYLE = `
@@ -57,12 +58,13 @@ function axes(svg, [x0, x1], [y0, y1], xTicks, yTicks, [xTitle, yTitle]) {
   const bottom = svg.clientHeight - MARGIN.bottom;
   const x = (value) => between(MARGIN.left, right, (value - x0) / (x1 - x0));
   const y = (value) => between(bottom, MARGIN.top, (value - y0) / (y1 - y0));
+  const lastCentre = (words) => svg.clientWidth - (CHARACTER_WIDTH * words.length) / 2;
   svg.replaceChildren(
     ...yTicks.flatMap(([value, words]) => [
       shape("path", { class: "grid", d: `M${MARGIN.left},${y(value)}H${right}` }),
       label(words, MARGIN.left - 6, y(value), { "text-anchor": "end" }),
     ]),
-    ...xTicks.map(([value, words]) => label(words, x(value), bottom + 14)),
+    ...xTicks.map(([value, words]) => label(words, Math.min(x(value), lastCentre(words)), bottom + 14)),
     label(xTitle, (MARGIN.left + right) / 2, bottom + 40, { class: "title" }),
     label(yTitle, -(MARGIN.top + bottom) / 2, 9, { class: "title", transform: "rotate(-90)" }),
   );

@@ -109,8 +109,12 @@ def test_markup_becomes_html_and_a_visitors_text_does_not():
     )
 
 
+def card(app, label):
+    return next(found for found in app.metric if found.label == label)
+
+
 def counts_on_the_cards(app):
-    gates, depth = app.metric[1], app.metric[2]
+    gates, depth = card(app, "Two-qubit gates"), card(app, "Depth")
     shown = gates.value, gates.delta, depth.value, depth.delta
     return [int(words.split()[0].replace(",", "")) for words in shown]
 
@@ -151,7 +155,7 @@ def test_a_long_circuit_is_counted_exactly_once_it_is_prepared(visit, files, mon
     estimate = transpiled.GateCounts({"cz": 1, "rz": 1}, 1, 1, sampled_dates=1)
     monkeypatch.setattr(transpiled, "gate_counts", lambda *_: estimate)
     app = visit("circuit", "Circuit files", **SMALL, seed=26)
-    assert app.metric[2].value == "≈ 1"
+    assert card(app, "Depth").value == "≈ 1"
     app.session_state["tabs-circuit"] = "Circuit files"
     press(app, "Transpile it whole")
     with zipfile.ZipFile(io.BytesIO(files["loader_transpiled.zip"]())) as archive:

@@ -122,7 +122,7 @@ def _time_verdict(own: RunTimes, times: list[RunTimes]) -> str:
         f"**A query costs far more than a path.** On the surface code below, QAE would take "
         f"**{costs.run_time(own.qae).words}, against {costs.run_time(own.classical).words}** for "
         f"{rival} on one core of this server: {outcome}. It would break even at a logical clock "
-        f"rate of **{_rate(own.break_even_rate).words}**, and that machine runs at "
+        f"rate of **{_rate(own.break_even_rate).words}**, and that code runs at "
         f"{_rate(own.clock_rate).words}. If each tick did a whole layer of T gates, it would "
         f"break even at {_rate(own.layered_break_even_rate).words}."
     )

@@ -36,7 +36,7 @@ QAE = {
         20,
     ),
     "gate_rate": choice(
-        "Logical clock rate",
+        "Logical clock rate, for layers",
         "For the dashed line in the chart: a machine that does a whole layer of T gates this many "
         "times a second, with no limit on its T states. No such machine exists.",
         {1e3: "1 kHz", 1e4: "10 kHz", 1e5: "100 kHz", 1e6: "1 MHz", 1e7: "10 MHz", 1e8: "100 MHz"},

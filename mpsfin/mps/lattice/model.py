@@ -142,7 +142,7 @@ class Lattice(PathModel):
     @property
     def affordable_paths(self) -> int:
         """The size of a sample, if none is given."""
-        return walks.affordable_paths(self.step_count, self.dates * self.market.assets)
+        return walks.affordable_paths(self.step_count, self.dates, self.market.assets)
 
     @cached_property
     def steps(self) -> LatticeSteps | None:

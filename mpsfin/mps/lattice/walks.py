@@ -17,7 +17,8 @@ from mpsfin.mps.lattice.tables import Periods, StepTable
 from mpsfin.mps.sampling import MAX_LISTED_PATHS
 
 _MAX_LISTED_PRICES = 2**23
-_AFFORDABLE_PATH_STEPS, _AFFORDABLE_PRICES = 3 * 2**24, 2**25
+_AFFORDABLE_PATH_STEPS, _AFFORDABLE_PRICES = 2**24, 2**25
+_EFFORT_FOR_A_BASKET = 3  # its sample gives every price, as it has no contraction
 _FEW_VALUES = 16  # up to here, comparing with every threshold is quicker than a search
 
 
@@ -46,9 +47,10 @@ def list_paths(periods: Periods, loadings: Loadings | None) -> tuple[Floats, Flo
     return np.stack(columns, axis=1).T, probabilities
 
 
-def affordable_paths(steps: int, prices: int = 1) -> int:
-    """The sample size to use when none is given, for paths of so many steps and prices."""
-    most = min(_AFFORDABLE_PATH_STEPS / steps, _AFFORDABLE_PRICES / prices)
+def affordable_paths(steps: int, dates: int, assets: int) -> int:
+    """The sample size to use when none is given."""
+    effort = _EFFORT_FOR_A_BASKET if assets > 1 else 1
+    most = min(effort * _AFFORDABLE_PATH_STEPS / steps, _AFFORDABLE_PRICES / (dates * assets))
     return int(np.clip(2 ** int(math.log2(most)), 2**12, 2**18))
 
 

@@ -69,6 +69,8 @@ class BrowserTab:
         asked, self.asked = set(self.asked), []
         functions = {task.function for task in asked}
         self.forget(lambda task: task.function in functions and task not in asked | awaited.keys())
+        if any(map(self.is_waiting_for, asked | awaited.keys())):
+            return  # a page's results may not all fit the cache, and would evict each other forever
         for task, job in list(self._jobs.items()):
             if job.outcome == "done" and SCHEDULER.cached(task) is not None:
                 self._release(task)

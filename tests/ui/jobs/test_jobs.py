@@ -3,6 +3,7 @@ import threading
 import numpy as np
 import pytest
 
+from mpsfin.ui.jobs import browser_tab
 from mpsfin.ui.jobs.browser_tab import BrowserTab
 from mpsfin.ui.jobs.cache import Cache, size_of
 from mpsfin.ui.jobs.scheduler import Scheduler
@@ -85,6 +86,18 @@ def test_two_parts_of_a_page_do_not_cancel_each_other_nor_does_another_page():
     run_page(tab, Task(lambda: 1))
     assert [job.outcome for job in jobs] == [None, None]
     gate.set()
+
+
+def test_a_page_gets_two_results_that_do_not_fit_the_cache_together(monkeypatch):
+    monkeypatch.setattr(browser_tab, "SCHEDULER", scheduler := Scheduler(16e6))
+    tab, gate = BrowserTab(None), threading.Event()
+    first, second = Task(lambda: np.zeros(10**6)), Task(lambda: gate.wait() and np.ones(10**6))
+    tab.join(first, list).ended.wait()
+    held, awaited = run_page(tab, first, second)
+    gate.set()
+    awaited.ended.wait()
+    assert scheduler.cached(first) is None
+    assert (tab.job_for(first), tab.job_for(second)) == (held, awaited)
 
 
 def test_the_cache_is_bounded_and_paths_do_not_push_out_models():

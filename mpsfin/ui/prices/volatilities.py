@@ -37,7 +37,7 @@ def draw_smile(run: Run) -> None:
             "Expiry date",
             range(1, source.dates + 1),
             date - 1,
-            format_func=lambda k: f"{k} ({source.market.time(k):.3g} years)",
+            format_func=lambda k: f"{k} (T = {source.market.time(k):.3g})",
             help="The monitoring date on which the smile's options end.",
             width=220,
             **binding,

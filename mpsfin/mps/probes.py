@@ -7,7 +7,7 @@ no contract or strike appears. Each is a product over the dates, so on an MPS it
 contraction.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -57,19 +57,21 @@ class Probes:
 
     def of_codes(self, codes: Ints, shares: Floats) -> Floats:
         """The weighted probes of paths (dates, paths): real parts, then imaginary parts."""
-        return self._of(np.take_along_axis(self.coordinates.astype(np.float32), codes, 1), shares)
+        table = self.coordinates.astype(np.float32)
+        return self._of(lambda block: np.take_along_axis(table, codes[:, block], axis=1), shares)
 
     def of_returns(self, returns: Floats) -> Floats:
         """The same for gross returns (sites, paths) that were never put into bins."""
-        logs = log_returns(returns).astype(np.float32)
-        return self._of(logs, np.full(logs.shape[1], 1 / logs.shape[1]))
+        shares = np.full(returns.shape[1], 1 / returns.shape[1])
+        return self._of(lambda block: log_returns(returns[:, block]).astype(np.float32), shares)
 
-    def _of(self, coordinates: Floats, shares: Floats) -> Floats:
+    def _of(self, coordinates_of: Callable[[slice], Floats], shares: Floats) -> Floats:
+        """The paths' coordinates are made one block at a time, to bound the memory."""
         total = np.zeros((2, _COUNT))
         frequencies = self.frequencies.astype(np.float32)
         for first in range(0, len(shares), _PATHS_A_BLOCK):
             block = slice(first, first + _PATHS_A_BLOCK)
-            phases = frequencies @ coordinates[:, block]
+            phases = frequencies @ coordinates_of(block)
             share = shares[block].astype(np.float32)
             total += np.cos(phases) @ share, np.sin(phases) @ share
         return (total * self.weights).ravel()

@@ -63,7 +63,7 @@ def normals(
     path's broad shape, as in a Brownian bridge. The transform is orthogonal: the law is unchanged.
 
     `coarse` Sobol draws are for choosing among a few outcomes. They have single precision and come
-    from a table of quantiles, which is three times as quick and moves no probability by 10⁻⁵.
+    from a table of quantiles, which is quicker, and has a resolution of 2⁻¹⁶ in probability.
     """
     # A power of two, so that Sobol chunks stay balanced.
     chunk = min(_CHUNK_ROWS, 2 ** max(8, (_CHUNK_ENTRIES // (steps * draws)).bit_length() - 1))

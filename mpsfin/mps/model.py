@@ -147,7 +147,3 @@ class Model(PathModel):
 def as_bytes(model: Model) -> bytes:
     parts = model_file.Parts
     return model_file.as_bytes(parts(*(getattr(model, name) for name in parts._fields)))
-
-
-def check_model(model: object) -> None:
-    checks.instance("model", model, Model, "a model from fit or build")

@@ -61,7 +61,7 @@ class PathModel(ABC):
 
     @abstractmethod
     def sample(self, n: int, seed: int = 0, sampler: str = "sobol") -> Paths:
-        """Draw n paths from the model's distribution, exactly."""
+        """Draw n paths from the model's distribution."""
 
     @abstractmethod
     def scenarios(self, n: int | None = None, seed: int = 0) -> Scenarios:

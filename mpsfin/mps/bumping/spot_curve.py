@@ -69,9 +69,8 @@ class SpotCurve:
 
     def window(self, spot: float) -> float:
         """Half its width, in the logarithm of the spot."""
-        if (
-            self._form is None or self.ignores_the_spot
-        ):  # it may jump anywhere, and earlier than on the last date
+        if self._form is None or self.ignores_the_spot:
+            # It may jump anywhere, and earlier than on the last date.
             bends = [self.spreads[(self.model.dates - 1) // 3]]
         else:
             bends = [

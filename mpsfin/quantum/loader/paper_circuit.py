@@ -5,8 +5,6 @@ from itertools import pairwise
 
 from mpsfin.quantum.loader.qubit_chain import bond_qubits
 
-PUBLISHED_BONDS, PUBLISHED_M = (16, 130, 150, 32), 6
-
 
 def register_sizes(bond_dims: Sequence[int], m: int) -> list[int]:
     """Register j first holds the bond that enters date j, and then that date's code."""
